@@ -1,0 +1,46 @@
+# Compiler settings, and the function that declares each of the project's libraries.
+
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+  message(FATAL_ERROR "faultline builds on x86-64 Linux only: it takes the guest's ABI from the host's headers")
+endif()
+
+option(FAULTLINE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
+option(FAULTLINE_WERROR "Treat warnings as errors" ON)
+
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+
+find_program(CCACHE ccache)
+if(CCACHE)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+endif()
+
+# GCC 12's -Wrestrict and -Wmaybe-uninitialized misfire inside std::string and std::optional.
+add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-unknown-warning-option
+                    -Wno-restrict -Wno-maybe-uninitialized $<$<BOOL:${FAULTLINE_WERROR}>:-Werror>)
+if(FAULTLINE_SANITIZE)
+  add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=address,undefined;-fno-sanitize-recover=all>")
+  add_link_options("$<$<LINK_LANGUAGE:CXX>:-fsanitize=address,undefined>")
+endif()
+
+# faultline_library(NAME [FOLDERS dir...] [USES library...]) builds faultline_NAME from the folders' .cpp files.
+function(faultline_library name)
+  cmake_parse_arguments(ARG "" "" "FOLDERS;USES" ${ARGN})
+  if(NOT ARG_FOLDERS)
+    set(ARG_FOLDERS .)
+  endif()
+  list(TRANSFORM ARG_FOLDERS APPEND "/*.cpp")
+  file(GLOB sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
+  if(NOT sources)
+    add_library(faultline_${name} INTERFACE)
+    target_include_directories(faultline_${name} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+    target_link_libraries(faultline_${name} INTERFACE ${ARG_USES})
+    return()
+  endif()
+  add_library(faultline_${name} STATIC ${sources})
+  target_include_directories(faultline_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_link_libraries(faultline_${name} PUBLIC ${ARG_USES})
+endfunction()
