@@ -1,0 +1,1 @@
+faultline_library(plugin USES faultline_policy faultline_support)
