@@ -4,6 +4,7 @@ project(faultline VERSION 0.1.0 DESCRIPTION "A virtual-memory emulator for real 
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/tools/cmake")
 include(Settings)
 include(Dependencies)
+include(Data)
 
 add_subdirectory(emulator)
 add_subdirectory(kernel)

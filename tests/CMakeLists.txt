@@ -1,5 +1,13 @@
 find_package(doctest REQUIRED)
-faultline_library(testing FOLDERS support USES doctest::doctest fmt::fmt nlohmann_json::nlohmann_json)
+
+# Tests take longer to optimise than to run. What they test is still built as it ships.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-O0>)
+add_compile_definitions(DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
+
+faultline_library(testing FOLDERS support USES faultline_support doctest::doctest nlohmann_json::nlohmann_json)
+set_source_files_properties(support/main.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_source_files_properties(support/paths.cpp PROPERTIES COMPILE_DEFINITIONS
+  "FAULTLINE_SOURCE_DIR=\"${PROJECT_SOURCE_DIR}\";FAULTLINE_BUILD_DIR=\"${PROJECT_BINARY_DIR}\"")
 
 # faultline_test(NAME [USES library...]) builds the folder's .cpp files into NAME_tests, a CTest test for each case.
 # A case finds the checkout and the build folder through tests/support/paths.hpp.
@@ -9,8 +17,7 @@ function(faultline_test name)
   add_executable(${name}_tests ${sources})
   target_link_libraries(${name}_tests PRIVATE faultline_testing ${ARG_USES})
   doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " ADD_LABELS 0 PROPERTIES
-    TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:"
-    ENVIRONMENT "FAULTLINE_SOURCE_DIR=${PROJECT_SOURCE_DIR}")
+    TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
 include(${doctest_DIR}/doctest.cmake)
 

@@ -21,6 +21,8 @@ endif()
 # GCC 12's -Wrestrict and -Wmaybe-uninitialized misfire inside std::string and std::optional.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-unknown-warning-option
                     -Wno-restrict -Wno-maybe-uninitialized $<$<BOOL:${FAULTLINE_WERROR}>:-Werror>)
+# A unity build includes each source file, so GCC takes its anonymous namespace for a header's.
+add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 if(FAULTLINE_SANITIZE)
   add_compile_options("$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=address,undefined;-fno-sanitize-recover=all>")
   add_link_options("$<$<LINK_LANGUAGE:CXX>:-fsanitize=address,undefined>")

@@ -1,0 +1,21 @@
+#include "tools/cli/commands.hpp"
+
+namespace faultline::cli {
+
+Command program() {
+  Command root{.name = "faultline",
+               .summary = "Run real Linux programs on emulated virtual memory, and see them page"};
+  root.examples = {
+      "faultline run --frames 64 -- gzip -c < big.txt > big.gz",
+      "faultline replay --frames 3 --policy fifo,lru,opt --refs \"7 0 1 2 0 3 0 4\"",
+      "faultline help run",
+  };
+  // In the order that help lists them.
+  // clang-format off
+  root.subcommands = {
+  };
+  // clang-format on
+  return root;
+}
+
+}  // namespace faultline::cli

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <string>
+
+#include "tools/cli/options.hpp"
+#include "tools/support/colour.hpp"
+
+namespace faultline::cli {
+
+// What --help prints: the usage, the subcommands, the options by group, and the examples.
+std::string help_text(const NamedCommand& named, const Colour& colour);
+
+}  // namespace faultline::cli
