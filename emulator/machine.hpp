@@ -1,0 +1,31 @@
+#pragma once
+
+#include "emulator/cpu.hpp"
+#include "emulator/disk.hpp"
+
+namespace faultline {
+
+struct MachineConfig {
+  u32 frames = 65536;
+  TlbConfig tlb;
+  DiskTiming disk = kSsd;
+  Nanoseconds walk_cost = 30;
+  u64 seed = 1;
+};
+
+// The hardware.
+struct Machine {
+  Machine(const MachineConfig& config, Traps& traps, Observation observation)
+      : ram(config.frames),
+        disk(clock, config.disk),
+        mmu(clock, ram, traps, config.tlb, config.walk_cost, config.seed),
+        cpu(clock, ram, mmu, traps, observation) {}
+
+  Clock clock;
+  Ram ram;
+  Disk disk;
+  Mmu mmu;
+  Cpu cpu;
+};
+
+}  // namespace faultline

@@ -1,0 +1,68 @@
+#pragma once
+
+#include <boost/intrusive/list.hpp>
+#include <boost/unordered/unordered_flat_map.hpp>
+#include <functional>
+#include <vector>
+
+#include "emulator/page_table.hpp"
+#include "emulator/random.hpp"
+
+namespace faultline {
+
+enum class TlbReplacement : u8 { Fifo, Random, Lru };
+
+struct TlbConfig {
+  u32 entries = 1536;
+  u32 ways = 0;  // Entries in each set; 0 is fully associative.
+  TlbReplacement replacement = TlbReplacement::Fifo;
+  bool asids = true;  // Without them, a switch of address space flushes the TLB.
+};
+
+// The modelled TLB.
+//
+// The CPU caches what it has looked up here, and can only forget all of it at once. So each entry notes the
+// epoch in which the CPU last took it, and dropping an entry of the current epoch starts a new one.
+class Tlb {
+ public:
+  struct Entry
+      : boost::intrusive::list_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
+    u32 asid = 0;
+    Vpn vpn;
+    Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
+    u64 lent_in_epoch = 0;
+  };
+
+  Tlb(TlbConfig config, u64 seed);
+
+  const TlbConfig& config() const { return config_; }
+  Entry* find(u32 asid, Vpn vpn);
+  // Adds a translation that is not there, in place of another if its set is full.
+  Entry& insert(u32 asid, Vpn vpn, Pte pte);
+  void invalidate(u32 asid, Vpn vpn);
+  void flush();
+  void for_each(const std::function<void(const Entry&)>& visit) const;
+
+  u64 epoch() const { return epoch_; }
+  void lend(Entry& entry) const { entry.lent_in_epoch = epoch_; }
+  void recall_loans() { ++epoch_; }
+
+ private:
+  // Empty entries, then the others in the order in which they will be replaced.
+  using Set = boost::intrusive::list<Entry, boost::intrusive::constant_time_size<false>>;
+
+  static u64 key(u32 asid, Vpn vpn) { return u64{asid} * PageTable::kEnd.value + vpn.value; }
+  u64 set_number(Vpn vpn) const { return sets_.size() == 1 ? 0 : vpn.value % sets_.size(); }
+  Entry& choose_victim(Vpn vpn);
+  void drop(Entry& entry);
+  void move_to_back(Entry& entry);
+
+  TlbConfig config_;
+  Random random_;
+  std::vector<Entry> entries_;
+  std::vector<Set> sets_;
+  boost::unordered_flat_map<u64, Entry*> by_key_;
+  u64 epoch_ = 1;
+};
+
+}  // namespace faultline

@@ -1,0 +1,124 @@
+#pragma once
+
+#include <poll.h>
+#include <sys/resource.h>
+
+#include <list>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "emulator/cpu.hpp"
+#include "kernel/events.hpp"
+#include "kernel/fs/process_files.hpp"
+#include "kernel/proc/signal_state.hpp"
+#include "kernel/proc/waiting.hpp"
+
+namespace faultline {
+
+class AddressSpace;
+struct Process;
+
+struct Usage {
+  Nanoseconds user_time = 0;
+  Nanoseconds system_time = 0;
+  u64 minor_faults = 0;
+  u64 major_faults = 0;
+  u64 peak_resident = 0;
+  u64 voluntary_switches = 0;
+  u64 involuntary_switches = 0;
+
+  Usage& operator+=(const Usage& other);
+};
+
+// A system call that has not returned. Threads have no kernel stacks: a call that slept starts again from the
+// top, and finds here what it had done.
+struct CallInProgress {
+  SystemCallRequest request;
+  bool resumed = false;
+  u64 progress = 0;
+  std::optional<Nanoseconds> deadline;
+};
+
+// A thread in a futex's queue. FUTEX_WAKE takes it out.
+struct FutexWaiter : boost::intrusive::list_base_hook<UnlinksItself> {
+  Thread* thread = nullptr;
+  std::pair<const void*, u64> key;
+  u32 bits = 0;
+};
+
+enum class ThreadState : u8 { Runnable, AwaitingDisk, Sleeping, Stopped, Dead };
+
+struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
+  Thread(Scheduler& scheduler, Process& its_process, Pid its_tid);
+
+  Process& process;
+  Pid tid;
+  std::string name;
+  CpuContext context;
+  ThreadState state = ThreadState::Sleeping;
+  Nanoseconds cpu_time = 0;
+
+  std::optional<CallInProgress> call;
+  std::list<Waiter> waits;
+  std::vector<pollfd> host_waits;
+  Timer wake_timer;
+  Nanoseconds disk_ready_at = 0;
+  FutexWaiter futex;
+
+  SignalSet blocked = 0;
+  std::optional<SignalSet>
+      blocked_before_call;  // While a call such as ppoll() has put another mask in force.
+  PendingSignals pending;
+  SignalStack signal_stack;
+
+  VirtAddr clear_on_exit;
+  VirtAddr robust_list;
+};
+
+// setitimer()'s and timer_create()'s timers.
+struct IntervalTimer {
+  explicit IntervalTimer(std::function<void()> action) : timer(std::move(action)) {}
+  Timer timer;
+  Nanoseconds interval = 0;
+  i32 clock = 0;
+};
+
+struct Process {
+  Pid pid = 0;
+  Pid group = 0;
+  Pid session = 0;
+  Process* parent = nullptr;  // Null for a process that the kernel itself reaps.
+  std::map<Pid, Process*> children;
+  std::list<Thread> threads;  // None once it is a zombie.
+
+  std::shared_ptr<AddressSpace> space;
+  ProcessFiles files;
+  std::string name;
+  std::string program;  // As the guest names it, with links resolved.
+  std::vector<std::string> arguments;
+  std::vector<std::string> environment;
+  std::array<rlimit, RLIM_NLIMITS> limits{};
+  int nice = 0;
+
+  std::shared_ptr<SignalActions> actions;
+  PendingSignals pending;
+  std::map<i32, IntervalTimer> timers;  // setitimer()'s have negative keys.
+  int exit_signal = SIGCHLD;
+  int parent_death_signal = 0;
+  bool adopts_orphans = false;
+
+  bool stopped = false;
+  bool in_vfork = false;           // Its parent sleeps until it calls execve() or exits.
+  std::optional<int> wait_status;  // A change that the parent has not collected.
+  WaitQueue child_changed;
+
+  Nanoseconds started_at = 0;
+  Usage usage;
+  Usage children_usage;
+
+  bool is_zombie() const { return threads.empty(); }
+};
+
+}  // namespace faultline

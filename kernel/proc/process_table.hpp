@@ -1,0 +1,51 @@
+#pragma once
+
+#include "kernel/proc/process.hpp"
+#include "kernel/result.hpp"
+
+namespace faultline {
+
+class Kernel;
+
+// Every process and thread, from birth to reaping.
+class ProcessTable {
+ public:
+  explicit ProcessTable(Kernel& kernel) : kernel_(kernel) {}
+
+  Process* find(Pid pid);
+  Thread* find_thread(Pid tid);
+  std::map<Pid, Process>& all() { return processes_; }
+  u64 thread_count() const { return threads_.size(); }
+
+  // A process with one sleeping thread and nothing else. Fails with EAGAIN at the limit on threads.
+  Result<Process*> create(Process* parent);
+  Result<Thread*> create_thread(Process& process);
+
+  // Ends the current thread, and its process if it is the last.
+  void exit_thread(Thread& thread, int wait_status);
+  // Ends every thread of a process but `survivor`, which takes the process's id.
+  void leave_only(Thread& survivor);
+  // Makes a zombie of a process.
+  void exit(Process& process, int wait_status);
+  // Lets go of the address space, and of a parent that vfork() put to sleep.
+  void release_memory(Process& process);
+  void reap(Process& zombie);
+  // Wakes the parent, and sends it SIGCHLD with `code`.
+  void tell_parent(Process& child, int wait_status, int code);
+
+ private:
+  Result<Pid> allocate_id();
+  Thread& add_thread(Process& process, Pid tid);
+  void destroy(Thread& thread);
+  void give_away_children(Process& process);
+
+  Kernel& kernel_;
+  std::map<Pid, Process> processes_;
+  std::map<Pid, Thread*> threads_;
+  Pid last_id_ = 1;  // Programs take process 1 for init.
+};
+
+// The status that a shell gives for a wait status.
+int shell_status(int wait_status);
+
+}  // namespace faultline

@@ -1,0 +1,64 @@
+#pragma once
+
+#include "kernel/proc/process.hpp"
+
+namespace faultline {
+
+class Kernel;
+
+// Round robin on one CPU, and the timers that wake threads.
+class Scheduler {
+ public:
+  explicit Scheduler(Kernel& kernel) : kernel_(kernel) {}
+
+  // Nanoseconds since boot, as guests see them.
+  Nanoseconds now() const;
+  void arm(Timer& timer, Nanoseconds due);
+
+  // The thread whose registers are in the CPU.
+  Thread* current() const { return current_; }
+  u64 switches() const { return switches_; }
+
+  // Makes a thread runnable, unless it is waiting for the disk.
+  void wake(Thread& thread);
+  // Puts the current thread to sleep on what it has asked to wait for.
+  void sleep(Thread& thread, std::optional<Nanoseconds> deadline);
+  // Ends the current thread's turn.
+  void yield() { turn_ends_ = 0; }
+  // Forgets a thread that is about to be destroyed.
+  void remove(Thread& thread);
+
+  // Fires timers and lets the current thread pay for its faults. Tells whether it can go on running.
+  bool current_may_continue();
+  // How long it can before this must be asked again.
+  Nanoseconds time_to_next_event() const;
+  // Puts a runnable thread on the CPU. Gives null if there is none.
+  Thread* dispatch();
+  // Lets time pass until something happens. Returns false if nothing ever will.
+  bool idle();
+  // Adds the time since the last call to the current thread's account.
+  void account();
+
+ private:
+  friend struct Thread;
+  void fire_timers();
+  void wake_from_timer(Thread& thread);
+  void await_disk(Thread& thread);
+  void switch_to(Thread& thread);
+  void stop_waiting(Thread& thread);
+  bool poll_host(std::optional<Nanoseconds> timeout);
+
+  Kernel& kernel_;
+  Thread* current_ = nullptr;
+  boost::intrusive::list<Thread, UnknownSize> run_queue_;
+  boost::intrusive::multiset<Timer, UnknownSize> timers_;
+  std::map<Pid, Thread*> host_waiters_;
+  u32 awaiting_disk_ = 0;
+  Nanoseconds turn_ends_ = 0;
+  Nanoseconds next_host_poll_ = 0;
+  u64 switches_ = 0;
+  u64 accounted_instructions_ = 0;
+  Nanoseconds accounted_time_ = 0;
+};
+
+}  // namespace faultline

@@ -1,0 +1,62 @@
+#pragma once
+
+#include "kernel/proc/process.hpp"
+#include "kernel/vm/user_memory.hpp"
+
+namespace faultline {
+
+class Kernel;
+
+using SyscallResult = Result<u64>;
+
+// An argument that points at a C string. --strace shows the text.
+struct UserString {
+  VirtAddr address;
+};
+
+// What a signal's handler does to a sleeping call that has made no progress.
+enum class OnSignal : u8 { RestartIfAsked, Fail };
+
+// One attempt at a system call. To block, say what to wait for and return sleep(): the handler will be called
+// again, with the same arguments, whenever any of that may have happened.
+class Call {
+ public:
+  Call(Kernel& its_kernel, Thread& its_thread);
+
+  Kernel& kernel;
+  Thread& thread;
+  Process& process;
+  UserMemory user;
+
+  void wait_on(WaitQueue& queue);
+  // Waits for poll() events on one of the host's descriptors.
+  void wait_on_host(int host_fd, short events);
+  // Tells whether `timeout` has passed since the first attempt, and if not, waits for that too.
+  bool timed_out(Nanoseconds timeout);
+  Nanoseconds time_left() const;
+  SyscallResult sleep(OnSignal on_signal = OnSignal::RestartIfAsked);
+
+  // Whether this attempt follows a sleep.
+  bool resumed() const { return thread.call->resumed; }
+  // Kept between attempts. If a signal's handler interrupts the call, this is its result unless it is 0.
+  u64& progress() { return thread.call->progress; }
+  // Whether a signal's handler would interrupt sleep().
+  bool interrupted() const;
+  // Blocks exactly these signals until the call returns.
+  void block_during_call(SignalSet signals);
+
+  // Fails with `code`, and puts `what` in the run's summary, once however often it happens.
+  tl::unexpected<Errno> refuse(int code, std::string what);
+};
+
+// Reads a struct timespec as a duration. Fails with EINVAL if it is out of range.
+Result<Nanoseconds> read_timespec(const UserMemory& user, VirtAddr address);
+timespec to_timespec(Nanoseconds time);
+timeval to_timeval(Nanoseconds time);
+
+// Codes that only the dispatcher sees.
+inline constexpr int kSleepRestartable = 512;
+inline constexpr int kSleepInterruptible = 513;
+inline constexpr int kNoReturn = 514;  // The registers are set already, or the thread is gone.
+
+}  // namespace faultline

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "emulator/cpu.hpp"
+#include "kernel/vm/fault.hpp"
+
+namespace faultline {
+
+class Kernel;
+struct Thread;
+
+// Where the hardware enters the kernel.
+class TrapHandler : public Traps {
+ public:
+  explicit TrapHandler(Kernel& kernel) : kernel_(kernel) {}
+
+  bool page_fault(Vpn vpn, Access access) override;
+  void frame_busy(Nanoseconds time) override;
+  bool timer_interrupt() override;
+  void referenced(Frame frame, Access access) override;
+  bool permits(Vpn vpn, Access access) override;
+  std::optional<PageId> code_page(Vpn vpn) override;
+  void copy_code(Vpn vpn, PageBytes destination) override;
+
+  // Turns an exception that stopped the CPU into a signal.
+  void raise(Thread& thread, const Stop& stop);
+
+ private:
+  AddressSpace& space() const;
+  void raise_refusal(Thread& thread, const Stop& stop);
+
+  Kernel& kernel_;
+  Refusal last_refusal_ = Refusal::NotMapped;
+};
+
+}  // namespace faultline

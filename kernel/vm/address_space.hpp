@@ -1,0 +1,68 @@
+#pragma once
+
+#include <boost/intrusive/list.hpp>
+
+#include "emulator/page_table.hpp"
+#include "kernel/vm/region_map.hpp"
+
+namespace faultline {
+
+// Where things go in an address space, as on Linux with randomisation off.
+namespace layout {
+inline constexpr PageRange kUser{Vpn(0x10), Vpn(0x7'ffff'ffff)};
+inline constexpr PageRange kMappings{Vpn(0x5'6000'0000), Vpn(0x7'fff7'ffff)};
+inline constexpr Vpn kPositionIndependentProgram{0x5'5555'5554};
+inline constexpr u64 kStackGuardPages = 256;
+inline constexpr u64 kMaxRegions = 262144;
+}  // namespace layout
+
+// A process's view of memory. Regions say what may be at each address, the private pages are what it has
+// written or zero-filled, and the page table is a cache of both that faults fill in.
+class AddressSpace : public boost::intrusive::list_base_hook<> {
+ public:
+  explicit AddressSpace(Vm& owner);
+  AddressSpace(const AddressSpace&) = delete;
+  AddressSpace& operator=(const AddressSpace&) = delete;
+  ~AddressSpace();
+
+  // Adds a region, in place of whatever was in its range.
+  void map(Region region);
+  void unmap(PageRange range);
+  // Edits the regions in `range`, splitting those that cross its ends.
+  void change(PageRange range, const std::function<void(Region&)>& edit);
+  // Moves one region's pages in `from` to `to`, where nothing is mapped, leaving `from` mapped but empty.
+  void move_pages(PageRange from, Vpn to);
+  // Forgets the private pages in `range`, which read as new again.
+  void discard(PageRange range);
+  // Removes the page-table entries in `range`, and nothing else.
+  void unmap_entries(PageRange range);
+
+  // The region that holds `vpn`, after growing a stack to reach it if need be.
+  const Region* region_for_access(Vpn vpn);
+  // The page that a read of `vpn` sees, created if it has never been used. `vpn` is within its object.
+  PageRef page_at(const Region& region, Vpn vpn);
+  // The same, if it exists.
+  Page* existing_page(const Region& region, Vpn vpn) const;
+
+  // A copy-on-write copy.
+  std::shared_ptr<AddressSpace> fork();
+
+  Vm& vm;
+  PageTable table;
+  RegionMap regions{layout::kMappings};
+  PageMap private_pages;  // By virtual page number.
+
+  VirtAddr heap_start;
+  VirtAddr heap_end;
+  u64 stack_limit = 2048;  // In pages.
+  bool lock_new_regions = false;
+  u64 resident = 0;  // Valid entries.
+  u64 peak_resident = 0;
+  u64 locked_pages = 0;
+
+ private:
+  void insert(Region region);
+  std::vector<Region> extract(PageRange range);
+};
+
+}  // namespace faultline

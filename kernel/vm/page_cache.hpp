@@ -1,0 +1,92 @@
+// One cache of file pages serves read(), write() and mmap(), and competes for frames with everything else.
+#pragma once
+
+#include <sys/stat.h>
+
+#include <map>
+#include <memory>
+#include <string>
+
+#include "kernel/host_fd.hpp"
+#include "kernel/vm/memory_object.hpp"
+
+namespace faultline {
+
+// A regular host file's pages.
+class FileObject : public MemoryObject {
+ public:
+  FileObject(Vm& vm, u32 number, const struct stat& status);
+
+  PageRef page(u64 index) override;
+  u64 page_count() const override { return pages_for(size_); }
+  Result<> sync(u64 first, u64 end) override;
+  Result<> punch(u64 first, u64 end) override;
+  u32 file_number() const override { return number_; }
+
+  u64 size() const { return size_; }
+  u64 inode() const { return inode_; }
+
+  // Reads through the cache. The count is short only at the end of the file.
+  Result<u64> read(u64 offset, std::span<u8> destination);
+  // Writes to the host at once, and to the cache. A page is brought in for it if the file can be read too.
+  Result<u64> write(u64 offset, std::span<const u8> source);
+  // Reads without touching a frame or the clock.
+  Result<u64> peek(u64 offset, std::span<u8> destination) const;
+
+  // The host file now has this size, as after ftruncate().
+  void resized(u64 size);
+  // The host file's bytes from `offset` on were changed behind the cache, as by fallocate() or write().
+  void changed(u64 offset, u64 length);
+
+  // For the pager.
+  Result<> load(u64 index, PageBytes destination) const;
+  Result<> store(u64 index, ConstPageBytes source) const;
+  void forget(u64 index) { pages_.erase(index, index + 1); }
+
+ private:
+  friend class PageCache;
+  void update_cached(u64 offset, std::span<const u8> source);
+  void drop(u64 first, u64 end);
+
+  Vm& vm_;
+  u32 number_;
+  u64 inode_;
+  u64 size_;
+  timespec modified_{};  // When it was last closed.
+  HostFd reader_;        // These are open only while the file is.
+  HostFd writer_;
+};
+
+class PageCache {
+ public:
+  explicit PageCache(Vm& vm) : vm_(vm) {}
+
+  // The pages of the regular file that is open as `host_fd`. The cache keeps descriptors of its own until the
+  // last copy of the pointer goes, and the pages after that. Write through it only if `host_fd` may write.
+  Result<std::shared_ptr<FileObject>> open(int host_fd, std::string_view host_path);
+
+  // The file with this status, if the cache knows it.
+  FileObject* find(const struct stat& status) const;
+  // The file with this status has lost its last name, so the host may give its inode to another.
+  void unlinked(const struct stat& status);
+
+  void for_each(const std::function<void(FileObject&)>& visit) const;
+  void clear() { files_.clear(); }
+
+ private:
+  using Inode = std::pair<u64, u64>;
+  struct Entry {
+    std::unique_ptr<FileObject> file;
+    std::weak_ptr<FileObject> users;
+  };
+
+  Entry& entry_for(const struct stat& status, std::string_view host_path);
+  void close(const Inode& inode);
+  void erase(const Inode& inode);
+
+  Vm& vm_;
+  std::map<Inode, Entry> files_;
+  u32 last_number_ = 0;
+};
+
+}  // namespace faultline

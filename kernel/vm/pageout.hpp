@@ -1,0 +1,28 @@
+#pragma once
+
+#include "emulator/types.hpp"
+
+namespace faultline {
+
+struct Vm;
+
+// Keeps frames free ahead of need, so that a fault seldom waits for a write before its read.
+class PageoutDaemon {
+ public:
+  explicit PageoutDaemon(Vm& vm);
+
+  u32 low_watermark() const { return low_; }
+  u32 high_watermark() const { return high_; }
+
+  // Whether free frames are below the low watermark.
+  bool has_work() const;
+  // If so, evicts until they reach the high one. Its writes go on in the background.
+  void run();
+
+ private:
+  Vm& vm_;
+  u32 low_ = 0;
+  u32 high_ = 0;
+};
+
+}  // namespace faultline

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include "kernel/events.hpp"
+#include "kernel/result.hpp"
+#include "kernel/vm/page.hpp"
+
+namespace faultline {
+
+class AddressSpace;
+struct Pte;
+
+// Moves pages between frames, swap and files. The bytes move at once; the disk's time is queued, and the
+// running thread owes the wait (see take_debt()).
+class Pager {
+ public:
+  explicit Pager(Vm& vm) : vm_(vm) {}
+
+  // A page of zeros, in no frame yet.
+  PageRef new_anonymous_page();
+  u64 anonymous_pages() const { return anonymous_pages_; }
+
+  // References `page` and gives it a frame. Tells what that took.
+  // Fails with ENOMEM if nothing can be evicted, or with the error that reading its file gave.
+  Result<FaultKind> bring_in(Page& page, Access access);
+  // The same for a page with no frame whose bytes the caller has.
+  Result<> bring_in_copy(Page& page, ConstPageBytes contents, Access access);
+  // A page's bytes, wherever they are, without touching a frame or the clock.
+  Result<> peek(const Page& page, PageBytes destination) const;
+
+  // Moves the policy's next victim to the free pool. Returns false if no page can leave memory.
+  bool evict_one(Evictor by);
+  // Moves an active frame to the free pool.
+  void evict(Frame frame, Evictor by, std::string_view why);
+  // Writes a dirty page to its file or to swap. Fails with ENOSPC if swap is full.
+  Result<> write_back(Frame frame);
+
+  void pin(Frame frame);
+  void unpin(Frame frame);
+  // Removes a valid page-table entry, and the pin that it holds.
+  void unmap(AddressSpace& space, Vpn vpn, Pte& pte);
+  // Takes away the frame, slot and mappings of a page that is ceasing to exist.
+  void release(Page& page);
+
+  // The running thread may not go on before `time`.
+  void wait_until(Nanoseconds time);
+  // When the running thread's transfers end, or 0. Whoever takes this must make the thread wait.
+  Nanoseconds take_debt() { return std::exchange(debt_, 0); }
+  // How long the running thread would have to wait if it stopped now.
+  Nanoseconds owed() const;
+
+ private:
+  Result<Frame> allocate_frame();
+  Result<FillSource> fill(const Page& page, Frame frame);
+  void settle(Page& page, Frame frame, FillSource source);
+  void rescue(Page& page);
+  void mark_accessed(Frame frame, Access access);
+  void start_transfer(const Page& page, Frame frame);
+
+  bool page_out(Frame frame, Evictor by, std::string_view why);
+  void unmap_everywhere(Frame frame);
+  std::optional<SwapSlot> find_slot();
+  void retry_stranded();
+
+  Vm& vm_;
+  PageId last_id_;
+  u64 anonymous_pages_ = 0;
+  Nanoseconds debt_ = 0;
+  std::vector<Frame> stranded_;       // Some may have moved on since.
+  std::vector<Frame> may_hold_slot_;  // Frames filled from swap or cleaned to it.
+};
+
+}  // namespace faultline

@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "kernel/vm/memory_object.hpp"
+
+namespace faultline {
+
+enum class Advice : u8 { Normal, Sequential, Random };
+enum class OnFork : u8 { Inherit, Omit, Wipe };
+
+// A run of pages with one source and one protection. It says what may be there, not what is.
+struct Region {
+  PageRange range;
+  Protection protection;
+  std::shared_ptr<MemoryObject> object;  // With none, pages start as zeros.
+  u64 object_page = 0;                   // Where in the object the range starts.
+  bool shared = false;                   // Writes go to the object, not to a private copy.
+  bool may_write = true;                 // False for a shared mapping of a file opened read-only.
+  bool grows_down = false;
+  bool locked = false;
+  Advice advice = Advice::Normal;
+  OnFork on_fork = OnFork::Inherit;
+  std::string name;
+
+  u64 object_index(Vpn vpn) const { return object_page + (vpn - range.first); }
+};
+
+}  // namespace faultline
