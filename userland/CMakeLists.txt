@@ -1,1 +1,10 @@
-# Guest programs.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM program)
+  faultline_guest(userland_${program} ${source})
+  list(APPEND programs userland_${program})
+endforeach()
+add_custom_target(userland DEPENDS ${programs})
+
+install(TARGETS ${programs} DESTINATION share/faultline/userland)
+install(FILES ${sources} common.h README.md DESTINATION share/faultline/userland)

@@ -46,3 +46,15 @@ function(faultline_library name)
   target_include_directories(faultline_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
   target_link_libraries(faultline_${name} PUBLIC ${ARG_USES})
 endfunction()
+
+# faultline_guest(TARGET SOURCE) builds a C program that is named after its source. Its faults get counted, so it is the
+# same in every preset: lightly optimised and with debug information, so that a report can name the line, and static,
+# so that few pages are not its own.
+function(faultline_guest target source)
+  cmake_path(GET source STEM program)
+  add_executable(${target} ${source})
+  set_target_properties(${target} PROPERTIES OUTPUT_NAME ${program} C_STANDARD 11 UNITY_BUILD OFF)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${target} PRIVATE -O1 -g -fno-inline -fno-stack-protector -fno-pie)
+  target_link_options(${target} PRIVATE -static)
+endfunction()
