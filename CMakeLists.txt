@@ -11,6 +11,9 @@ add_subdirectory(kernel)
 add_subdirectory(tools)
 add_subdirectory(userland)
 
+# All that is installed, without the tests.
+add_custom_target(product DEPENDS faultline userland)
+
 include(CTest)
 if(BUILD_TESTING)
   add_subdirectory(tests)

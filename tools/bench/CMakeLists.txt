@@ -1,0 +1,9 @@
+add_executable(bare_engine bare_engine.cpp)
+target_link_libraries(bare_engine PRIVATE unicorn::unicorn)
+# The guest takes the low addresses.
+target_compile_options(bare_engine PRIVATE -fPIE)
+target_link_options(bare_engine PRIVATE -pie)
+
+faultline_guest(bench_operations operations.c)
+
+add_custom_target(bench_programs DEPENDS bare_engine bench_operations)
