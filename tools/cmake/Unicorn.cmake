@@ -12,9 +12,10 @@ set(FAULTLINE_UNICORN_WHEEL "${PROJECT_BINARY_DIR}/unicorn-wheel" CACHE PATH "Wh
 set(unicorn_root "${FAULTLINE_UNICORN_WHEEL}/unicorn")
 if(NOT EXISTS "${unicorn_root}/lib/libunicorn.a")
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
-  message(STATUS "Installing unicorn==${unicorn_version} into ${FAULTLINE_UNICORN_WHEEL}")
+  message(NOTICE "Installing unicorn==${unicorn_version} into ${FAULTLINE_UNICORN_WHEEL}")
   execute_process(
-    COMMAND ${Python3_EXECUTABLE} -m pip install --quiet --no-deps --only-binary :all: --upgrade
+    COMMAND ${CMAKE_COMMAND} -E env PIP_ROOT_USER_ACTION=ignore
+            ${Python3_EXECUTABLE} -m pip install --quiet --no-deps --only-binary :all: --upgrade
             --target ${FAULTLINE_UNICORN_WHEEL} unicorn==${unicorn_version}
     COMMAND_ERROR_IS_FATAL ANY)
 endif()
