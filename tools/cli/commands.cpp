@@ -1,5 +1,7 @@
 #include "tools/cli/commands.hpp"
 
+#include "tools/strings/commands.hpp"
+
 namespace faultline::cli {
 
 Command program() {
@@ -13,6 +15,7 @@ Command program() {
   // In the order that help lists them.
   // clang-format off
   root.subcommands = {
+      convert_command(),
   };
   // clang-format on
   return root;

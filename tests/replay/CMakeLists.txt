@@ -1,0 +1,1 @@
+faultline_test(replay USES faultline_replay)

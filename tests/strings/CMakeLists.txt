@@ -1,0 +1,1 @@
+faultline_test(strings USES faultline_strings faultline_policy)

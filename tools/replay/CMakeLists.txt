@@ -1,0 +1,1 @@
+faultline_library(replay USES faultline_plugin faultline_strings)

@@ -1,0 +1,1 @@
+faultline_library(strings USES faultline_support Boost::headers PkgConfig::ZSTD ZLIB::ZLIB)

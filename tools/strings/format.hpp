@@ -1,0 +1,35 @@
+// The formats of reference strings, and their names.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "emulator/types.hpp"
+
+namespace faultline::strings {
+
+enum class Format : u8 {
+  Pages,          // 7
+  Addresses,      // 16916
+  AddressOp,      // 0041f7a0 R
+  OpAddress,      // R 0041F7A0
+  LoadStore,      // l 0x0041f7a0
+  Lackey,         //  L 0041f7a0,8
+  PidAddressOp,   // 1 49152 W
+  OracleGeneral,  // libCacheSim's binary records
+  Recording,      // Our own
+};
+
+// What a column of a text trace holds.
+enum class Column : u8 { Address, Page, Op, Pid, Skip };
+
+std::string_view name_of(Format format);
+std::string_view name_of(Column column);
+std::string format_names();
+
+// These read an option's value, and throw std::invalid_argument with a message for the user.
+Format parse_format(std::string_view name);
+std::vector<Column> parse_columns(std::string_view list);
+
+}  // namespace faultline::strings

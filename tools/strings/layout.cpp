@@ -1,0 +1,310 @@
+#include "tools/strings/layout.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <bit>
+#include <map>
+#include <set>
+
+#include "tools/strings/tokens.hpp"
+
+namespace faultline::strings {
+namespace {
+
+using Row = std::vector<Token>;
+using Words = std::vector<std::string_view>;
+
+constexpr u64 kDefaultPageSize = 4096;
+constexpr std::size_t kMostHeaderRows = 4;
+constexpr std::size_t kAddressDigits = 4;  // Narrower numbers would all fall in page 0.
+// So many different hexadecimal numbers would not all be without a letter.
+constexpr std::size_t kDecimalEvidence = 100;
+
+struct Sample {
+  std::vector<Row> rows;
+  u64 header_lines = 0;
+  bool valgrind = false;
+};
+
+bool could_be_page(std::string_view token) {
+  const std::string_view page = without_mark(token).page;
+  return is_numeral(page, 16) || page_name_in(page) || (page[0] >= '0' && page[0] <= '9');
+}
+
+// A title or a row of column names: it starts with a word, is mostly words, and has no operation.
+bool is_header(const Row& row) {
+  const auto is_prose = [](const Token& token) {
+    const char first = token.text[0];
+    return !could_be_page(token.text) && first != '-' && first != '+' && !operation_in(token.text);
+  };
+  const auto words = static_cast<std::size_t>(std::ranges::count_if(row, is_prose));
+  const auto is_operation = [](const Token& token) {
+    return token.text.size() == 1 && operation_in(token.text);
+  };
+  return is_prose(row[0]) && words * 2 >= row.size() && std::ranges::none_of(row, is_operation);
+}
+
+Sample sample_of(std::string_view text) {
+  Sample sample;
+  std::size_t header_rows = 0;
+  for (u64 number = 1; !text.empty(); ++number) {
+    const std::string_view line = take_line(text);
+    Row row = tokens_of(line);
+    if (is_valgrind_line(line)) {
+      sample.valgrind = true;
+    } else if (!row.empty() && sample.rows.empty() && header_rows < kMostHeaderRows && is_header(row)) {
+      sample.header_lines = number;
+      ++header_rows;
+    } else if (!row.empty()) {
+      sample.rows.push_back(std::move(row));
+    }
+  }
+  if (sample.rows.empty() || sample.valgrind) sample.header_lines = 0;
+  return sample;
+}
+
+// A letter for each token: 'o' for an operation, 'n' for a number, '?' for anything else.
+std::string shape_of(const Row& row) {
+  std::string shape;
+  for (const Token& token : row)
+    shape += operation_in(token.text) ? 'o' : is_numeral(token.text, 16) ? 'n' : '?';
+  return shape;
+}
+
+// The shape of the most rows. Of two that tie, the one that came first.
+std::string commonest_shape(const Sample& sample) {
+  std::map<std::string, std::size_t> counts;
+  std::string commonest;
+  for (const Row& row : sample.rows) {
+    const std::string shape = shape_of(row);
+    if (++counts[shape] > counts[commonest]) commonest = shape;
+  }
+  return commonest;
+}
+
+Words column_of(const Sample& sample, std::size_t index) {
+  Words words;
+  for (const Row& row : sample.rows) {
+    if (index < row.size()) words.push_back(row[index].text);
+  }
+  return words;
+}
+
+// What a set of numbers looks like.
+struct Numerals {
+  std::size_t count = 0;
+  std::size_t prefixed = 0;  // With "0x".
+  std::size_t lettered = 0;  // Hexadecimal for sure, with the prefix or without.
+  std::size_t widest = 0;
+  std::size_t digits = 0;
+  std::size_t distinct = 0;
+
+  explicit Numerals(const Words& words) : distinct(std::set(words.begin(), words.end()).size()) {
+    for (const std::string_view word : words) {
+      if (!is_numeral(word, 16)) continue;
+      ++count;
+      prefixed += has_hex_prefix(word) ? 1 : 0;
+      lettered += has_hex_prefix(word) || !is_numeral(word, 10) ? 1 : 0;
+      widest = std::max(widest, word.size());
+      digits += word.size();
+    }
+  }
+
+  bool could_be_addresses() const { return prefixed > 0 || widest >= kAddressDigits; }
+  // One stray "12ab" among decimal numbers is a mistake, not a change of radix.
+  bool hexadecimal() const {
+    return lettered * 2 > count ||
+           (lettered * 10 > count && lettered > 1 && digits >= count * kAddressDigits);
+  }
+};
+
+std::string_view radix_name(unsigned radix) { return radix == 16 ? "hexadecimal" : "decimal"; }
+
+class Detector {
+ public:
+  Detector(std::string_view text, const ReadOptions& options) : sample_(sample_of(text)), options_(options) {}
+
+  Layout detect() {
+    layout_.header_lines = sample_.header_lines;
+    layout_.format = options_.format.value_or(guess_format());
+    layout_.columns = options_.columns.empty() ? guess_columns() : options_.columns;
+    layout_.columns.empty() ? detect_list() : detect_table();
+    if (layout_.header_lines == 1) note("Line 1 was taken as a header.");
+    if (layout_.header_lines > 1)
+      note(fmt::format("Lines 1 to {} were taken as a header.", layout_.header_lines));
+    return std::move(layout_);
+  }
+
+ private:
+  void note(std::string text) { layout_.notes.push_back(std::move(text)); }
+  Numerals numerals_in(std::size_t column) const { return Numerals(column_of(sample_, column)); }
+
+  // Pages stands for any list here: detect_list() tells pages from addresses.
+  Format guess_format() const {
+    if (sample_.valgrind) return Format::Lackey;
+    const bool several = sample_.rows.size() > 1;
+    const auto has_addresses = [&](std::size_t column) {
+      return (options_.page_size && several) || numerals_in(column).could_be_addresses();
+    };
+    if (shape_ == "on" || shape_ == "onn") {
+      const Format format = format_by_operations();
+      const bool table = format != Format::OpAddress || (shape_ == "onn" && several) || has_addresses(1);
+      return table ? format : Format::Pages;
+    }
+    if (shape_ == "no" && has_addresses(0)) return Format::AddressOp;
+    if (shape_ == "non" && (several || has_addresses(0))) return Format::AddressOp;
+    if (shape_ == "nno" && (several || has_addresses(1))) return Format::PidAddressOp;
+    return Format::Pages;
+  }
+
+  Format format_by_operations() const {
+    std::string letters;
+    for (const std::string_view word : column_of(sample_, 0)) {
+      if (operation_in(word)) letters += word[0];
+    }
+    if (lowered(letters).find_first_of("rw") != std::string::npos) return Format::OpAddress;
+    if (sample_.rows.size() == 1 && !numerals_in(1).could_be_addresses()) return Format::OpAddress;
+    const Token& address = sample_.rows[0].at(std::min<std::size_t>(1, sample_.rows[0].size() - 1));
+    const bool sized = shape_ == "onn" && sample_.rows[0].size() == 3 && *address.text.end() == ',';
+    const bool lackey =
+        lowered(letters).find_first_of("im") != std::string::npos || (sized && !has_hex_prefix(address.text));
+    return lackey ? Format::Lackey : Format::LoadStore;
+  }
+
+  std::vector<Column> guess_columns() const {
+    using enum Column;
+    if (layout_.format == Format::Pages || layout_.format == Format::Addresses) return {};
+    if (layout_.format == Format::PidAddressOp) return {Pid, Address, Op};
+    if (layout_.format != Format::AddressOp) return {Op, Address, Skip};
+    if (shape_ != "non") return {Address, Op};
+    const Numerals first = numerals_in(0);
+    const Numerals third = numerals_in(2);
+    if (!third.could_be_addresses()) return {Address, Op, Skip};
+    return {first.prefixed > 0 ? Skip : Pid, Op, Address};
+  }
+
+  void detect_table() {
+    const auto& columns = layout_.columns;
+    const auto where =
+        std::ranges::find_if(columns, [](Column c) { return c == Column::Address || c == Column::Page; });
+    const Numerals numerals = numerals_in(static_cast<std::size_t>(where - columns.begin()));
+    if (*where == Column::Address) layout_.page_size = options_.page_size.value_or(kDefaultPageSize);
+    if (layout_.format == Format::Pages && layout_.page_size != 0) layout_.format = Format::Addresses;
+    layout_.skips_any_text = !options_.columns.empty();
+    layout_.foreign_lines = sample_.valgrind || options_.format == Format::Lackey;
+    layout_.radix = options_.radix.value_or(numerals.hexadecimal() ? 16 : usual_radix(numerals));
+    note_reading(numerals.lettered > 0 || layout_.format == Format::Lackey);
+    if (options_.columns.empty()) note_columns();
+  }
+
+  // The radix of a table whose numbers do not show it.
+  unsigned usual_radix(const Numerals& numerals) const {
+    if (layout_.format == Format::Lackey || layout_.format == Format::LoadStore) return 16;
+    if (layout_.format != Format::AddressOp && layout_.format != Format::OpAddress) return 10;
+    if (layout_.columns[0] == Column::Pid || !std::has_single_bit(layout_.page_size)) return 10;
+    return numerals.lettered <= 1 && numerals.distinct >= kDecimalEvidence ? 10 : 16;
+  }
+
+  void note_columns() {
+    if (layout_.columns[0] == Column::Pid) {
+      note(
+          "The first column was taken as a process id, and each process has its own pages (--columns changes "
+          "that).");
+    } else if (layout_.columns[0] == Column::Skip) {
+      note("The first column was ignored (--columns changes that).");
+    } else if (shape_.size() == 3 && layout_.format != Format::Lackey) {
+      note(fmt::format("The third column was ignored. If it is a process id, pass --columns {},{},pid.",
+                       name_of(layout_.columns[0]), name_of(layout_.columns[1])));
+    }
+  }
+
+  void note_reading(bool radix_is_plain) {
+    const std::string what = layout_.page_size == 0
+                                 ? "page numbers"
+                                 : fmt::format("addresses in pages of {} bytes", layout_.page_size);
+    const std::string doubt =
+        radix_is_plain || options_.radix
+            ? ""
+            : fmt::format(" (--radix {} if they are {})", 26 - layout_.radix, radix_name(26 - layout_.radix));
+    note(fmt::format("Read as {} {}{}.", radix_name(layout_.radix), what, doubt));
+  }
+
+  void detect_list() {
+    Words pages;
+    std::size_t names = 0;
+    for (const Row& row : sample_.rows) {
+      for (const Token& token : row) {
+        if (!mark_in(token.text)) pages.push_back(without_mark(token.text).page);
+      }
+    }
+    for (const std::string_view page : pages) names += page_name_in(page) ? 1 : 0;
+    layout_.names =
+        (names * 2 > pages.size() || pages.empty()) && !options_.radix && layout_.format == Format::Pages;
+    layout_.loose_marks = guess_loose_marks();
+    detect_row_lengths();
+    if (!layout_.names) return detect_numbers(Numerals(pages));
+    layout_.upper_case = !pages.empty() && pages[0][0] <= 'Z';
+    note("Read as pages named by letters, in either case.");
+  }
+
+  void detect_numbers(const Numerals& numerals) {
+    const bool hexadecimal = numerals.hexadecimal();
+    const bool addresses = options_.page_size || (hexadecimal && numerals.could_be_addresses());
+    if (!options_.format && addresses) layout_.format = Format::Addresses;
+    if (layout_.format == Format::Addresses)
+      layout_.page_size = options_.page_size.value_or(kDefaultPageSize);
+    layout_.radix = options_.radix.value_or(hexadecimal ? 16 : 10);
+    note_reading(hexadecimal || (layout_.page_size == 0 && !numerals.could_be_addresses()));
+    if (options_.format == Format::Pages && options_.page_size)
+      note("The page size does not apply to page numbers.");
+    if (options_.format || options_.page_size || numerals.widest < kAddressDigits - 1) return;
+    note(addresses ? "If they are page numbers, pass --format pages."
+                   : "If they are addresses, pass --page-size.");
+  }
+
+  // Among letters, an R or a W is a mark only if every page has one.
+  LooseMarks guess_loose_marks() const {
+    if (sample_.rows.empty()) return LooseMarks::None;
+    const bool before = mark_in(sample_.rows[0][0].text).has_value();
+    for (const Row& row : sample_.rows) {
+      for (std::size_t i = 0; layout_.names && i < row.size(); ++i) {
+        if (row.size() % 2 != 0 || mark_in(row[i].text).has_value() != (i % 2 == (before ? 0 : 1)))
+          return LooseMarks::None;
+      }
+    }
+    return before ? LooseMarks::Before : LooseMarks::After;
+  }
+
+  // In a file of one page a line, "1,234" is a mistake. In a list, it is two pages.
+  void detect_row_lengths() {
+    std::map<std::size_t, std::size_t> rows_of_length;
+    for (const Row& row : sample_.rows) {
+      ++rows_of_length[std::ranges::count_if(row, [&](const Token& token) {
+        return layout_.loose_marks == LooseMarks::None || !mark_in(token.text);
+      })];
+    }
+    const std::size_t rows = sample_.rows.size();
+    layout_.many_a_line = rows_of_length[1] * 2 <= rows;
+    const bool columnar =
+        std::ranges::any_of(rows_of_length, [&](auto count) { return count.second == rows; });
+    if (layout_.many_a_line && columnar && rows > 2) {
+      note(
+          "Every item on a line was taken as a reference. If these are columns, name them, as in --columns "
+          "skip,page.");
+    }
+  }
+
+  Sample sample_;
+  std::string shape_ = commonest_shape(sample_);
+  const ReadOptions& options_;
+  Layout layout_;
+};
+
+}  // namespace
+
+Layout detect_layout(std::string_view sample, const ReadOptions& options) {
+  return Detector(sample, options).detect();
+}
+
+}  // namespace faultline::strings

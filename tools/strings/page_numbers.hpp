@@ -1,0 +1,47 @@
+// Numbers pages 0, 1, 2... as they first appear, so that everything after it can use arrays.
+#pragma once
+
+#include <vector>
+
+#include "emulator/types.hpp"
+
+namespace faultline::strings {
+
+// An open-addressed table, since this one look-up is most of what a replay costs.
+class PageNumbers {
+ public:
+  static constexpr u32 kMostPages = u32{1} << 29;
+
+  // Throws std::length_error beyond kMostPages.
+  u32 number_of(PageId page) {
+    for (std::size_t at = home_of(page);; at = (at + 1) & (slots_.size() - 1)) {
+      const Slot& slot = slots_[at];
+      if (slot.number == kEmpty) return add(page, at);
+      if (slot.page == page) return slot.number;
+    }
+  }
+
+  void prefetch(PageId page) const { __builtin_prefetch(&slots_[home_of(page)]); }
+
+  PageId page(u32 number) const { return pages_[number]; }
+  u32 size() const { return static_cast<u32>(pages_.size()); }
+
+ private:
+  static constexpr u32 kEmpty = ~u32{0};
+  static constexpr unsigned kFirstBits = 12;
+
+  struct Slot {
+    PageId page;
+    u32 number = kEmpty;
+  };
+
+  // Fibonacci hashing, which spreads a run of neighbouring pages with almost no collision.
+  std::size_t home_of(PageId page) const { return (page.value * 0x9e3779b97f4a7c15) >> shift_; }
+  u32 add(PageId page, std::size_t at);
+
+  std::vector<Slot> slots_ = std::vector<Slot>(std::size_t{1} << kFirstBits);
+  std::vector<PageId> pages_;
+  unsigned shift_ = 64 - kFirstBits;
+};
+
+}  // namespace faultline::strings

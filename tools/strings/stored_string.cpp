@@ -1,0 +1,82 @@
+#include "tools/strings/stored_string.hpp"
+
+#include <zstd.h>
+
+#include <new>
+#include <utility>
+
+#include "tools/strings/reader.hpp"
+
+namespace faultline::strings {
+namespace {
+
+constexpr unsigned kKindBits = 3;
+constexpr u32 page_in_code(u32 code) { return code >> kKindBits; }
+constexpr Reference::Kind kind_in_code(u32 code) {
+  return static_cast<Reference::Kind>(code % (1U << kKindBits));
+}
+constexpr bool ends_a_wait(u32 code) { return kind_in_code(code) <= Reference::Kind::Free; }
+
+}  // namespace
+
+void StoredString::append(Reference reference) {
+  const u32 page = reference.kind == Reference::Kind::Tick ? 0 : pages_.number_of(reference.page);
+  open_.push_back(page << kKindBits | static_cast<u32>(reference.kind));
+  if (open_.size() == kChunk) seal();
+}
+
+void StoredString::seal() {
+  if (open_.empty()) return;
+  const std::size_t bytes = open_.size() * sizeof(u32);
+  std::string packed(ZSTD_compressBound(bytes), '\0');
+  const std::size_t size = ZSTD_compress(packed.data(), packed.size(), open_.data(), bytes, 1);
+  if (ZSTD_isError(size)) throw std::bad_alloc();
+  chunks_.push_back({packed.substr(0, size), open_.size(), exits_.size()});
+  link_exits();
+  open_.clear();
+}
+
+// Fills in the exits that were waiting for the open chunk's pages, and adds the chunk's own.
+void StoredString::link_exits() {
+  waiting_exit_.resize(pages_.size(), kNever);
+  u64 position = (chunks_.size() - 1) * kChunk;
+  for (const u32 code : open_) {
+    if (ends_a_wait(code)) {
+      const u64 exit = std::exchange(waiting_exit_[page_in_code(code)], kNever);
+      if (exit != kNever && is_access(kind_in_code(code))) exits_[exit] = position;
+    }
+    ++position;
+  }
+  for (auto code = open_.rbegin(); code != open_.rend(); ++code) {
+    if (!ends_a_wait(*code) || waiting_exit_[page_in_code(*code)] != kNever) continue;
+    waiting_exit_[page_in_code(*code)] = exits_.size();
+    exits_.push_back(kNever);
+  }
+}
+
+void StoredString::Cursor::next(std::vector<Reference>& references, std::vector<NextUse>& next_uses) {
+  const Chunk* const chunk = chunks_read_ < string_.chunks_.size() ? &string_.chunks_[chunks_read_] : nullptr;
+  references.resize(chunk ? chunk->size : 0);
+  next_uses.assign(references.size(), kNever);
+  if (!chunk) return;
+  codes_.resize(chunk->size);
+  const std::string& packed = chunk->packed;
+  if (ZSTD_isError(
+          ZSTD_decompress(codes_.data(), codes_.size() * sizeof(u32), packed.data(), packed.size()))) {
+    throw std::bad_alloc();
+  }
+  const u64 start = chunks_read_++ * kChunk;
+  auto exit = string_.exits_.begin() + static_cast<std::ptrdiff_t>(chunk->first_exit);
+  for (std::size_t i = codes_.size(); i-- > 0;) {
+    const Reference::Kind kind = kind_in_code(codes_[i]);
+    references[i] = {kind == Reference::Kind::Tick ? PageId() : string_.pages_.page(page_in_code(codes_[i])),
+                     kind};
+    if (!ends_a_wait(codes_[i])) continue;
+    Upcoming& upcoming = upcoming_[page_in_code(codes_[i])];
+    if (upcoming.chunks_read != chunks_read_) upcoming = {*exit++, chunks_read_};
+    if (is_access(kind)) next_uses[i] = upcoming.use;
+    upcoming.use = is_access(kind) ? start + i : kNever;
+  }
+}
+
+}  // namespace faultline::strings
