@@ -6,11 +6,28 @@
 namespace faultline::policy {
 
 PolicyInfo fifo();
+PolicyInfo lifo();
 PolicyInfo random();
 PolicyInfo opt();
 PolicyInfo lru();
+PolicyInfo mru();
+PolicyInfo lfu();
+PolicyInfo mfu();
+PolicyInfo nru();
+PolicyInfo aging();
 PolicyInfo clock();
 PolicyInfo esc();
+PolicyInfo two_handed_clock();
+PolicyInfo cleaning_clock();
+PolicyInfo wsclock();
+PolicyInfo arc();
+PolicyInfo two_queue();
+PolicyInfo lirs();
+PolicyInfo clock_pro();
+PolicyInfo s3fifo();
+PolicyInfo sieve();
+PolicyInfo active_inactive();
+PolicyInfo mglru();
 
 template <class Class>
 std::unique_ptr<Policy> make(const PolicyContext& context, const PolicySettings& settings) {

@@ -41,6 +41,18 @@ class FrameHeap {
     return frame;
   }
 
+  // The lowest frame, where values may have risen unseen to `revalue(frame, old_value)`. Only the frames that
+  // come to the top are looked at.
+  template <class Revalue>
+  Frame lowest_after(Revalue revalue) {
+    for (;;) {
+      const auto [score, frame] = entries_.front();
+      const u64 value = revalue(frame, score.value);
+      update(frame, {value, score.rank});
+      if (value <= score.value) return frame;
+    }
+  }
+
   // Gives every frame the value `revalue(frame, old_value)`, in linear time.
   template <class Revalue>
   void revalue_all(Revalue revalue) {

@@ -45,6 +45,13 @@ class FrameRing {
     return Frame(found != kNone ? found : search(0));
   }
 
+  // As from(), and moves the hand past that member.
+  Frame pass(Frame& hand) const {
+    const Frame frame = from(hand);
+    hand = frame + 1;
+    return frame;
+  }
+
   // As from(), for a ring that may be empty.
   std::optional<Frame> peek(Frame frame) const { return empty() ? std::nullopt : std::optional(from(frame)); }
 

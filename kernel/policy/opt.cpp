@@ -8,7 +8,7 @@ namespace {
 
 class Opt final : public Policy {
  public:
-  Opt(const PolicyContext& context, const PolicySettings& settings) : ties_(context, settings) {}
+  Opt(const PolicyContext&, const PolicySettings& settings) : ties_(settings) {}
 
   void admit(Frame frame, PageId, NextUse next) override {
     heap_.insert(frame, {urgency(next), ties_.on_load(frame)});

@@ -107,8 +107,29 @@ std::string_view PolicyInfo::tie_rule() const {
 
 std::span<const PolicyInfo> all_policies() {
   using namespace policy;
-  static const std::vector<PolicyInfo> policies = {fifo(), policy::random(), opt(),
-                                                   lru(),  policy::clock(),  esc()};
+  static const std::vector<PolicyInfo> policies = {fifo(),
+                                                   lifo(),
+                                                   policy::random(),
+                                                   opt(),
+                                                   lru(),
+                                                   mru(),
+                                                   lfu(),
+                                                   mfu(),
+                                                   nru(),
+                                                   aging(),
+                                                   policy::clock(),
+                                                   esc(),
+                                                   two_handed_clock(),
+                                                   cleaning_clock(),
+                                                   wsclock(),
+                                                   arc(),
+                                                   two_queue(),
+                                                   lirs(),
+                                                   clock_pro(),
+                                                   s3fifo(),
+                                                   sieve(),
+                                                   active_inactive(),
+                                                   mglru()};
   return policies;
 }
 
@@ -134,10 +155,9 @@ PolicyChoice choose_policy(std::string_view text) {
                       .uses_seed = info->uses_seed};
   PolicySettings settings(info->parameters);
   while (!text.empty()) choice.name += ":" + read_setting(*info, cut_at(text, ':'), settings);
-  if (!info->tie_rule().empty()) {
-    const auto tie = static_cast<policy::Tie>(settings["tie"]);
-    choice.tie_rule = describe(tie);
-    choice.uses_seed |= tie == policy::Tie::Random;
+  if (!info->tie_rule().empty()) choice.tie_rule = describe(static_cast<policy::Tie>(settings["tie"]));
+  for (const PolicyParameter& parameter : info->parameters) {
+    choice.uses_ticks |= parameter.in_ticks && settings[parameter.name] != 0;
   }
   choice.make = [info, settings](const PolicyContext& context) { return info->make(context, settings); };
   return choice;

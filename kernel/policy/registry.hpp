@@ -37,6 +37,7 @@ struct PolicyParameter {
   u64 least = 0;
   u64 most = ~u32{0};
   std::vector<std::string_view> words;
+  bool in_ticks = false;  // Unless it is 0, the policy uses the timer.
 
   std::string show(u64 value) const;
   std::string show_range() const;

@@ -1,19 +1,18 @@
 // Which page goes when a policy rates several alike. Courses disagree, so it is a parameter.
 #pragma once
 
-#include "emulator/random.hpp"
 #include "kernel/policy/registry.hpp"
 
 namespace faultline::policy {
 
-enum class Tie : u8 { Oldest, LowestFrame, Random, LeastRecent };
+enum class Tie : u8 { Oldest, LowestFrame, LeastRecent };
 
 // Only a policy that is told of every reference knows which page is the least recent.
 inline PolicyParameter tie_parameter(Tie usual, Needs needs) {
   PolicyParameter tie{.name = "tie",
                       .help = "Which of several equal pages goes",
                       .default_value = static_cast<u64>(usual),
-                      .words = {"oldest", "frame", "random"}};
+                      .words = {"oldest", "frame"}};
   if (needs != Needs::Bits) tie.words.emplace_back("lru");
   return tie;
 }
@@ -24,8 +23,6 @@ constexpr std::string_view describe(Tie tie) {
       return "the page loaded first";
     case Tie::LowestFrame:
       return "the page in the lowest frame";
-    case Tie::Random:
-      return "a page drawn at random";
     case Tie::LeastRecent:
       break;
   }
@@ -35,17 +32,13 @@ constexpr std::string_view describe(Tie tie) {
 // Ranks pages. Among equals, the lowest rank goes.
 class TieBreaker {
  public:
-  TieBreaker(const PolicyContext& context, const PolicySettings& settings)
-      : tie_(static_cast<Tie>(settings["tie"])), random_(context.seed) {}
+  explicit TieBreaker(const PolicySettings& settings) : tie_(static_cast<Tie>(settings["tie"])) {}
 
-  u64 on_load(Frame frame) {
-    return tie_ == Tie::LowestFrame ? frame.value : tie_ == Tie::Random ? random_.next() : ++time_;
-  }
+  u64 on_load(Frame frame) { return tie_ == Tie::LowestFrame ? frame.value : ++time_; }
   u64 on_use(u64 rank) { return tie_ == Tie::LeastRecent ? ++time_ : rank; }
 
  private:
   Tie tie_;
-  Random random_;
   u64 time_ = 0;
 };
 
