@@ -1,0 +1,1 @@
+faultline_test(policy USES faultline_policy)
