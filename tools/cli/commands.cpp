@@ -1,5 +1,6 @@
 #include "tools/cli/commands.hpp"
 
+#include "tools/plugin/plugin.hpp"
 #include "tools/strings/commands.hpp"
 
 namespace faultline::cli {
@@ -16,6 +17,7 @@ Command program() {
   // clang-format off
   root.subcommands = {
       convert_command(),
+      policies_command(),
   };
   // clang-format on
   return root;

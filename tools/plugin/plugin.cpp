@@ -1,7 +1,48 @@
 #include "tools/plugin/plugin.hpp"
 
-namespace faultline {
+#include "tools/plugin/compiler.hpp"
+#include "tools/plugin/files.hpp"
+#include "tools/plugin/plugin_policy.hpp"
+#include "tools/support/suggest.hpp"
+#include "tools/support/text.hpp"
 
-PolicyChoice resolve_policy(std::string_view name_or_file) { return choose_policy(name_or_file); }
+namespace faultline {
+namespace {
+
+std::optional<plugin::Language> language_of(std::string_view path) {
+  if (path.ends_with(".c")) return plugin::Language::C;
+  if (path.ends_with(".cpp") || path.ends_with(".cc") || path.ends_with(".cxx")) return plugin::Language::Cpp;
+  return std::nullopt;
+}
+
+PolicyChoice load_plugin(const std::string& path) {
+  const auto language = language_of(path);
+  const auto bytes = std::make_shared<const std::string>(language ? plugin::compile(path, *language)
+                                                                  : plugin::read_whole(path));
+  const plugin::Library library(path, *bytes);
+  return {.name = path,
+          .needs = library.next_use != nullptr ? Needs::Future
+                   : library.touch != nullptr  ? Needs::EveryReference
+                                               : Needs::Bits,
+          .make =
+              [path, bytes](const PolicyContext& context) {
+                return std::make_unique<plugin::PluginPolicy>(path, *bytes, context);
+              },
+          .uses_ticks = library.tick != nullptr};
+}
+
+}  // namespace
+
+PolicyChoice resolve_policy(std::string_view name_or_file) {
+  if (name_or_file.find('/') != std::string_view::npos || name_or_file.ends_with(".so") ||
+      language_of(name_or_file)) {
+    return load_plugin(std::string(name_or_file));
+  }
+  const std::string_view name = name_or_file.substr(0, name_or_file.find(':'));
+  if (find_policy(name) != nullptr) return choose_policy(name_or_file);
+  std::vector<std::string> names;
+  for (const PolicyInfo& info : all_policies()) names.emplace_back(info.name);
+  throw std::invalid_argument(unknown_name("policy", name, names));
+}
 
 }  // namespace faultline

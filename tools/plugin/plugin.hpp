@@ -2,10 +2,16 @@
 #pragma once
 
 #include "kernel/policy/registry.hpp"
+#include "tools/support/command.hpp"
 
 namespace faultline {
 
-// Reads what follows --policy. Throws std::invalid_argument, with a message for the user, if it cannot.
+// Reads what follows --policy. A name with a slash, or that ends as C, C++ or a shared object does, is a
+// plug-in. Throws std::invalid_argument, with a message for the user, if it cannot be used; a compiler's
+// own messages go to standard error. A plug-in that later breaks a rule makes its Policy throw
+// std::runtime_error.
 PolicyChoice resolve_policy(std::string_view name_or_file);
+
+Command policies_command();
 
 }  // namespace faultline
