@@ -1,4 +1,4 @@
-"""The host's time for a fault with eviction: what little memory adds to a run, over the faults that it adds."""
+"""Host time for a fault with eviction: the time that little memory adds, over the faults that it adds."""
 
 from tools.bench import programs
 from tools.bench.context import Context, Job, Word, against, duration, require_same_output

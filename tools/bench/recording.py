@@ -33,5 +33,5 @@ def run(context: Context) -> None:
             accesses = sum(line.startswith((b" L", b" S", b" M")) for line in lines)
         each = duration((recording - timings["faultline"].cpu) / accesses)
         print(
-            f"\nRecording adds {each} (target 70 ns) to each of the {accesses:,} data accesses that lackey saw."
+            f"\nRecording adds {each} (target 70 ns) to each of {accesses:,} data accesses."
         )
