@@ -1,1 +1,1 @@
-faultline_test(cli USES faultline_cli)
+faultline_test(cli USES faultline_commands)

@@ -1,4 +1,7 @@
 #include "tests/support/testing.hpp"
+#include "tools/cli/commands.hpp"
+#include "tools/cli/options.hpp"
+#include "tools/support/text.hpp"
 
 namespace faultline::testing {
 
@@ -6,6 +9,34 @@ TEST_CASE("--version prints the name and a version") {
   const RunResult result = run_faultline({"--version"});
   CHECK(result.status == 0);
   CHECK(result.out.starts_with("faultline 0."));
+}
+
+TEST_CASE("every command has help, and every one that runs has an example") {
+  const Command root = cli::program();
+  for (const cli::NamedCommand& named : cli::all_commands(root)) {
+    CAPTURE(named.path);
+    const RunResult result = shell(named.path + " --help");
+    CHECK(result.status == 0);
+    CHECK(contains(result.out, "Usage: " + named.path));
+    if (named.command->run) CHECK(contains(result.out, "Examples:"));
+  }
+}
+
+TEST_CASE("a mistyped command gets one line, with the likely name") {
+  for (const Command& command : cli::program().subcommands) {
+    const RunResult result = run_faultline({command.name + 'x'});
+    CHECK(result.status == 2);
+    CHECK(result.err ==
+          "faultline: unknown command '" + command.name + "x'; did you mean '" + command.name + "'?\n");
+  }
+}
+
+TEST_CASE("help is coloured on a terminal, unless NO_COLOR is set") {
+  if (!host_program("script")) return;
+  const Arguments on_terminal{"script", "-qc", escape_shell(faultline_path()) + " --help", "/dev/null"};
+  CHECK(contains(run(on_terminal, {.env = {"TERM=xterm", "NO_COLOR"}}).out, "\x1b[1mUsage:"));
+  CHECK(contains(run(on_terminal, {.env = {"TERM=xterm", "NO_COLOR=1"}}).out, "\nUsage:"));
+  CHECK(contains(run_faultline({"--help"}, {.env = {"TERM=xterm", "NO_COLOR"}}).out, "\nUsage:"));
 }
 
 TEST_CASE("output that cannot be written is an error") {

@@ -35,8 +35,7 @@ std::vector<std::string> all_spellings(const Command& command) {
 
 std::string option_label(const Option& option) {
   if (is_positional(option)) return option.names;
-  std::string label;
-  for (const std::string& spelling : spellings(option)) label += (label.empty() ? "" : ", ") + spelling;
+  const std::string label = join(spellings(option), ", ");
   return option.value.empty() ? label : label + ' ' + option.value;
 }
 
@@ -55,6 +54,18 @@ std::string synopsis(const Command& command) {
   if (command.options_come_first) flags += " [--]";
   if (!command.subcommands.empty()) positionals += " COMMAND";
   return std::string(trim(flags + positionals));
+}
+
+std::vector<std::string> value_words(const Option& option) {
+  const bool lists_words =
+      option.value.find('|') != std::string::npos && option.value == lower_case(option.value);
+  return option.completions.empty() && lists_words ? split(option.value, '|') : option.completions;
+}
+
+bool takes_path(const Option& option) {
+  const auto mentions = [&](const char* word) { return option.value.find(word) != std::string::npos; };
+  return is_positional(option) || mentions("FILE") || mentions("DIR") || mentions("PATH") ||
+         mentions("TRACE");
 }
 
 std::vector<OptionGroup> option_groups(const Command& command) {

@@ -30,6 +30,10 @@ std::string option_label(const Option& option);
 // "[OPTIONS] [--] PROGRAM [ARGS...]"
 std::string synopsis(const Command& command);
 
+// What a shell should offer as an option's value.
+std::vector<std::string> value_words(const Option& option);
+bool takes_path(const Option& option);
+
 struct OptionGroup {
   std::string title;
   std::vector<const Option*> options;

@@ -22,12 +22,24 @@ using Words = std::vector<std::string>;
       message.ends_with('?') ? message : fmt::format("{}; see '{} --help'", message, named.path));
 }
 
+// CLI11 takes the word after "--name=" for the value, as when a script's variable is empty. A NUL, which no
+// real word can hold, stands in for the empty value meanwhile.
+Words with_empty_values_marked(Words words) {
+  for (std::string& word : words)
+    if (word.starts_with("--") && word.ends_with('=')) word += '\0';
+  return words;
+}
+
+Words unmarked(Words words) {
+  for (std::string& word : words) std::erase(word, '\0');
+  return words;
+}
+
 void declare_options(CLI::App& app, const Command& command) {
   app.allow_extras()->prefix_command(command.options_come_first);
   for (const Option& option : command.options) {
     if (is_positional(option)) continue;
-    CLI::Option* declared = option.value.empty() ? app.add_flag(option.names)->disable_flag_override()
-                                                 : app.add_option(option.names)->type_name(option.value);
+    CLI::Option* declared = option.value.empty() ? app.add_flag(option.names) : app.add_option(option.names);
     declared->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   }
 }
@@ -59,9 +71,14 @@ Words deal(const Option& option, Words& waiting) {
   return dealt;
 }
 
-Words named_values(const CLI::App& app, const Option& option) {
-  Words values = app.get_option(spellings(option).back())->results();
-  if (option.value.empty()) values.assign(values.size(), "");
+Words named_values(const NamedCommand& named, const CLI::App& app, const Option& option) {
+  const std::string name = spellings(option).back();
+  Words values = unmarked(app.get_option(name)->results());
+  for (std::string& value : values) {
+    if (!option.value.empty()) break;
+    if (value != "true") usage_error(named, name + " takes no value");
+    value.clear();
+  }
   if (!option.repeats && !values.empty()) return {values.back()};
   return values;
 }
@@ -82,15 +99,17 @@ Request parse(const NamedCommand& named, const Words& words) {
   CLI::App app;
   declare_options(app, *named.command);
   try {
-    app.parse(Words(words.rbegin(), words.rend()));
+    app.parse(with_empty_values_marked({words.rbegin(), words.rend()}));
   } catch (const CLI::CallForHelp&) {
     return Request::Help;
+  } catch (const CLI::ArgumentMismatch&) {
+    usage_error(named, escape_terminal(words.back()) + " needs a value");
   } catch (const CLI::ParseError& error) {
     usage_error(named, escape_terminal(error.what()));
   }
-  Words waiting = positional_words(named, app.remaining());
+  Words waiting = positional_words(named, unmarked(app.remaining()));
   for (const Option& option : named.command->options)
-    deliver(named, option, is_positional(option) ? deal(option, waiting) : named_values(app, option));
+    deliver(named, option, is_positional(option) ? deal(option, waiting) : named_values(named, app, option));
   if (!waiting.empty()) usage_error(named, "unexpected argument " + in_quotes(waiting.front()));
   return Request::Run;
 }

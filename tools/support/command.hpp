@@ -16,6 +16,8 @@ struct Option {
   std::string group = "Options";
   bool repeats = false;
   bool required = false;
+  // What a shell offers for the value. One that help calls "on|off" or FILE needs none.
+  std::vector<std::string> completions;
 };
 
 struct Command {

@@ -57,8 +57,7 @@ std::string did_you_mean(std::string_view typed, const std::vector<std::string>&
 std::string unknown_name(std::string_view kind, std::string_view typed,
                          const std::vector<std::string>& names) {
   std::string advice = did_you_mean(typed, names);
-  if (advice.empty())
-    for (const std::string& name : names) advice += (advice.empty() ? "; choose from " : ", ") + name;
+  if (advice.empty() && !names.empty()) advice = "; choose from " + join(names, ", ");
   return fmt::format("unknown {} {}{}", kind, in_quotes(typed), advice);
 }
 

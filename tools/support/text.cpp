@@ -1,6 +1,7 @@
 #include "tools/support/text.hpp"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <array>
@@ -38,12 +39,6 @@ std::string escape_byte(char byte) {
   return fmt::format("\\x{:02x}", static_cast<unsigned char>(byte));
 }
 
-std::string replace_each(std::string_view text, char unwanted, std::string_view replacement) {
-  std::string result;
-  for (const char& c : text) result += c == unwanted ? replacement : std::string_view(&c, 1);
-  return result;
-}
-
 }  // namespace
 
 std::string_view trim(std::string_view text) {
@@ -70,6 +65,16 @@ std::vector<std::string> split(std::string_view text, char separator) {
     }
   }
   return pieces;
+}
+
+std::string join(const std::vector<std::string>& pieces, std::string_view separator) {
+  return fmt::to_string(fmt::join(pieces, separator));
+}
+
+std::string replace_each(std::string_view text, char unwanted, std::string_view replacement) {
+  std::string result;
+  for (const char& c : text) result += c == unwanted ? replacement : std::string_view(&c, 1);
+  return result;
 }
 
 std::string escape_terminal(std::string_view text) {

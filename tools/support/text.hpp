@@ -10,6 +10,8 @@ namespace faultline {
 std::string_view trim(std::string_view text);
 std::string lower_case(std::string_view text);  // ASCII letters only, whatever the locale.
 std::vector<std::string> split(std::string_view text, char separator);  // Keeps empty pieces.
+std::string join(const std::vector<std::string>& pieces, std::string_view separator);
+std::string replace_each(std::string_view text, char unwanted, std::string_view replacement);
 
 // One harmless line: control characters, direction overrides and invalid UTF-8 become \n, \x1b and the like.
 std::string escape_terminal(std::string_view text);
