@@ -12,7 +12,8 @@ add_subdirectory(tools)
 add_subdirectory(userland)
 
 # All that is installed, without the tests.
-add_custom_target(product DEPENDS faultline userland)
+add_custom_target(product DEPENDS faultline manual userland)
+include(Install)
 
 include(CTest)
 if(BUILD_TESTING)
