@@ -98,7 +98,7 @@ std::string fish_option(const Option& option) {
 // What _arguments should know of one spelling of an option.
 std::string zsh_option(const Option& option, const std::string& spelling) {
   const std::string help = replace_each(replace_each(option.help, '\\', "\\\\"), ']', "\\]");
-  const std::string head = (option.repeats ? "*" : "") + spelling + '[' + help + ']';
+  std::string head = (option.repeats ? "*" : "") + spelling + '[' + help + ']';
   if (option.value.empty()) return head;
   std::string action = "compadd -- " + join(value_words(option), " ");
   if (takes_path(option)) action += " || _files";
