@@ -32,6 +32,4 @@ def run(context: Context) -> None:
         with log.open("rb") as lines:
             accesses = sum(line.startswith((b" L", b" S", b" M")) for line in lines)
         each = duration((recording - timings["faultline"].cpu) / accesses)
-        print(
-            f"\nRecording adds {each} (target 70 ns) to each of {accesses:,} data accesses."
-        )
+        print(f"\nRecording adds {each} (target 70 ns) to each of {accesses:,} data accesses.")
