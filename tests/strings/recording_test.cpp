@@ -75,7 +75,13 @@ TEST_CASE("a stored string knows next uses across its chunks") {
     all_next.insert(all_next.end(), next.begin(), next.end());
   }
   CHECK(all == string);
-  CHECK(all_next == next_uses(string));
+  std::vector<NextUse> positions;
+  u64 accesses = 0;
+  for (const Reference reference : string)
+    positions.push_back(is_access(reference.kind) ? accesses++ : kNever);
+  std::vector<NextUse> expected = next_uses(string);
+  for (NextUse& use : expected) use = use == kNever ? kNever : positions[use];
+  CHECK(all_next == expected);
 }
 
 TEST_CASE("the future ignores ticks, and notices a run that departs") {

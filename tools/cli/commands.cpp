@@ -1,6 +1,8 @@
 #include "tools/cli/commands.hpp"
 
 #include "tools/plugin/plugin.hpp"
+#include "tools/replay/commands.hpp"
+#include "tools/replay/variable_size.hpp"
 #include "tools/strings/commands.hpp"
 
 namespace faultline::cli {
@@ -16,8 +18,10 @@ Command program() {
   // In the order that help lists them.
   // clang-format off
   root.subcommands = {
+      replay_command(),
+      translate_command(),
       convert_command(),
-      policies_command(),
+      policies_command(replay::variable_policies()),
   };
   // clang-format on
   return root;

@@ -12,6 +12,7 @@ namespace faultline {
 // std::runtime_error.
 PolicyChoice resolve_policy(std::string_view name_or_file);
 
-Command policies_command();
+// `variable_size` are listed after the built-in policies.
+Command policies_command(std::span<const PolicyInfo> variable_size);
 
 }  // namespace faultline

@@ -2,6 +2,8 @@
 #include <fmt/format.h>
 #include <unistd.h>
 
+#include <algorithm>
+
 #include "tools/plugin/plugin.hpp"
 #include "tools/support/colour.hpp"
 #include "tools/support/text.hpp"
@@ -33,7 +35,12 @@ void print_policy(const PolicyInfo& info, const Colour& colour) {
   }
 }
 
-void print_one(const std::string& name, const Colour& colour) {
+void print_one(const std::string& name, std::span<const PolicyInfo> variable_size, const Colour& colour) {
+  const std::string wanted = lower_case(name);
+  for (const PolicyInfo& info : variable_size) {
+    if (info.name == wanted || std::ranges::count(info.aliases, wanted) > 0)
+      return print_policy(info, colour);
+  }
   const PolicyChoice choice = resolve_policy(name);
   if (const PolicyInfo* info = find_policy(choice.name.substr(0, choice.name.find(':'))))
     return print_policy(*info, colour);
@@ -41,11 +48,13 @@ void print_one(const std::string& name, const Colour& colour) {
              describe_needs(choice.needs, choice.uses_ticks));
 }
 
-int list_policies(const std::vector<std::string>& names) {
+int list_policies(const std::vector<std::string>& names, std::span<const PolicyInfo> variable_size) {
   const Colour colour(STDOUT_FILENO);
-  for (const std::string& name : names) print_one(name, colour);
+  for (const std::string& name : names) print_one(name, variable_size, colour);
   if (!names.empty()) return 0;
   for (const PolicyInfo& info : all_policies()) print_policy(info, colour);
+  fmt::print("\nIn replay only, these choose their own number of frames:\n");
+  for (const PolicyInfo& info : variable_size) print_policy(info, colour);
   fmt::print(
       "\nParameters are shown with their defaults, and follow the name: --policy aging:width=4:tick=2\n"
       "A policy of your own is a file: --policy ./mine.c\n");
@@ -54,7 +63,7 @@ int list_policies(const std::vector<std::string>& names) {
 
 }  // namespace
 
-Command policies_command() {
+Command policies_command(std::span<const PolicyInfo> variable_size) {
   const auto names = std::make_shared<std::vector<std::string>>();
   return {.name = "policies",
           .summary = "List the replacement policies, with their parameters and tie rules",
@@ -63,7 +72,7 @@ Command policies_command() {
                        .help = "Show only this one; a plug-in is compiled and checked",
                        .take = [names](const std::string& name) { names->push_back(name); },
                        .repeats = true}},
-          .run = [names] { return list_policies(*names); }};
+          .run = [names, variable_size] { return list_policies(*names, variable_size); }};
 }
 
 }  // namespace faultline

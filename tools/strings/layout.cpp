@@ -60,7 +60,7 @@ Sample sample_of(std::string_view text) {
       sample.rows.push_back(std::move(row));
     }
   }
-  if (sample.rows.empty() || sample.valgrind) sample.header_lines = 0;
+  if (sample.rows.empty() || sample.valgrind || is_header(sample.rows[0])) sample.header_lines = 0;
   return sample;
 }
 

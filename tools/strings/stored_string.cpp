@@ -33,19 +33,19 @@ void StoredString::seal() {
   if (ZSTD_isError(size)) throw std::bad_alloc();
   chunks_.push_back({packed.substr(0, size), open_.size(), exits_.size()});
   link_exits();
+  chunks_.back().end_position = accesses_;
   open_.clear();
 }
 
 // Fills in the exits that were waiting for the open chunk's pages, and adds the chunk's own.
 void StoredString::link_exits() {
   waiting_exit_.resize(pages_.size(), kNever);
-  u64 position = (chunks_.size() - 1) * kChunk;
   for (const u32 code : open_) {
     if (ends_a_wait(code)) {
       const u64 exit = std::exchange(waiting_exit_[page_in_code(code)], kNever);
-      if (exit != kNever && is_access(kind_in_code(code))) exits_[exit] = position;
+      if (exit != kNever && is_access(kind_in_code(code))) exits_[exit] = accesses_;
     }
-    ++position;
+    accesses_ += is_access(kind_in_code(code)) ? 1 : 0;
   }
   for (auto code = open_.rbegin(); code != open_.rend(); ++code) {
     if (!ends_a_wait(*code) || waiting_exit_[page_in_code(*code)] != kNever) continue;
@@ -65,7 +65,8 @@ void StoredString::Cursor::next(std::vector<Reference>& references, std::vector<
           ZSTD_decompress(codes_.data(), codes_.size() * sizeof(u32), packed.data(), packed.size()))) {
     throw std::bad_alloc();
   }
-  const u64 start = chunks_read_++ * kChunk;
+  ++chunks_read_;
+  u64 position = chunk->end_position;
   auto exit = string_.exits_.begin() + static_cast<std::ptrdiff_t>(chunk->first_exit);
   for (std::size_t i = codes_.size(); i-- > 0;) {
     const Reference::Kind kind = kind_in_code(codes_[i]);
@@ -75,7 +76,7 @@ void StoredString::Cursor::next(std::vector<Reference>& references, std::vector<
     Upcoming& upcoming = upcoming_[page_in_code(codes_[i])];
     if (upcoming.chunks_read != chunks_read_) upcoming = {*exit++, chunks_read_};
     if (is_access(kind)) next_uses[i] = upcoming.use;
-    upcoming.use = is_access(kind) ? start + i : kNever;
+    upcoming.use = is_access(kind) ? --position : kNever;
   }
 }
 

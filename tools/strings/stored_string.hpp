@@ -27,8 +27,8 @@ class StoredString {
    public:
     explicit Cursor(const StoredString& string) : string_(string), upcoming_(string.pages_.size()) {}
 
-    // Replaces the vectors' contents with the next chunk: nothing at the end. A next use is a position in
-    // the string, or kNever if the page is freed first.
+    // Replaces the vectors' contents with the next chunk: nothing at the end. A next use is a position
+    // among the reads and writes, or kNever if the page is freed first.
     void next(std::vector<Reference>& references, std::vector<NextUse>& next_uses);
 
    private:
@@ -48,11 +48,13 @@ class StoredString {
     std::string packed;
     std::size_t size;
     std::size_t first_exit;
+    u64 end_position = 0;
   };
 
   void link_exits();
 
   PageNumbers pages_;
+  u64 accesses_ = 0;
   std::vector<Chunk> chunks_;
   std::deque<NextUse> exits_;      // For each chunk, its pages' next uses after it, last page first.
   std::vector<u64> waiting_exit_;  // For each page, the exit that its next use fills in, or kNever.

@@ -1,0 +1,45 @@
+// All that one `replay` found, and the figures that follow from it.
+#pragma once
+
+#include "tools/replay/sweep.hpp"
+#include "tools/replay/walkthrough.hpp"
+
+namespace faultline::replay {
+
+// In nanoseconds.
+struct AccessTimes {
+  double memory = 0;
+  double fault = 0;
+  double writeback = 0;
+  double tlb = 0;
+};
+
+struct TraceFindings {
+  std::string name;
+  double weight = 1;
+  std::unique_ptr<strings::Reader> reader;  // It knows the format, the notes and the pages' labels.
+  Outcome outcome;
+  std::vector<Walkthrough> walkthroughs;  // One for each result, in order, or none.
+};
+
+struct Findings {
+  Experiment experiment;
+  std::optional<AccessTimes> times;
+  std::vector<TraceFindings> traces;
+};
+
+// One policy at one size. Over several traces, the counts are sums and the rates are weighted means.
+struct Row {
+  std::size_t policy;  // Its place in the experiment.
+  u32 frames;
+  Counts counts;
+  double fault_rate = 0;
+  double access_time = 0;  // In nanoseconds, if there are timings.
+};
+
+std::vector<Row> rows_of(const Findings& findings, std::span<const TraceFindings> traces);
+
+// How the input was read and which conventions decided the answers, as sentences.
+std::vector<std::string> conventions_of(const Findings& findings);
+
+}  // namespace faultline::replay

@@ -1,0 +1,85 @@
+// One policy with one amount of memory, as `replay` runs it.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "kernel/policy/simulation.hpp"
+
+namespace faultline::replay {
+
+// A policy that chooses how many frames it has. Its parameter counts references.
+struct VariableRule {
+  enum class Kind : u8 { WorkingSet, Vmin, PageFaultFrequency };
+  Kind kind;
+  u64 parameter;
+};
+
+struct ReplayPolicy {
+  PolicyChoice choice;  // For a variable-size policy, only its name and needs.
+  std::optional<VariableRule> variable;
+};
+
+// Reads one item of --policy. Throws std::invalid_argument, with a message for the user, if it cannot.
+ReplayPolicy choose_replay_policy(std::string_view text);
+
+struct Conventions {
+  bool bit_on_load = true;
+  std::optional<u64> tick_every;  // In references; 0 is never. By default, as many as there are frames.
+  u64 seed = 0;
+  u32 tlb_entries = 0;  // 0 for no TLB.
+  PolicyChoice tlb_policy;
+};
+
+struct Counts : SimulationCounts {
+  u64 tlb_hits = 0;
+  double mean_frames = 0;  // These two are for a variable-size policy.
+  u32 peak_frames = 0;
+};
+
+// What one reference did. A variable-size policy may let several pages go at once, even on a hit.
+struct Effect {
+  bool fault = false;
+  std::optional<Frame> frame;
+  std::vector<Eviction> evictions;
+  u32 cleanings = 0;
+  bool ticked = false;
+  std::optional<bool> tlb_hit;
+};
+
+struct ResidentPage {
+  PageId page;
+  bool referenced = false;
+  bool dirty = false;
+};
+
+// Takes a reference string, piece by piece. `next` is empty unless some policy needs the future.
+class StringConsumer {
+ public:
+  virtual ~StringConsumer() = default;
+  virtual void preload(PageId page, NextUse next) = 0;
+  virtual void run(std::span<const Reference> string, std::span<const NextUse> next) = 0;
+};
+
+class Memory : public StringConsumer {
+ public:
+  virtual Effect step(Reference reference, NextUse next) = 0;
+  virtual Counts counts() const = 0;
+
+  // A variable-size policy has no frames to speak of: it gives each page a place of its own.
+  virtual std::optional<ResidentPage> page_in(Frame frame) const = 0;
+  virtual std::optional<Frame> hand() const { return std::nullopt; }
+};
+
+// A variable-size policy ignores `frames`.
+std::unique_ptr<Memory> make_memory(const ReplayPolicy& policy, u32 frames, const Conventions& conventions);
+
+SimulationOptions simulation_options(const PolicyChoice& policy, u32 frames, const Conventions& conventions);
+
+inline NextUse next_at(std::span<const NextUse> next, std::size_t index) {
+  return next.empty() ? kNever : next[index];
+}
+
+}  // namespace faultline::replay

@@ -1,0 +1,129 @@
+// `faultline replay`
+#include <fmt/core.h>
+#include <sys/ioctl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <set>
+
+#include "tools/replay/commands.hpp"
+#include "tools/replay/feed.hpp"
+#include "tools/replay/present.hpp"
+#include "tools/replay/request.hpp"
+#include "tools/support/atomic_file.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline::replay {
+namespace {
+
+// Frame tables are drawn unasked up to the first three of these, and on request up to the last.
+constexpr std::size_t kShortString = 64;
+constexpr std::size_t kFewTables = 8;
+constexpr u32 kFewFrames = 16;
+constexpr u64 kMostCells = 2'000'000;
+
+bool is_for_people(Request::Form form) { return form != Request::Form::Json && form != Request::Form::Csv; }
+
+bool shows_steps(const Request& request, const Outcome& outcome) {
+  std::set<PageId> pages(outcome.preload.begin(), outcome.preload.end());
+  for (const Reference reference : outcome.short_string) pages.insert(reference.page);
+  std::size_t tables = 0;
+  u64 cells = 0;
+  u32 most_frames = 0;
+  for (const PolicyResults& policy : outcome.policies) {
+    for (const Result& result : policy.results) {
+      ++tables;
+      cells += outcome.short_string.size() *
+               (result.frames == 0 ? pages.size() : std::min<u64>(result.frames, pages.size()));
+      most_frames = std::max(most_frames, result.frames);
+    }
+  }
+  if (request.steps == true && (outcome.short_string.empty() || cells > kMostCells)) {
+    throw std::invalid_argument(
+        fmt::format("steps are shown for up to {} references and {} table cells: 'faultline convert --limit' "
+                    "shortens a trace",
+                    format_count(Feed::kLongestKept), format_count(kMostCells)));
+  }
+  return request.steps.value_or(
+      is_for_people(request.form) && request.sources.size() == 1 && !outcome.short_string.empty() &&
+      outcome.short_string.size() <= kShortString && tables <= kFewTables && most_frames <= kFewFrames);
+}
+
+void add_walkthroughs(const Experiment& experiment, TraceFindings& trace) {
+  const Outcome& outcome = trace.outcome;
+  const WalkInput input{outcome.short_string, outcome.preload,
+                        [&](PageId page) { return trace.reader->label(page); }};
+  for (std::size_t i = 0; i < experiment.policies.size(); ++i) {
+    for (const Result& result : outcome.policies[i].results) {
+      trace.walkthroughs.push_back(walk(experiment.policies[i], result.frames, outcome.conventions, input));
+    }
+  }
+}
+
+TraceFindings replay_source(const Request& request, std::size_t index) {
+  const Request::Source& source = request.sources[index];
+  strings::Input input =
+      source.is_path ? strings::Input::open(source.text) : strings::Input::of("--refs", source.text);
+  TraceFindings trace{.name = input.name(), .weight = request.weights[index]};
+  trace.reader = strings::open_reader(std::move(input), request.reading);
+  trace.outcome = sweep(request.experiment, *trace.reader);
+  if (trace.outcome.references == 0) throw std::runtime_error(trace.name + ": there are no references in it");
+  if (!source.is_path)
+    trace.name = request.sources.size() == 1 ? "The string" : fmt::format("String {}", index + 1);
+  if (shows_steps(request, trace.outcome)) add_walkthroughs(request.experiment, trace);
+  return trace;
+}
+
+std::string as_document(const Request& request, const Findings& findings) {
+  const Markup markup = request.form == Request::Form::Markdown ? Markup::Markdown
+                        : request.form == Request::Form::Latex  ? Markup::Latex
+                                                                : Markup::Text;
+  FrameTableOptions options{.explain = request.explain, .width = 160};
+  winsize terminal{};
+  if (markup == Markup::Text && ioctl(STDOUT_FILENO, TIOCGWINSZ, &terminal) == 0 && terminal.ws_col > 0)
+    options.width = terminal.ws_col;
+  Document document(markup, markup == Markup::Text ? Colour(STDOUT_FILENO) : Colour());
+  add_findings(document, findings, options);
+  return document.text();
+}
+
+void run_replay(const Request& request) {
+  std::optional<AtomicFile> plot;
+  if (!request.svg_path.empty()) plot.emplace(request.svg_path);
+  Findings findings{.experiment = request.experiment};
+  if (request.times.memory > 0) findings.times = request.times;
+  for (std::size_t i = 0; i < request.sources.size(); ++i)
+    findings.traces.push_back(replay_source(request, i));
+  if (plot) {
+    plot->write(as_svg(findings));
+    plot->commit();
+    if (request.svg_path == "-") return;
+  }
+  if (is_for_people(request.form)) return write_atomically("-", as_document(request, findings));
+  if (request.form == Request::Form::Json) return write_atomically("-", as_json(findings));
+  write_atomically("-", as_csv(findings));
+  for (const std::string& line : conventions_of(findings)) fmt::print(stderr, "{}\n", escape_terminal(line));
+}
+
+}  // namespace
+}  // namespace faultline::replay
+
+namespace faultline {
+
+Command replay_command() {
+  const auto request = std::make_shared<replay::Request>();
+  Command command{.name = "replay", .summary = "Run replacement policies on a reference string or a trace"};
+  command.examples = {"faultline replay --frames 3 --policy clock --explain --refs \"7 0 1 2 0 3 0 4 2 3\"",
+                      "faultline replay --frames 8,16,64 --policy fifo,lru,opt gcc.trace.gz",
+                      "faultline replay --frames all --policy lru --svg curve.svg --csv sort.refs"};
+  replay::add_replay_options(command, *request);
+  command.run = [request] {
+    replay::complete(*request);
+    replay::run_replay(*request);
+    return 0;
+  };
+  return command;
+}
+
+}  // namespace faultline
