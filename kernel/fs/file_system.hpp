@@ -1,7 +1,11 @@
 #pragma once
 
+#include <sys/types.h>
+
+#include <map>
 #include <memory>
 #include <string>
+#include <vector>
 
 #include "kernel/events.hpp"
 #include "kernel/fs/process_files.hpp"
@@ -10,7 +14,13 @@
 namespace faultline {
 
 class FileObject;
+class FileTree;
+class HostNode;
 class Kernel;
+class LockTable;
+class Terminal;
+class VirtualNode;
+struct Pipe;
 struct Process;
 
 // An open file, as mmap() and execve() see it.
@@ -44,6 +54,32 @@ class FileSystem {
 
   // The process group that the terminal's signals go to, or 0 for all.
   Pid foreground_group() const;
+  // Whether a rehearsal was refused a change that the real run will be allowed.
+  bool refused_a_change() const;
+  // For the end of the run: restores the terminal, and tells the user of files in /tmp that will not be kept.
+  void shut_down();
+
+  // The rest is for files and their system calls.
+  FileTree& tree() { return *tree_; }
+  Terminal& terminal() { return *terminal_; }
+  LockTable& locks() { return *locks_; }
+  // The host's own, which it applies to whatever is created.
+  mode_t host_umask() const { return host_umask_; }
+  // The cached pages of a regular file that is open as `host_fd`.
+  Result<std::shared_ptr<FileObject>> pages_of(const HostNode& node, int host_fd);
+  // The pipe behind the FIFO with this device and inode.
+  std::shared_ptr<Pipe> fifo(std::pair<u64, u64> id);
+  // A node with a new inode number, which /proc shows as "kind:[number]".
+  std::shared_ptr<VirtualNode> unnamed_node(mode_t mode, const std::string& kind);
+
+ private:
+  Kernel& kernel_;
+  std::unique_ptr<LockTable> locks_;
+  std::unique_ptr<FileTree> tree_;
+  std::unique_ptr<Terminal> terminal_;
+  std::map<std::pair<u64, u64>, std::weak_ptr<Pipe>> fifos_;
+  mode_t host_umask_;
+  u64 last_inode_ = 0;
 };
 
 }  // namespace faultline

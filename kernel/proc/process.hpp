@@ -39,6 +39,7 @@ struct CallInProgress {
   bool resumed = false;
   u64 progress = 0;
   std::optional<Nanoseconds> deadline;
+  std::shared_ptr<void> held;  // What must stay open while it sleeps.
 };
 
 // A thread in a futex's queue. FUTEX_WAKE takes it out.

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <sys/epoll.h>
+
+#include <list>
+
+#include "kernel/fs/file.hpp"
+
+namespace faultline {
+
+// An epoll instance. It asks each of its files in turn, and knows an edge by the count of the file's bell.
+class Epoll : public File {
+ public:
+  using File::File;
+
+  // epoll_ctl().
+  Result<> change(int operation, int fd, const FileRef& file, epoll_event event);
+  // Gives up to `most` events, and counts them as reported.
+  std::vector<epoll_event> collect(Call& call, u64 most);
+
+  u32 ready(Call& call, u32 wanted) override;
+  Bell* bell() override;
+  void watch(Call& call, u32 wanted) override;
+
+ private:
+  struct Interest {
+    int fd;
+    std::weak_ptr<File> file;
+    epoll_event event;
+    bool spent = false;        // A one-shot that has been reported.
+    u64 reported_at = kNever;  // The bell's count when it last was.
+
+    bool is_quiet(File& watched) const {
+      return spent || ((event.events & EPOLLET) != 0 && reported_at == watched.bell()->rings);
+    }
+  };
+
+  static u32 news(Call& call, const Interest& interest);
+  bool holds_another() const;
+
+  std::list<Interest> interests_;
+  Bell changed_;
+  u64 changes_ = 0;
+  int watchers_ = 0;  // How often this has been added to other instances, less how often removed.
+};
+
+}  // namespace faultline

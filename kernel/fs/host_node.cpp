@@ -1,0 +1,106 @@
+#include "kernel/fs/host_node.hpp"
+
+#include <dirent.h>
+
+#include <climits>
+
+#include "kernel/fs/devices.hpp"
+#include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/pipe.hpp"
+#include "kernel/fs/regular_file.hpp"
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+std::string handle_of(int fd) { return "/proc/self/fd/" + std::to_string(fd); }
+
+Result<std::string> read_host_link(int directory, const std::string& path) {
+  std::array<char, PATH_MAX> text;
+  const i64 length = TRY(from_host(readlinkat(directory, path.c_str(), text.data(), text.size())));
+  return std::string(text.data(), length);
+}
+
+}  // namespace
+
+Result<HostFd> open_on_host(int directory, const std::string& path, int flags, mode_t mode) {
+  return HostFd(TRY(from_host(openat(directory, path.c_str(), flags | O_CLOEXEC | O_NOCTTY, mode))));
+}
+
+Result<FileStatus> status_on_host(int fd) {
+  FileStatus status;
+  TRY(from_host(fstat(fd, &status)));
+  return status;
+}
+
+std::string path_on_host(int fd) { return read_host_link(AT_FDCWD, handle_of(fd)).value_or(""); }
+
+std::string HostNode::handle() const { return handle_of(fd()); }
+
+Result<HostFd> HostNode::reopen(int flags) const { return open_on_host(AT_FDCWD, handle(), flags); }
+
+Result<> HostNode::host_allows(int mode, int flags) const {
+  TRY(from_host(faccessat(AT_FDCWD, handle().c_str(), mode, flags)));
+  return {};
+}
+
+Result<FileStatus> HostNode::status() const { return status_on_host(fd()); }
+
+std::string HostNode::path() const { return tree_.guest_path(path_on_host(fd())); }
+
+Result<FileRef> HostNode::open(Call& call, int flags) {
+  switch (type()) {
+    case S_IFREG:
+      return open_regular(call, flags);
+    case S_IFIFO:
+      return open_fifo(call, shared_from_this(), call.kernel.fs.fifo(id_), flags);
+    case S_IFSOCK:
+      return fail(ENXIO);
+    default:
+      return open_device(call, shared_from_this(), flags);
+  }
+}
+
+Result<FileRef> HostNode::open_regular(Call& call, int flags) {
+  const bool truncates = (flags & O_TRUNC) != 0;
+  if ((flags & O_ACCMODE) != O_RDONLY || truncates) TRY(tree_.permit_change(*this));
+  HostFd opened = TRY(reopen(flags & (O_ACCMODE | O_TRUNC)));
+  if (FileObject* cached = truncates ? call.kernel.vm.cache.find(TRY(status())) : nullptr) cached->resized(0);
+  return RegularFile::open(call.kernel, std::move(opened), zone_, flags);
+}
+
+Result<Link> HostNode::link() {
+  if (type() != S_IFLNK) return fail(EINVAL);
+  return Link{TRY(read_host_link(fd(), ""))};
+}
+
+Result<NodeRef> HostNode::child(const std::string& name) {
+  return tree_.adopt(TRY(open_on_host(fd(), name, O_PATH | O_NOFOLLOW)), this);
+}
+
+Result<NodeRef> HostNode::parent() { return tree_.adopt(TRY(open_on_host(fd(), "..", O_PATH)), nullptr); }
+
+Result<Listing> HostNode::list() {
+  const HostFd directory = TRY(reopen(O_RDONLY | O_DIRECTORY));
+  Listing listing;
+  alignas(dirent64) Chunk records;
+  while (const i64 size = TRY(from_host(getdents64(directory.get(), records.data(), records.size())))) {
+    for (i64 offset = 0; offset < size;) {
+      const auto* record = reinterpret_cast<const dirent64*>(&records[offset]);
+      listing.push_back({record->d_name, record->d_ino, record->d_type});
+      offset += record->d_reclen;
+    }
+  }
+  return listing;
+}
+
+Result<HostNodeRef> HostNode::home_of(const std::string&) {
+  return std::static_pointer_cast<HostNode>(shared_from_this());
+}
+
+bool HostNode::holds(const std::string& name) const {
+  FileStatus status;
+  return fstatat(fd(), name.c_str(), &status, AT_SYMLINK_NOFOLLOW) == 0;
+}
+
+}  // namespace faultline

@@ -1,0 +1,58 @@
+// The standard streams that faultline was started with.
+#pragma once
+
+#include "kernel/fs/byte_queue.hpp"
+#include "kernel/fs/file.hpp"
+
+namespace faultline {
+
+// A host pipe, socket or terminal. The descriptor is shared with other processes, so its flags are left
+// alone.
+//
+// How the host happens to schedule those processes should not show in a run. So the machine stands still for
+// a moment until a read can be filled or a write taken, and only then lets the guest find the stream not
+// ready.
+class HostChannel {
+ public:
+  enum class Pace : u8 { Patient, Interactive };
+  HostChannel(int fd, Pace pace) : fd_(fd), interactive_(pace == Pace::Interactive), idle_(interactive_) {}
+
+  int fd() const { return fd_; }
+  Result<u64> read(IoBuffer& buffer);
+  Result<u64> write(Call& call, IoBuffer& buffer);
+  u32 ready(u32 wanted);
+  Result<u64> unread() const;
+
+  Bell bell;  // Each transfer starts a new edge.
+
+ private:
+  u32 host_events(u32 wanted, int milliseconds) const;
+  Result<> gather(u64 wanted);
+
+  int fd_;
+  ByteQueue gathered_;
+  bool interactive_;  // The writer has stopped short before, perhaps to wait for an answer.
+  bool idle_;         // The last wait for input was in vain.
+  bool congested_ = false;
+};
+
+class HostStream : public File {
+ public:
+  HostStream(NodeRef its_node, int its_flags, std::shared_ptr<HostChannel> channel)
+      : File(std::move(its_node), its_flags), channel_(std::move(channel)) {}
+
+  Result<u64> read(Call&, IoBuffer& buffer) override { return channel_->read(buffer); }
+  Result<u64> write(Call& call, IoBuffer& buffer) override { return channel_->write(call, buffer); }
+  Result<u64> unread() override { return channel_->unread(); }
+  u32 ready(Call&, u32 wanted) override;
+  Bell* bell() override { return &channel_->bell; }
+  void watch(Call& call, u32 wanted) override;
+
+ protected:
+  std::shared_ptr<HostChannel> channel_;
+};
+
+// The guest's view of one of the host's descriptors. Fails if that is not open.
+Result<FileRef> inherit_stream(Kernel& kernel, int host_fd);
+
+}  // namespace faultline

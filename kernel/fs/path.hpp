@@ -1,0 +1,33 @@
+// From a path to a node.
+#pragma once
+
+#include "kernel/fs/node.hpp"
+#include "kernel/syscall/call.hpp"
+
+namespace faultline {
+
+// Whether to follow a link that is the last name of a path.
+enum class Follow : u8 { Always, IfSlashFollows, Never };
+
+// Where a path ends.
+struct Place {
+  NodeRef directory;
+  std::string name;
+  NodeRef node;  // Null if the directory has no such name.
+  bool slash_follows = false;
+};
+
+Result<Place> walk(const NodeRef& root, NodeRef start, std::string path, Follow follow);
+
+// The same, with the arguments of the *at() calls.
+Result<Place> find_place(Kernel& kernel, const Process& process, int directory, std::string path,
+                         Follow follow);
+Result<Place> find_place(Call& call, int directory, UserString path, Follow follow);
+
+// The node must exist. Of `flags`, AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW count.
+Result<NodeRef> find_node(Kernel& kernel, const Process& process, int directory, std::string path, int flags);
+Result<NodeRef> find_node(Call& call, int directory, UserString path, int flags = 0);
+
+Result<std::string> read_path(const Call& call, UserString path);
+
+}  // namespace faultline

@@ -1,0 +1,88 @@
+#include "kernel/fs/regular_file.hpp"
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+
+Result<u64> room_to_write(Call& call, u64 offset) {
+  const u64 limit = call.process.limits[RLIMIT_FSIZE].rlim_cur;
+  if (offset < limit) return limit - offset;
+  call.kernel.signals.send(call.thread, signal_info(SIGXFSZ, SI_USER, &call.process));
+  return fail(EFBIG);
+}
+
+Result<FileRef> RegularFile::open(Kernel& kernel, HostFd fd, Zone zone, int flags) {
+  const FileStatus status = TRY(status_on_host(fd.get()));
+  const auto node = std::make_shared<HostNode>(kernel.fs.tree(), std::move(fd), status, zone);
+  return std::make_shared<RegularFile>(node, flags, TRY(kernel.fs.pages_of(*node, node->fd())));
+}
+
+u64 RegularFile::size() {
+  const u64 known = pages_->size();
+  const u64 actual =
+      status_on_host(host_fd_).map([](const FileStatus& status) { return status.st_size; }).value_or(known);
+  if (actual != known) pages_->resized(actual);
+  if (actual > known) pages_->changed(known, actual - known);
+  return actual;
+}
+
+Result<u64> RegularFile::read_at(Call&, IoBuffer& buffer, u64 offset) {
+  if (offset >= pages_->size() && offset >= size()) return 0;
+  Chunk chunk;
+  u64 done = 0;
+  while (buffer.left() > 0) {
+    const u64 wanted = std::min(buffer.left(), kChunkSize);
+    const auto moved = pages_->read(offset + done, std::span(chunk).first(wanted)).and_then([&](u64 count) {
+      return buffer.put(std::span(chunk).first(count));
+    });
+    if (!moved) return done_or(done, moved.error());
+    done += *moved;
+    if (*moved < wanted) break;
+  }
+  return done;
+}
+
+Result<u64> RegularFile::write_at(Call& call, IoBuffer& buffer, u64 offset) {
+  if ((flags & O_APPEND) != 0) offset = size();
+  // A write that the limit cuts short raises no signal.
+  if (buffer.left() < buffer.size() && offset >= call.process.limits[RLIMIT_FSIZE].rlim_cur) return 0;
+  Chunk chunk;
+  const u64 room = std::min(TRY(room_to_write(call, offset)), kChunkSize);
+  const u64 count = TRY(buffer.take(std::span(chunk).first(room)));
+  return pages_->write(offset, std::span(chunk).first(count));
+}
+
+Result<u64> RegularFile::seek(i64 offset, int whence) {
+  if (whence != SEEK_DATA && whence != SEEK_HOLE) return SeekableFile::seek(offset, whence);
+  TRY(sync());  // Or a page that was written through a mapping would pass for a hole.
+  return position_ = TRY(from_host(lseek(host_fd_, offset, whence)));
+}
+
+Result<> RegularFile::truncate(Call& call, u64 new_size) {
+  if (new_size > size()) TRY(room_to_write(call, new_size - 1));
+  TRY(from_host(ftruncate(host_fd_, static_cast<off_t>(new_size))));
+  pages_->resized(new_size);
+  return {};
+}
+
+Result<> RegularFile::allocate(Call& call, int mode, u64 offset, u64 length) {
+  constexpr int kZeroes = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_ZERO_RANGE;
+  if ((mode & ~(FALLOC_FL_KEEP_SIZE | kZeroes)) != 0) return fail(EOPNOTSUPP);
+  if ((mode & FALLOC_FL_KEEP_SIZE) == 0 && offset + length > size())
+    TRY(room_to_write(call, offset + length - 1));
+  TRY(from_host(fallocate(host_fd_, mode, static_cast<off_t>(offset), static_cast<off_t>(length))));
+  const u64 end = std::min(offset + length, size());
+  if ((mode & kZeroes) != 0 && offset < end) pages_->changed(offset, end - offset);
+  return {};
+}
+
+Result<> RegularFile::sync() { return pages_->sync(0, pages_->page_count()); }
+
+Result<Mappable> RegularFile::mappable() {
+  size();
+  return Mappable{pages_, node->path(), readable(), writable()};
+}
+
+Result<u64> RegularFile::unread() { return size() - std::min(size(), TRY(seek(0, SEEK_CUR))); }
+
+}  // namespace faultline

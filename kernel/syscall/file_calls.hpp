@@ -1,0 +1,57 @@
+// What the files of file system calls share.
+#pragma once
+
+#include "kernel/fs/descriptor_table.hpp"
+#include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/path.hpp"
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+
+void add_attribute_calls(SyscallTable& table);
+void add_descriptor_calls(SyscallTable& table);
+void add_io_calls(SyscallTable& table);
+void add_name_calls(SyscallTable& table);
+void add_open_calls(SyscallTable& table);
+void add_poll_calls(SyscallTable& table);
+void add_status_calls(SyscallTable& table);
+
+// For a call whose only result is success.
+template <class T>
+SyscallResult zero_or_error(const Result<T>& result) {
+  if (!result) return fail(result.error().code);
+  return 0;
+}
+
+// Turns a file's EAGAIN into a sleep until `events`, if the caller may block.
+inline SyscallResult or_sleep(Call& call, const Result<u64>& result, File& file, u32 events,
+                              bool may_block = true) {
+  if (result || result.error().code != EAGAIN || !file.blocks() || !may_block) return result;
+  file.watch(call, events);
+  return call.sleep();
+}
+
+// Calls write_some() until it has taken the whole buffer, sleeping whenever the file is full.
+template <class WriteSome>
+SyscallResult write_fully(Call& call, File& file, IoBuffer& buffer, bool may_block, WriteSome write_some) {
+  u64& done = call.progress();
+  do {
+    buffer.resume_at(done);
+    const Result<u64> count = write_some();
+    if (!count) {
+      const bool sleeps = count.error().code == EAGAIN && file.blocks() && may_block;
+      return sleeps ? or_sleep(call, count, file, POLLOUT) : done_or(done, count.error());
+    }
+    if (*count == 0) break;
+    done += *count;
+  } while (done < buffer.size());
+  return done;
+}
+
+// Adapts an *at() call to its older form, whose path is relative to the working directory.
+template <auto kAt, class... Rest>
+SyscallResult from_here(Call& call, UserString path, Rest... rest) {
+  return kAt(call, AT_FDCWD, path, rest...);
+}
+
+}  // namespace faultline

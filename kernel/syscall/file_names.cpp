@@ -1,0 +1,154 @@
+// Links, renames, removals and the working directory.
+#include <cstdio>
+
+#include "kernel/syscall/file_calls.hpp"
+
+namespace faultline {
+namespace {
+
+Result<HostNodeRef> home_to_change(Call& call, const Place& place) {
+  return call.kernel.fs.tree().directory_to_change(*place.directory, place.name);
+}
+
+Result<Place> vacant_place(Call& call, int directory, UserString path) {
+  Place place = TRY(find_place(call, directory, path, Follow::Never));
+  if (place.node) return fail(EEXIST);
+  if (place.slash_follows) return fail(ENOENT);
+  return place;
+}
+
+Result<Place> occupied_place(Call& call, int directory, UserString path) {
+  Place place = TRY(find_place(call, directory, path, Follow::Never));
+  if (!place.node) return fail(ENOENT);
+  if (place.slash_follows && !place.node->is_directory()) return fail(ENOTDIR);
+  return place;
+}
+
+// Tells the page cache if a node has lost its last name.
+void name_removed(Call& call, const Node& node) {
+  const auto status = node.status();
+  if (status && S_ISREG(status->st_mode) && status->st_nlink == 0) call.kernel.vm.cache.unlinked(*status);
+}
+
+SyscallResult sys_unlinkat(Call& call, int directory, UserString path, int flags) {
+  if ((flags & ~AT_REMOVEDIR) != 0) return fail(EINVAL);
+  const Place place = TRY(occupied_place(call, directory, path));
+  TRY(from_host(unlinkat(TRY(home_to_change(call, place))->fd(), place.name.c_str(), flags)));
+  name_removed(call, *place.node);
+  return 0;
+}
+
+SyscallResult sys_unlink(Call& call, UserString path) { return sys_unlinkat(call, AT_FDCWD, path, 0); }
+SyscallResult sys_rmdir(Call& call, UserString path) {
+  return sys_unlinkat(call, AT_FDCWD, path, AT_REMOVEDIR);
+}
+
+SyscallResult sys_renameat2(Call& call, int from_directory, UserString from_path, int to_directory,
+                            UserString to_path, u32 flags) {
+  if ((flags & ~(RENAME_NOREPLACE | RENAME_EXCHANGE)) != 0) return fail(EINVAL);
+  const Place from = TRY(occupied_place(call, from_directory, from_path));
+  const Place to = TRY(find_place(call, to_directory, to_path, Follow::Never));
+  if (to.node && flags == RENAME_NOREPLACE) return fail(EEXIST);
+  if (to.slash_follows && !from.node->is_directory()) return fail(ENOTDIR);
+  const HostNodeRef from_home = TRY(home_to_change(call, from));
+  const HostNodeRef to_home = TRY(home_to_change(call, to));
+  TRY(from_host(renameat2(from_home->fd(), from.name.c_str(), to_home->fd(), to.name.c_str(), flags)));
+  if (to.node) name_removed(call, *to.node);
+  return 0;
+}
+
+SyscallResult sys_renameat(Call& call, int from_directory, UserString from, int to_directory, UserString to) {
+  return sys_renameat2(call, from_directory, from, to_directory, to, 0);
+}
+
+SyscallResult sys_rename(Call& call, UserString from, UserString to) {
+  return sys_renameat2(call, AT_FDCWD, from, AT_FDCWD, to, 0);
+}
+
+// The file must be one that guests may change: they could change it through the new name.
+SyscallResult sys_linkat(Call& call, int from_directory, UserString from, int to_directory, UserString to,
+                         int flags) {
+  if ((flags & ~(AT_SYMLINK_FOLLOW | AT_EMPTY_PATH)) != 0) return fail(EINVAL);
+  const int lookup = (flags & AT_EMPTY_PATH) | ((flags & AT_SYMLINK_FOLLOW) != 0 ? 0 : AT_SYMLINK_NOFOLLOW);
+  const NodeRef node = TRY(find_node(call, from_directory, from, lookup));
+  const Place place = TRY(vacant_place(call, to_directory, to));
+  if (node->is_directory()) return fail(EPERM);
+  const HostNode* const file = node->on_host();
+  if (file == nullptr) return fail(EXDEV);
+  const HostNodeRef home = TRY(home_to_change(call, place));
+  TRY(call.kernel.fs.tree().permit_change(*file));
+  return from_host(
+      linkat(AT_FDCWD, file->handle().c_str(), home->fd(), place.name.c_str(), AT_SYMLINK_FOLLOW));
+}
+
+SyscallResult sys_link(Call& call, UserString from, UserString to) {
+  return sys_linkat(call, AT_FDCWD, from, AT_FDCWD, to, 0);
+}
+
+SyscallResult sys_symlinkat(Call& call, UserString target, int directory, UserString path) {
+  const std::string text = TRY(read_path(call, target));
+  const Place place = TRY(vacant_place(call, directory, path));
+  return from_host(symlinkat(text.c_str(), TRY(home_to_change(call, place))->fd(), place.name.c_str()));
+}
+
+SyscallResult sys_symlink(Call& call, UserString target, UserString path) {
+  return sys_symlinkat(call, target, AT_FDCWD, path);
+}
+
+SyscallResult sys_readlinkat(Call& call, int directory, UserString path, VirtAddr destination, int size) {
+  if (size <= 0) return fail(EINVAL);
+  const std::string name = TRY(read_path(call, path));
+  const NodeRef node =
+      TRY(find_node(call.kernel, call.process, directory, name, AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW));
+  if (name.empty() && node->type() != S_IFLNK) return fail(ENOENT);
+  const std::string text = TRY(node->link()).text.substr(0, size);
+  TRY(call.user.write_bytes(destination, bytes_of(text)));
+  return text.size();
+}
+
+SyscallResult change_directory(Call& call, NodeRef node) {
+  if (!node->is_directory()) return fail(ENOTDIR);
+  if (const HostNode* host = node->on_host()) TRY(host->host_allows(X_OK, AT_EACCESS));
+  call.process.files.whereabouts->directory = std::move(node);
+  return 0;
+}
+
+SyscallResult sys_chdir(Call& call, UserString path) {
+  return change_directory(call, TRY(find_node(call, AT_FDCWD, path)));
+}
+
+SyscallResult sys_fchdir(Call& call, int fd) {
+  return change_directory(call, TRY(call.process.files.descriptors->find(fd))->file->node);
+}
+
+SyscallResult sys_getcwd(Call& call, VirtAddr destination, u64 size) {
+  const Node& directory = *call.process.files.whereabouts->directory;
+  if (TRY(directory.status()).st_nlink == 0) return fail(ENOENT);
+  const std::string path = directory.path() + '\0';
+  if (path[0] != '/') return fail(ENAMETOOLONG);  // The host could not tell it.
+  if (path.size() > size) return fail(ERANGE);
+  TRY(call.user.write_bytes(destination, bytes_of(path)));
+  return path.size();
+}
+
+}  // namespace
+
+void add_name_calls(SyscallTable& table) {
+  table.add<sys_unlinkat>(SYS_unlinkat);
+  table.add<sys_unlink>(SYS_unlink);
+  table.add<sys_rmdir>(SYS_rmdir);
+  table.add<sys_renameat2>(SYS_renameat2);
+  table.add<sys_renameat>(SYS_renameat);
+  table.add<sys_rename>(SYS_rename);
+  table.add<sys_linkat>(SYS_linkat);
+  table.add<sys_link>(SYS_link);
+  table.add<sys_symlinkat>(SYS_symlinkat);
+  table.add<sys_symlink>(SYS_symlink);
+  table.add<sys_readlinkat>(SYS_readlinkat);
+  table.add<from_here<sys_readlinkat, VirtAddr, int>>(SYS_readlink);
+  table.add<sys_chdir>(SYS_chdir);
+  table.add<sys_fchdir>(SYS_fchdir);
+  table.add<sys_getcwd>(SYS_getcwd);
+}
+
+}  // namespace faultline

@@ -1,0 +1,127 @@
+// Opening files and making new ones.
+#include <sys/mman.h>
+
+#include "kernel/fs/directory_file.hpp"
+#include "kernel/fs/pipe.hpp"
+#include "kernel/fs/regular_file.hpp"
+#include "kernel/syscall/file_calls.hpp"
+
+namespace faultline {
+namespace {
+
+// Whatever a guest makes belongs to the user, so none of it may be set-user-ID or set-group-ID.
+mode_t creation_mode(const Call& call, u32 mode) {
+  return mode & (S_ISVTX | ACCESSPERMS) & ~call.process.files.whereabouts->umask;
+}
+
+// Gives a new entry the bits that the host's umask took from it.
+void undo_host_umask(Call& call, HostNode& directory, const std::string& name, mode_t mode) {
+  if ((mode & call.kernel.fs.host_umask()) == 0) return;
+  const auto node = directory.child(name);
+  if (node && (*node)->on_host() != nullptr) chmod((*node)->on_host()->handle().c_str(), mode);
+}
+
+Result<FileRef> create_file(Call& call, const Place& place, int flags, u32 requested_mode) {
+  if (place.slash_follows) return fail(EISDIR);
+  const mode_t mode = creation_mode(call, requested_mode);
+  const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(*place.directory, place.name));
+  Result<HostFd> fd = open_on_host(home->fd(), place.name, (flags & O_ACCMODE) | O_CREAT | O_EXCL, mode);
+  if (!fd) return fail(fd.error().code);
+  undo_host_umask(call, *home, place.name, mode);
+  // A deleted file that had this inode may still be in the cache.
+  call.kernel.vm.cache.unlinked(TRY(status_on_host(fd->get())));
+  return RegularFile::open(call.kernel, std::move(*fd), home->zone(), flags);
+}
+
+Result<FileRef> create_unnamed_file(Call& call, Node& directory, int flags, u32 mode) {
+  if (!asks_to_write(flags) || (flags & O_CREAT) != 0) return fail(EINVAL);
+  const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(directory, ""));
+  HostFd fd =
+      TRY(open_on_host(home->fd(), ".", flags & (O_ACCMODE | O_TMPFILE | O_EXCL), creation_mode(call, mode)));
+  return RegularFile::open(call.kernel, std::move(fd), home->zone(), flags);
+}
+
+Result<FileRef> open_directory(const NodeRef& node, int flags) {
+  if ((flags & (O_ACCMODE | O_CREAT | O_TRUNC)) != O_RDONLY) return fail(EISDIR);
+  if (const HostNode* host = node->on_host()) TRY(host->reopen(O_RDONLY | O_DIRECTORY));
+  return std::make_shared<DirectoryFile>(node, flags);
+}
+
+Result<FileRef> open_path(Call& call, int directory, UserString path, int flags, u32 mode) {
+  const bool exclusive = (flags & O_CREAT) != 0 && (flags & O_EXCL) != 0;
+  const Follow follow = exclusive                   ? Follow::Never
+                        : (flags & O_NOFOLLOW) != 0 ? Follow::IfSlashFollows
+                                                    : Follow::Always;
+  const Place place = TRY(find_place(call, directory, path, follow));
+  const NodeRef& node = place.node;
+  if (!node) return (flags & O_CREAT) != 0 ? create_file(call, place, flags, mode) : fail(ENOENT);
+  if (exclusive) return fail(EEXIST);
+  if (((flags & O_DIRECTORY) != 0 || place.slash_follows) && !node->is_directory()) return fail(ENOTDIR);
+  if ((flags & O_PATH) != 0) return std::make_shared<File>(node, flags);
+  if (node->type() == S_IFLNK) return fail(ELOOP);
+  if ((flags & O_TMPFILE) == O_TMPFILE) return create_unnamed_file(call, *node, flags, mode);
+  return node->is_directory() ? open_directory(node, flags) : node->open(call, flags);
+}
+
+SyscallResult sys_openat(Call& call, int directory, UserString path, int flags, u32 mode) {
+  if ((flags & O_PATH) != 0) flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
+  if ((flags & O_CREAT) != 0 && (flags & O_DIRECTORY) != 0) return fail(EINVAL);
+  TRY(call.process.files.descriptors->first_free(0, descriptor_limit(call.process)));
+  return install(call.process, TRY(open_path(call, directory, path, flags, mode)), flags);
+}
+
+SyscallResult sys_creat(Call& call, UserString path, u32 mode) {
+  return sys_openat(call, AT_FDCWD, path, O_WRONLY | O_CREAT | O_TRUNC, mode);
+}
+
+SyscallResult sys_mkdirat(Call& call, int directory, UserString path, u32 requested_mode) {
+  const Place place = TRY(find_place(call, directory, path, Follow::Never));
+  if (place.node) return fail(EEXIST);
+  const mode_t mode = creation_mode(call, requested_mode);
+  const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(*place.directory, place.name));
+  TRY(from_host(mkdirat(home->fd(), place.name.c_str(), mode)));
+  undo_host_umask(call, *home, place.name, mode);
+  return 0;
+}
+
+SyscallResult sys_mknodat(Call& call, int directory, UserString path, u32 requested_mode, u32) {
+  const Place place = TRY(find_place(call, directory, path, Follow::Never));
+  if (place.node) return fail(EEXIST);
+  if (place.slash_follows) return fail(ENOENT);
+  if (S_ISCHR(requested_mode) || S_ISBLK(requested_mode)) {
+    return call.refuse(EPERM, "making a device (no flag allows it)");
+  }
+  const mode_t mode = creation_mode(call, requested_mode);
+  const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(*place.directory, place.name));
+  TRY(from_host(mknodat(home->fd(), place.name.c_str(), (requested_mode & S_IFMT) | mode, 0)));
+  undo_host_umask(call, *home, place.name, mode);
+  return 0;
+}
+
+SyscallResult sys_umask(Call& call, u32 mask) {
+  return std::exchange(call.process.files.whereabouts->umask, mask & ACCESSPERMS);
+}
+
+SyscallResult sys_pipe2(Call& call, VirtAddr destination, int flags) {
+  if ((flags & ~(O_CLOEXEC | O_NONBLOCK)) != 0) return fail(EINVAL);
+  return zero_or_error(install_pair(call, make_pipe(call.kernel.fs, flags), flags, destination));
+}
+
+SyscallResult sys_pipe(Call& call, VirtAddr destination) { return sys_pipe2(call, destination, 0); }
+
+}  // namespace
+
+void add_open_calls(SyscallTable& table) {
+  table.add<sys_openat>(SYS_openat);
+  table.add<from_here<sys_openat, int, u32>>(SYS_open);
+  table.add<sys_creat>(SYS_creat);
+  table.add<sys_mkdirat>(SYS_mkdirat);
+  table.add<from_here<sys_mkdirat, u32>>(SYS_mkdir);
+  table.add<sys_mknodat>(SYS_mknodat);
+  table.add<from_here<sys_mknodat, u32, u32>>(SYS_mknod);
+  table.add<sys_umask>(SYS_umask);
+  table.add<sys_pipe2>(SYS_pipe2);
+  table.add<sys_pipe>(SYS_pipe);
+}
+
+}  // namespace faultline
