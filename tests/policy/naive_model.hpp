@@ -3,7 +3,7 @@
 #pragma once
 
 #include <algorithm>
-#include <tuple>
+#include <utility>
 
 #include "tests/policy/strings.hpp"
 

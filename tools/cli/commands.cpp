@@ -1,5 +1,6 @@
 #include "tools/cli/commands.hpp"
 
+#include "tools/exercise/exercise.hpp"
 #include "tools/plugin/plugin.hpp"
 #include "tools/replay/commands.hpp"
 #include "tools/replay/variable_size.hpp"
@@ -22,6 +23,7 @@ Command program() {
       translate_command(),
       convert_command(),
       policies_command(replay::variable_policies()),
+      exercise_command(),
   };
   // clang-format on
   return root;

@@ -1,0 +1,1 @@
+faultline_test(exercise USES faultline_policy faultline_support)

@@ -1,0 +1,1 @@
+faultline_library(exercise USES faultline_replay)
