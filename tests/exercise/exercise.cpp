@@ -119,7 +119,8 @@ TEST_CASE("replacement answers match a naive model") {
                                          {"lfu", "frame"}, {"mfu"},  {"clock"}, {"esc"}};
   for (const auto& [question, answer] :
        problems({"replacement", "--policy", "fifo,lifo,lru,mru,opt,lfu:tie=frame,mfu,clock,esc"})) {
-    INFO(question, answer);
+    const std::string whole = question + answer;
+    INFO(whole);
     CHECK(contains(between(question, "(f)", "\n"), "the lowest frame"));
     for (char i = 0; i < static_cast<char>(rules.size()); ++i) {
       check_replacement(question,
@@ -132,7 +133,8 @@ TEST_CASE("replacement answers match a naive model") {
 TEST_CASE("translations follow the printed page table") {
   std::set<std::size_t> shapes;
   for (const auto& [question, answer] : problems({"translation"})) {
-    INFO(question, answer);
+    const std::string whole = question + answer;
+    INFO(whole);
     const u64 page_size = number_after(question, "pages of ");
     const u64 pages = (u64{1} << static_cast<u64>(number_after(question, "machine has "))) / page_size;
     CHECK(number_after(answer, "allows ") == pages);
@@ -163,7 +165,8 @@ TEST_CASE("translations follow the printed page table") {
 
 TEST_CASE("working sets follow from each page's last use") {
   for (const auto& [question, answer] : problems({"working-set"})) {
-    INFO(question, answer);
+    const std::string whole = question + answer;
+    INFO(whole);
     const double window = number_after(question, "its last ");
     const auto rows = rows_of(answer);
     std::map<int, int> last_use;
@@ -188,7 +191,8 @@ TEST_CASE("working sets follow from each page's last use") {
 TEST_CASE("access times follow from the printed figures") {
   std::set<bool> variants;
   for (const auto& [question, answer] : problems({"access-time"})) {
-    INFO(question, answer);
+    const std::string whole = question + answer;
+    INFO(whole);
     variants.insert(contains(question, "TLB"));
     (contains(question, "TLB") ? check_tlb_time : check_paging_time)(question, answer);
   }
