@@ -1,0 +1,153 @@
+// These name and unwind the test's own process, so the answers come from a real loader and a real CPU.
+#include <dlfcn.h>
+#include <execinfo.h>
+#include <ucontext.h>
+
+#include <fstream>
+#include <sstream>
+
+#include "tests/support/testing.hpp"
+#include "tools/trace/symbolizer.hpp"
+#include "tools/trace/unwinder.hpp"
+
+namespace faultline::testing {
+namespace {
+
+// Tells `listener` this process's mappings, as the kernel would a guest's.
+void tell_own_mappings(trace::Listener& listener) {
+  std::ifstream maps("/proc/self/maps");
+  std::map<std::string, u32> files;
+  for (std::string line; std::getline(maps, line);) {
+    u64 start = 0, end = 0, offset = 0;
+    std::string rights, ignored, name;
+    char dash = 0;
+    std::istringstream words(line);
+    words >> std::hex >> start >> dash >> end >> rights >> offset >> ignored >> ignored >> std::ws;
+    std::getline(words, name);
+    const u32 file = name.starts_with('/') ? files.try_emplace(name, files.size() + 1).first->second : 0;
+    if (file != 0) listener.on_event({}, event::File{file, name});
+    listener.on_event({}, event::Map{{VirtAddr(start).page(), VirtAddr(end).page()},
+                                     {true, rights[1] == 'w'},
+                                     false,
+                                     file,
+                                     offset / kPageSize,
+                                     name});
+  }
+}
+
+VirtAddr address_of(const void* pointer) { return VirtAddr(reinterpret_cast<u64>(pointer)); }
+
+std::vector<VirtAddr> marks;
+void note_mark() { marks.push_back(address_of(__builtin_return_address(0)) - 1); }
+
+// The names that a copy of subject/subject.cpp gets, at each place that it marks.
+struct NamedSubject {
+  explicit NamedSubject(const std::string& path) {
+    marks.clear();
+    void* library = dlopen(path.c_str(), RTLD_NOW);
+    REQUIRE(library != nullptr);
+    const auto subject = reinterpret_cast<void (*)(void (*)())>(dlsym(library, "subject"));
+    subject(note_mark);
+
+    trace::Symbolizer symbolizer;
+    tell_own_mappings(symbolizer);
+    for (const VirtAddr mark : marks) symbolizer.on_fault(0, mark);
+    const trace::Symbols symbols = symbolizer.resolve();
+    for (const VirtAddr mark : marks) code.push_back(symbols.code.at(symbolizer.layout().place_of(0, mark)));
+    const trace::Place middle =
+        symbolizer.layout().place_of(0, address_of(dlsym(library, "big_table")) + 20'000);
+    table = std::prev(symbols.data.upper_bound(middle))->second;
+    REQUIRE(code.size() == 5);
+    dlclose(library);
+  }
+
+  std::vector<trace::CodeName> code;
+  trace::DataName table;
+};
+
+std::string subject_path() { return build_path("tests/trace/subject.so"); }
+
+}  // namespace
+
+TEST_CASE("code gets its function and line, through inlining and past system headers") {
+  const NamedSubject subject(subject_path());
+  CHECK(subject.code[0].function == "geometry::measure(void (*)(), int)");
+  CHECK(subject.code[0].text == "mark();  // in measure");
+  CHECK(subject.code[0].source.ends_with("tests/trace/subject/subject.cpp"));
+  CHECK(subject.code[1].function == "helper");
+  CHECK(subject.code[1].text == "mark();  // in helper");
+  CHECK(subject.code[2].function == "subject");
+  CHECK(subject.code[2].text.starts_with("std::generate_n("));
+  CHECK(subject.code[3].function == "hidden(void (*)())");
+  CHECK(subject.code[4].line == subject.code[3].line + 2);
+  CHECK(subject.table.name == "big_table");
+  CHECK(subject.table.pages >= 9);
+}
+
+TEST_CASE("a stripped library gets its exported names, and else where the function starts") {
+  const TempFolder folder;
+  REQUIRE(run({"strip", "-o", folder / "bare.so", subject_path()}).status == 0);
+  const NamedSubject subject(folder / "bare.so");
+  CHECK(subject.code[0].function == "geometry::measure(void (*)(), int)");
+  CHECK(subject.code[0].line == 0);
+  CHECK(subject.code[1].function == "subject");
+  const RunResult start = shell("nm \"$FILE\" | sed -n 's/^0*\\(.*\\) t _ZL6hidden.*/\\1/p'",
+                                {.env = {"FILE=" + subject_path()}});
+  CHECK(subject.code[3].function + '\n' == "bare.so+0x" + start.out);
+  CHECK(subject.code[4].function == subject.code[3].function);
+  CHECK(subject.table.name == "big_table");
+}
+
+TEST_CASE("a separate debug file is used only if it is the right one") {
+  const TempFolder folder;
+  const auto objcopy = [&](const std::string& option, const std::string& output) {
+    REQUIRE(run({"objcopy", "--strip-all", option, subject_path(), folder / output}).status == 0);
+  };
+  write_file(folder / "linked.debug", read_file(subject_path()));
+  objcopy("--add-gnu-debuglink=" + (folder / "linked.debug"), "linked.so");
+  CHECK(NamedSubject(folder / "linked.so").code[3].text == "mark();  // in hidden");
+  write_file(folder / "linked.debug", read_file(subject_path()) + "changed");
+  CHECK(NamedSubject(folder / "linked.so").code[3].line == 0);
+}
+
+TEST_CASE("a damaged or missing program gets no names") {
+  const TempFolder folder;
+  const std::string whole = read_file(subject_path());
+  for (const std::size_t size : {0UL, 3UL, 63UL, 200UL, 5000UL, whole.size() - 100}) {
+    trace::Symbolizer symbolizer;
+    symbolizer.on_event(
+        {}, event::File{1, size == 0 ? folder / "missing" : folder.write("cut", whole.substr(0, size))});
+    symbolizer.on_event({}, event::Map{.range = {Vpn(0), Vpn(100)}, .file = 1});
+    symbolizer.on_fault(0, VirtAddr(0x1100));
+    for (const auto& [place, name] : symbolizer.resolve().code) CHECK(name.line == 0);
+  }
+}
+
+TEST_CASE("the unwinder finds the callers that the C library does") {
+  static std::vector<VirtAddr> ours;
+  static std::vector<VirtAddr> theirs;
+  void* library = dlopen(subject_path().c_str(), RTLD_NOW);
+  REQUIRE(library != nullptr);
+  reinterpret_cast<void (*)(void (*)())>(dlsym(library, "subject"))([] {
+    trace::Symbolizer symbolizer;
+    tell_own_mappings(symbolizer);
+    ucontext_t context;
+    getcontext(&context);
+    const auto value_of = [&](int name) { return static_cast<u64>(context.uc_mcontext.gregs[name]); };
+    trace::Unwinder unwinder(symbolizer.layout());
+    const trace::CallStack callers = unwinder.unwind(
+        0, {VirtAddr(value_of(REG_RIP)), value_of(REG_RSP), value_of(REG_RBP), value_of(REG_RBX)},
+        [](VirtAddr at) { return *reinterpret_cast<const u64*>(at.value); });  // NOLINT(performance-*)
+    ours.assign(callers.begin(), callers.end());
+    void* frames[64];
+    theirs.clear();
+    for (void* frame : std::span(frames, backtrace(frames, 64))) theirs.push_back(address_of(frame) - 1);
+  });
+  dlclose(library);
+  // backtrace() also lists its own caller and, under a sanitizer, a wrapper.
+  REQUIRE(ours.size() >= 5);
+  REQUIRE(theirs.size() - ours.size() <= 2);
+  CHECK(std::equal(ours.rbegin(), ours.rend(), theirs.rbegin()));
+}
+
+}  // namespace faultline::testing

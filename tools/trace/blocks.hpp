@@ -1,0 +1,69 @@
+// A trace's container: a header, then blocks that are each compressed and checksummed on their own.
+#pragma once
+
+#include <cstdio>
+#include <future>
+#include <memory>
+
+#include "tools/trace/records.hpp"
+
+namespace faultline::trace {
+
+enum class BlockKind : u32 { Run, Events, CodeNames, DataNames, End };
+
+inline constexpr std::size_t kLargestBlock = 16 << 20;
+
+using Stream = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
+
+// Compresses and writes on a second thread, one block behind its caller.
+class BlockWriter {
+ public:
+  explicit BlockWriter(const std::string& path);
+
+  // Never throws for a full disk: the blocks from there on are dropped, and close() tells.
+  void write(BlockKind kind, std::span<const u8> contents);
+
+  // Waits for the last block. Throws if any was lost.
+  void close();
+
+ private:
+  void store(BlockKind kind);
+  void put(std::span<const u8> bytes);
+
+  std::string path_;
+  Stream file_;
+  std::vector<u8> contents_;
+  std::vector<u8> packed_;
+  int error_ = 0;
+  std::future<void> storing_;  // Last, so that it is waited for before the rest goes.
+};
+
+class BlockReader {
+ public:
+  // Throws unless the file is a trace of a version that this program reads.
+  explicit BlockReader(const std::string& path);
+
+  // Moves to the next block and gives its kind, or nothing if the file ends before that block does.
+  std::optional<BlockKind> next();
+
+  // The current block's contents, valid until next().
+  std::span<const u8> contents();
+
+  void rewind();
+  [[noreturn]] void refuse_block(std::string_view cause) const;
+
+ private:
+  void read_at(u64 position, std::span<u8> bytes);
+
+  std::string path_;
+  Stream file_;
+  u64 file_size_ = 0;
+  u64 block_start_ = 0;
+  u64 block_end_ = 0;
+  u32 contents_size_ = 0;
+  u32 checksum_ = 0;
+  std::vector<u8> packed_;
+  std::vector<u8> contents_;
+};
+
+}  // namespace faultline::trace

@@ -1,0 +1,63 @@
+// A program or library on the host, read with libelf.
+#pragma once
+
+#include <gelf.h>
+
+#include <memory>
+
+#include "tools/trace/records.hpp"
+
+namespace faultline::trace {
+
+// Some named bytes, at the address that the file was linked for.
+struct Extent {
+  u64 address;
+  u64 size;
+  std::string_view name;  // Points into the file.
+
+  u64 end() const { return address + size; }
+};
+
+class ElfFile {
+ public:
+  // Gives null unless `path` is a regular ELF file.
+  static std::unique_ptr<ElfFile> open(const std::string& path);
+
+  // The file that holds this one's debugging information, by build id or .gnu_debuglink, or null.
+  // Only local files are looked at.
+  std::unique_ptr<ElfFile> open_debug_file() const;
+
+  Elf* handle() const { return elf_.get(); }
+  const std::vector<GElf_Phdr>& segments() const { return segments_; }
+
+  // The address that the file's byte at `offset` was linked for.
+  std::optional<u64> address_of(u64 offset) const;
+
+  // The sections that are loaded.
+  std::vector<Extent> sections() const;
+
+  // Adds the static and dynamic symbols of one type (STT_FUNC, STT_OBJECT) that have a size.
+  void add_symbols(unsigned type, std::vector<Extent>& symbols) const;
+
+  // The functions that .eh_frame describes. They have no names, but survive stripping.
+  std::vector<Extent> unwind_ranges() const;
+
+ private:
+  ElfFile(std::string path, Elf* elf);
+  void for_each_section(auto visit) const;
+
+  std::string path_;
+  std::unique_ptr<Elf, int (*)(Elf*)> elf_;
+  std::vector<GElf_Phdr> segments_;  // Those that are loaded.
+};
+
+// Sorts by address, and keeps of several names for one address the one that a programmer would write.
+void sort_extents(std::vector<Extent>& extents);
+
+// The extent of a sorted list that holds `address`, or null.
+const Extent* find_extent(const std::vector<Extent>& extents, u64 address);
+
+// A symbol as its source spells it.
+std::string demangle(std::string_view symbol);
+
+}  // namespace faultline::trace

@@ -1,0 +1,70 @@
+// What each process has mapped where, rebuilt from the kernel's events.
+#pragma once
+
+#include <memory>
+
+#include "tools/trace/records.hpp"
+
+namespace faultline::trace {
+
+struct Region {
+  PageRange range;
+  Vpn origin;  // Where it began when it was mapped, before any part was unmapped.
+  bool private_and_writable = false;
+  u32 file = 0;  // A program's .bss counts as a continuation of its file.
+  u64 file_page = 0;
+  std::string name;
+  u64 serial = 0;  // Equal for the pieces and copies of one mapping.
+
+  Place place_of(VirtAddr address) const {
+    return {file, file == 0 ? 0 : (file_page << kPageShift) + (address - start_of(range.first))};
+  }
+};
+
+class Layout {
+ public:
+  void apply(const Moment& moment, const Event& event);
+
+  // The region that holds `page`, or null. It is valid until the next apply().
+  const Region* find(Pid pid, Vpn page) {
+    for (const Region* region : recent_) {
+      if (region && pid == recent_pid_ && region->range.contains(page)) return region;
+    }
+    return search(pid, page);
+  }
+
+  Place place_of(Pid pid, VirtAddr address) {
+    const Region* region = find(pid, address.page());
+    return region ? region->place_of(address) : Place{};
+  }
+
+  // A file's path on the machine that was traced, or nothing.
+  std::string_view path_of(u32 file) const;
+
+  // Whether events of this type change the layout.
+  template <class Type>
+  static constexpr bool kHeeds = std::is_same_v<Type, event::File> || std::is_same_v<Type, event::Map> ||
+                                 std::is_same_v<Type, event::Unmap> || std::is_same_v<Type, event::Fork> ||
+                                 std::is_same_v<Type, event::Exec> || std::is_same_v<Type, event::Exit>;
+
+ private:
+  using Space = std::map<Vpn, Region>;  // By first page.
+
+  const Region* search(Pid pid, Vpn page);
+  const std::shared_ptr<Space>& space_of(Pid pid);
+  void map(Pid pid, const event::Map& map);
+  void unmap(Pid pid, PageRange range);
+  void fork(Pid parent, const event::Fork& fork);
+  void forget_recent() { recent_[0] = recent_[1] = nullptr; }
+
+  std::map<Pid, std::shared_ptr<Space>> spaces_;
+  std::map<u32, std::string> paths_;
+  u64 mappings_ = 0;
+  Pid recent_pid_ = 0;
+  const Region* recent_[2] = {};  // A fault asks for one region of code and one of data.
+};
+
+// What follows the last slash.
+constexpr std::string_view base_name(std::string_view path) { return path.substr(path.rfind('/') + 1); }
+
+}  // namespace faultline::trace

@@ -1,0 +1,178 @@
+#include "tools/trace/symbolizer.hpp"
+
+#include <fmt/format.h>
+#include <sys/stat.h>
+
+#include <algorithm>
+#include <fstream>
+
+#include "tools/trace/debug_info.hpp"
+
+namespace faultline::trace {
+namespace {
+
+constexpr off_t kLargestSource = 64 << 20;
+constexpr std::size_t kLongestSourceLine = 160;
+
+// The files that debugging information names.
+class SourceFiles {
+ public:
+  // The line without its indentation, or nothing.
+  std::string line(const std::string& path, u32 number) {
+    const auto [file, is_new] = files_.try_emplace(path);
+    if (is_new) file->second = read_lines(path);
+    return number - 1 < file->second.size() ? file->second[number - 1] : "";
+  }
+
+ private:
+  static std::vector<std::string> read_lines(const std::string& path) {
+    struct stat status {};
+    std::vector<std::string> lines;
+    if (!path.starts_with('/') || stat(path.c_str(), &status) != 0) return lines;
+    if (!S_ISREG(status.st_mode) || status.st_size == 0 || status.st_size > kLargestSource) return lines;
+    std::ifstream file(path);
+    for (std::string text; std::getline(file, text);) {
+      text.erase(text.find_last_not_of(" \t\r") + 1).erase(0, text.find_first_not_of(" \t"));
+      lines.push_back(text.substr(0, kLongestSourceLine));
+    }
+    return lines;
+  }
+
+  std::map<std::string, std::vector<std::string>> files_;
+};
+
+// One program or library, with all that is known about it.
+class Image {
+ public:
+  Image(u32 number, std::string_view name, const ElfFile& file)
+      : number_(number),
+        name_(name),
+        file_(file),
+        debug_file_(file.open_debug_file()),
+        debug_info_(debug_file_ ? *debug_file_ : file),
+        sections_(file.sections()),
+        functions_(symbols(STT_FUNC)),
+        unwind_ranges_(file.unwind_ranges()) {}
+
+  void name_code(u64 offset, Symbols& names) {
+    const std::optional<u64> address = file_.address_of(offset);
+    if (!address) return;
+    const SourcePosition position = debug_info_.locate(*address).value_or(SourcePosition{});
+    const Place place{number_, offset};
+    names.code[place] = {place, function_at(*address, position), position.path, position.line,
+                         sources_.line(position.path, position.line)};
+  }
+
+  // A fault tells only its page, so a page goes by the variable with most of it, or else by its section.
+  void name_data(Symbols& names) const {
+    const std::vector<Extent> variables = symbols(STT_OBJECT);
+    for (const GElf_Phdr& segment : file_.segments()) {
+      const u64 end = segment.p_vaddr + segment.p_memsz;
+      for (u64 page = segment.p_vaddr & ~(kPageSize - 1); page < end && page + kPageSize > page;) {
+        const auto [name, pages] = name_pages(variables, page);
+        const Place place{number_, page - segment.p_vaddr + segment.p_offset};
+        if (pages == 0) break;
+        if (!name.empty()) names.data[place] = {place, pages, demangle(name)};
+        page += pages * kPageSize;
+      }
+    }
+  }
+
+ private:
+  struct Run {
+    std::string_view name;
+    u64 pages;
+  };
+
+  std::vector<Extent> symbols(unsigned type) const {
+    std::vector<Extent> found;
+    file_.add_symbols(type, found);
+    if (debug_file_) debug_file_->add_symbols(type, found);
+    sort_extents(found);
+    return found;
+  }
+
+  // The best name there is: DWARF's, a symbol, or the file and the address where the function starts.
+  std::string function_at(u64 address, const SourcePosition& position) const {
+    const Extent* symbol = find_extent(functions_, address);
+    // DWARF gives a static C++ function no scope or parameters, and its symbol does.
+    const bool symbol_says_more = symbol && !position.inlined && symbol->name.starts_with("_Z");
+    if (!position.function.empty() && !symbol_says_more) return position.function;
+    if (symbol) return demangle(symbol->name);
+    const Extent* section = find_extent(sections_, address);
+    if (section && section->name != ".text") return fmt::format("{} {}", name_, section->name);
+    const Extent* range = find_extent(unwind_ranges_, address);
+    return fmt::format("{}+{:#x}", name_, range ? range->address : address);
+  }
+
+  static std::span<const Extent> ending_after(const std::vector<Extent>& extents, u64 address) {
+    auto first = std::partition_point(extents.begin(), extents.end(),
+                                      [&](const Extent& extent) { return extent.address <= address; });
+    if (find_extent(extents, address)) --first;
+    return {first, extents.end()};
+  }
+
+  // Of the extents that have at least `least` bytes of the page, the one with most.
+  static const Extent* largest_in(std::span<const Extent> extents, u64 page, u64 least) {
+    const Extent* largest = nullptr;
+    for (const Extent& extent : extents) {
+      if (extent.address >= page + kPageSize) break;
+      const u64 bytes = std::min(extent.end(), page + kPageSize) - std::max(extent.address, page);
+      if (bytes < least) continue;
+      largest = &extent;
+      least = bytes + 1;
+    }
+    return largest;
+  }
+
+  // The name of `page`, and how many pages from there on are sure to share it. None, past the last section.
+  Run name_pages(const std::vector<Extent>& all_variables, u64 page) const {
+    const auto variables = ending_after(all_variables, page);
+    const auto sections = ending_after(sections_, page);
+    const auto pages_before = [&](u64 end) {
+      return std::max<u64>(1, (std::max(end, page) - page) / kPageSize);
+    };
+    if (const Extent* variable = largest_in(variables, page, kPageSize / 4)) {
+      return {variable->name, pages_before(variable->end())};
+    }
+    if (const Extent* section = largest_in(sections, page, 1)) {
+      const u64 next_variable = variables.empty() ? kNever : variables.front().address;
+      return {section->name, pages_before(std::min(section->end(), next_variable))};
+    }
+    return {{}, sections.empty() ? 0 : pages_before(sections.front().address)};
+  }
+
+  u32 number_;
+  std::string_view name_;
+  const ElfFile& file_;
+  std::unique_ptr<ElfFile> debug_file_;
+  DebugInfo debug_info_;
+  std::vector<Extent> sections_;
+  std::vector<Extent> functions_;
+  std::vector<Extent> unwind_ranges_;
+  SourceFiles sources_;
+};
+
+}  // namespace
+
+void Symbolizer::on_event(const Moment& moment, const Event& event) {
+  layout_.apply(moment, event);
+  if (const auto* fault = std::get_if<event::Fault>(&event)) on_fault(moment.pid, fault->pc);
+}
+
+Symbols Symbolizer::resolve() const {
+  std::map<u32, std::vector<u64>> offsets_by_file;
+  for (const Place& place : places_) offsets_by_file[place.file].push_back(place.offset);
+  Symbols names;
+  for (const auto& [number, offsets] : offsets_by_file) {
+    const std::string path(layout_.path_of(number));
+    const std::unique_ptr<ElfFile> file = ElfFile::open(path);
+    if (!file) continue;
+    Image image(number, base_name(path), *file);
+    for (const u64 offset : offsets) image.name_code(offset, names);
+    image.name_data(names);
+  }
+  return names;
+}
+
+}  // namespace faultline::trace

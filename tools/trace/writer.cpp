@@ -1,0 +1,97 @@
+#include "tools/trace/writer.hpp"
+
+#include <utility>
+
+#include "tools/trace/fields.hpp"
+
+namespace faultline::trace {
+namespace {
+
+// A crash loses the block being filled, so one ends at this size or after this many instructions.
+constexpr std::size_t kBlockSize = 512 << 10;
+constexpr u64 kBlockInstructions = 500'000'000;
+
+}  // namespace
+
+Writer::Writer(const std::string& path, RunInfo run) : blocks_(path) {
+  fields(encoder_, run);
+  end_block(BlockKind::Run);
+}
+
+void Writer::on_event(const Moment& moment, const Event& event) {
+  open_record(static_cast<u8>(event.index()), moment);
+  std::visit(
+      [&]<class Type>(Type details) {
+        fields(encoder_, details);
+        if constexpr (std::is_same_v<Type, event::Fault>) symbolizer_.on_fault(moment.pid, details.pc);
+        if constexpr (Layout::kHeeds<Type>) symbolizer_.on_event(moment, event);
+        if constexpr (std::is_same_v<Type, event::Sample>) {
+          if (details.instructions - saved_at_instruction_ < kBlockInstructions) return;
+          saved_at_instruction_ = details.instructions;
+          end_block(BlockKind::Events);
+        }
+      },
+      event);
+  end_block_if_full(BlockKind::Events);
+}
+
+// A stack is stored as how many of its outer calls it shares with the one before, and the rest.
+void Writer::on_stack(CallStack callers) {
+  callers = callers.first(std::min(callers.size(), kDeepestStack));
+  const std::size_t shared =
+      std::mismatch(callers.rbegin(), callers.rend(), last_stack_.rbegin(), last_stack_.rend()).first -
+      callers.rbegin();
+  encoder_.number(tag::kStack);
+  encoder_.number(shared);
+  encoder_.number(callers.size() - shared);
+  VirtAddr last = encoder_.previous.pc;
+  for (const VirtAddr caller : callers.first(callers.size() - shared)) encoder_.distance(caller, last);
+  last_stack_.assign(callers.begin(), callers.end());
+  symbolizer_.on_stack(callers);
+}
+
+void Writer::record(Reference reference) {
+  encoder_.number(tag::kFirstReference + static_cast<u8>(reference.kind));
+  if (reference.kind != Reference::Kind::Tick)
+    encoder_.distance(reference.page, encoder_.previous.referenced);
+  end_block_if_full(BlockKind::Events);
+}
+
+void Writer::finish(const Symbols& symbols) {
+  const auto write_names = [&](BlockKind kind, const auto& names) {
+    for (auto entry : names) {
+      fields(encoder_, entry.second);
+      end_block_if_full(kind);
+    }
+    end_block(kind);
+  };
+  end_block(BlockKind::Events);
+  write_names(BlockKind::CodeNames, symbols.code);
+  write_names(BlockKind::DataNames, symbols.data);
+  end_block(BlockKind::End);
+  blocks_.close();
+}
+
+inline void Writer::open_record(u8 type, const Moment& moment) {
+  const Moment last = std::exchange(encoder_.previous.moment, moment);
+  const bool new_time = moment.time != last.time;
+  const bool new_thread = moment.pid != last.pid || moment.tid != last.tid;
+  encoder_.number(type | (new_time ? tag::kNewTime : 0) | (new_thread ? tag::kNewThread : 0));
+  if (new_time) encoder_.number(zigzag(moment.time - last.time));
+  if (new_thread) {
+    encoder_.integer(moment.pid);
+    encoder_.integer(moment.tid);
+  }
+}
+
+void Writer::end_block(BlockKind kind) {
+  blocks_.write(kind, encoder_.bytes());
+  encoder_.start_block();
+  last_stack_.clear();
+}
+
+inline void Writer::end_block_if_full(BlockKind kind) {
+  if (encoder_.bytes().size() >= kBlockSize) end_block(kind);
+}
+
+}  // namespace faultline::trace
