@@ -2,6 +2,7 @@
 set(command_libraries
   faultline_replay
   faultline_exercise
+  faultline_report
   faultline_plugin
   faultline_support
 )

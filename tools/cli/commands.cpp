@@ -4,6 +4,7 @@
 #include "tools/plugin/plugin.hpp"
 #include "tools/replay/commands.hpp"
 #include "tools/replay/variable_size.hpp"
+#include "tools/report/command.hpp"
 #include "tools/strings/commands.hpp"
 
 namespace faultline::cli {
@@ -21,6 +22,7 @@ Command program() {
   root.subcommands = {
       replay_command(),
       translate_command(),
+      report_command(),
       convert_command(),
       policies_command(replay::variable_policies()),
       exercise_command(),

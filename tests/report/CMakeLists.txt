@@ -1,0 +1,2 @@
+faultline_test(report USES faultline_report)
+add_dependencies(report_tests faultline userland)

@@ -1,0 +1,44 @@
+// Opens pages in headless Chromium. The scripts beside this file press the keys and check what is shown.
+#include "tests/report/toy_trace.hpp"
+#include "tests/support/testing.hpp"
+
+namespace faultline::testing {
+namespace {
+
+// Writes a page with `faultline ARGUMENTS -o`, and runs `script` in it.
+void drive_page(const TempFolder& folder, Arguments arguments, const std::string& script) {
+  const auto chromium = host_program("chromium");
+  if (!chromium) return;
+  arguments.insert(arguments.end(), {"-o", folder / "page.html"});
+  const RunResult written = run_faultline(arguments);
+  REQUIRE_MESSAGE(written.status == 0, written.err);
+  const std::string page =
+      folder.write("driven.html", read_file(folder / "page.html") + "<script>" +
+                                      read_file(source_path("tests/report/browser.js")) +
+                                      read_file(source_path("tests/report/" + script)) + "</script>");
+  // Containers lack what Chromium's sandbox needs. No name resolves, so the browser stays off the network.
+  const RunResult browser =
+      run({*chromium, "--headless", "--no-sandbox", "--disable-gpu", "--host-resolver-rules=MAP * ~NOTFOUND",
+           "--enable-logging=stderr", "--window-size=1280,800", "--user-data-dir=" + (folder / "profile"),
+           "--dump-dom", "file://" + page},
+          {.env = {"HOME=" + folder.path(),
+                   "DBUS_SESSION_BUS_ADDRESS=disabled:", "DBUS_SYSTEM_BUS_ADDRESS=disabled:"}});
+  CHECK_MESSAGE(contains(browser.out, " checks passed</html>"), browser.out.substr(0, 4000));
+  CHECK(browser.err.substr(std::min(browser.err.find(":CONSOLE"), browser.err.size())) == "");
+}
+
+}  // namespace
+
+TEST_CASE("the page zooms, sorts and steps") {
+  const TempFolder folder;
+  const ToyRun toy{.grid = "</script><img src=x>", .argument = "<!--<script>"};
+  drive_page(folder, {"report", toy.write(folder / "trace")}, "drive_toy.js");
+}
+
+TEST_CASE("a long run's page has a sample of its faults, and steps from where it is asked to") {
+  const TempFolder folder;
+  const ToyRun toy{.frames = 8, .pages = 100, .passes = 4500};
+  drive_page(folder, {"report", toy.write(folder / "trace"), "--steps-from", "1s"}, "drive_long.js");
+}
+
+}  // namespace faultline::testing

@@ -1,0 +1,77 @@
+// Gives a fault the names of its code and its data.
+#pragma once
+
+#include <boost/unordered/unordered_flat_map.hpp>
+
+#include "tools/trace/layout.hpp"
+
+namespace faultline::report {
+
+struct CodeSite {
+  std::string function;
+  std::string module;  // The name of the program or library.
+  std::string path;    // Of the source file, if it is known.
+  u32 line = 0;
+  std::string text;
+
+  // "matrix.c:14", or nothing.
+  std::string line_name() const;
+  friend auto operator<=>(const CodeSite&, const CodeSite&) = default;
+};
+
+// A variable, a section of a file, or a mapping.
+struct DataSite {
+  std::string name;
+  std::string region;
+
+  // A name that says enough by itself: "grid", "libc.so.6 .text" or "[heap]".
+  std::string label() const;
+  friend auto operator<=>(const DataSite&, const DataSite&) = default;
+};
+
+// Gives equal values one number. They count up from 0.
+template <class Value>
+class Numbering {
+ public:
+  u32 number_of(Value value) {
+    const auto [entry, is_new] = numbers_.try_emplace(std::move(value), values_.size());
+    if (is_new) values_.push_back(&entry->first);
+    return entry->second;
+  }
+
+  bool contains(const Value& value) const { return numbers_.contains(value); }
+  const Value& operator[](u32 number) const { return *values_[number]; }
+  u32 size() const { return static_cast<u32>(values_.size()); }
+
+ private:
+  std::map<Value, u32> numbers_;
+  std::vector<const Value*> values_;
+};
+
+// Follows a trace from its start. Sites are given by number, which is quick enough for every fault.
+class Attribution {
+ public:
+  explicit Attribution(const trace::Symbols& symbols) : symbols_(symbols) {}
+
+  void apply(const Moment& moment, const Event& event) { layout_.apply(moment, event); }
+
+  u32 code_at(Pid pid, VirtAddr pc);
+  u32 data_at(Pid pid, Vpn page);
+
+  const CodeSite& code(u32 number) const { return code_[number]; }
+  const DataSite& data(u32 number) const { return data_[number]; }
+
+ private:
+  CodeSite name_code(const trace::Region* region, trace::Place place) const;
+  const trace::DataName* find_data_name(trace::Place place) const;
+
+  const trace::Symbols& symbols_;
+  trace::Layout layout_;
+  Numbering<CodeSite> code_;
+  Numbering<DataSite> data_;
+  boost::unordered_flat_map<trace::Place, u32> code_by_place_;
+  boost::unordered_flat_map<const trace::DataName*, u32> data_by_name_;
+  boost::unordered_flat_map<u64, u32> data_by_mapping_;
+};
+
+}  // namespace faultline::report

@@ -1,0 +1,85 @@
+#include "tools/report/demand.hpp"
+
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
+namespace faultline::report {
+namespace {
+
+constexpr std::size_t kReferenceBatch = 4096;
+constexpr std::size_t kMostWindows = 1000;
+
+std::vector<WorkingSet::Window> merge_windows(const std::vector<WorkingSet::Window>& windows) {
+  const std::size_t group = windows.size() / kMostWindows + 1;
+  std::vector<WorkingSet::Window> merged((windows.size() + group - 1) / group);
+  for (std::size_t at = 0; at < windows.size(); ++at) {
+    WorkingSet::Window& window = merged[at / group];
+    window = {windows[at].instructions, std::max(window.pages, windows[at].pages)};
+  }
+  return merged;
+}
+
+}  // namespace
+
+DemandMeter::DemandMeter(trace::References references, u64 window_instructions)
+    : sampled_(references == trace::References::Sampled), working_set_{window_instructions} {}
+
+void DemandMeter::on_reference(Reference reference) {
+  if (reference.kind == Reference::Kind::Read || reference.kind == Reference::Kind::Write) {
+    in_window_.insert(reference.page);
+  }
+  batch_.push_back(reference);
+  if (batch_.size() < kReferenceBatch) return;
+  curve_.run(batch_);
+  batch_.clear();
+}
+
+void DemandMeter::on_sample(u64 instructions) {
+  instructions_ = instructions;
+  if (instructions - window_start_ >= working_set_.window_instructions) end_window();
+}
+
+void DemandMeter::end_window() {
+  working_set_.windows.push_back({instructions_, in_window_.size()});
+  window_start_ = instructions_;
+  in_window_ = {};  // clear() would take as long as the largest window so far.
+}
+
+// Sixteen points for each doubling of memory, on round numbers.
+MissCurve DemandMeter::miss_curve(u32 frames) {
+  curve_.run(batch_);
+  const std::vector<SimulationCounts> counts = curve_.counts();
+  const auto point = [&](u32 size) {
+    return MissCurve::Point{size, counts[std::min<std::size_t>(size, counts.size()) - 1].faults};
+  };
+  const u32 least = sampled_ ? trace::kSamplePages : 1;
+  const u32 most = std::max(least, static_cast<u32>(counts.size()));
+  u32 knee = least;
+  while (point(knee).faults > counts.back().faults + counts.back().faults / 10) ++knee;
+
+  MissCurve curve{.sampled = sampled_, .levels_off = point(knee)};
+  for (u32 size = least; size <= most; ++size) {
+    const bool is_round = size % std::max(std::bit_floor(size) / 16, 1U) == 0;
+    if (is_round || size == frames || size == most || size == knee || size + 1 == knee) {
+      curve.points.push_back(point(size));
+    }
+  }
+  return curve;
+}
+
+WorkingSet DemandMeter::working_set() {
+  if (!in_window_.empty()) end_window();
+  double page_instructions = 0;
+  u64 start = 0;
+  for (const auto [end, pages] : working_set_.windows) {
+    working_set_.peak_pages = std::max(working_set_.peak_pages, pages);
+    page_instructions += static_cast<double>(pages) * static_cast<double>(end - std::min(start, end));
+    start = std::max(start, end);
+  }
+  working_set_.mean_pages = start == 0 ? working_set_.peak_pages : std::llround(page_instructions / start);
+  working_set_.windows = merge_windows(working_set_.windows);
+  return working_set_;
+}
+
+}  // namespace faultline::report

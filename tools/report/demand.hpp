@@ -1,0 +1,60 @@
+// How much memory a run needed, from its reference string: the miss curve and the working set.
+#pragma once
+
+#include <boost/unordered/unordered_flat_set.hpp>
+
+#include "tools/replay/lru_curve.hpp"
+#include "tools/trace/records.hpp"
+
+namespace faultline::report {
+
+struct MissCurve {
+  struct Point {
+    u32 frames;
+    u64 faults;  // Under LRU.
+  };
+
+  bool sampled = false;
+  std::vector<Point> points;  // At least one. The last holds for every larger memory.
+  Point levels_off{};         // The least memory with at most a tenth more faults than any.
+
+  // Whether faults may level off sooner, below what the sample can tell.
+  bool levels_off_unseen() const { return sampled && levels_off.frames == points.front().frames; }
+};
+
+struct WorkingSet {
+  struct Window {
+    u64 instructions;  // At its end.
+    u64 pages;
+  };
+
+  u64 window_instructions = 0;
+  u64 peak_pages = 0;
+  u64 mean_pages = 0;
+  std::vector<Window> windows;  // A long run's are merged, each with the most pages of its group.
+};
+
+class DemandMeter {
+ public:
+  DemandMeter(trace::References references, u64 window_instructions);
+
+  void on_reference(Reference reference);
+  void on_sample(u64 instructions);
+
+  // These two end the measurement. `frames` gets a point of its own.
+  MissCurve miss_curve(u32 frames);
+  WorkingSet working_set();
+
+ private:
+  void end_window();
+
+  bool sampled_;
+  replay::LruCurve curve_;
+  std::vector<Reference> batch_;
+  boost::unordered_flat_set<PageId> in_window_;
+  WorkingSet working_set_;
+  u64 window_start_ = 0;
+  u64 instructions_ = 0;
+};
+
+}  // namespace faultline::report

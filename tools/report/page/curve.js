@@ -1,0 +1,85 @@
+// How much memory the program needs: the miss curve, with this run marked, and the working set.
+
+class MemoryView {
+  constructor() {
+    this.keys = {};
+    this.curve = data.miss_curve;
+    byId("no-curve").hidden = Boolean(this.curve);
+    byId("has-curve").hidden = !this.curve;
+    if (!this.curve) return;
+    const { levels_off_frames: knee, sampled, points } = this.curve;
+    const { window_instructions: window, peak_pages: peak, mean_pages: mean } = data.working_set;
+    byId("curve-finding").textContent =
+      `Faults level off ${levelsOff(this.curve)} (${counted(knee, "frame")}). This run had ${formatPages(data.run.frames)}.`;
+    byId("curve-note").textContent = sampled
+      ? `From a sample of the references, which says nothing below ${counted(points[0].frames, "frame")}. ` +
+        "Record with --miss-curve exact for the whole curve."
+      : "From every reference.";
+    byId("working-set-note").textContent =
+      `pages used in each ${formatShort(window)} instructions: ${formatPages(mean)} on average, ${formatPages(peak)} at most`;
+    byId("miss-curve").onpointermove = (event) => showTooltip(event, this.describe(event.offsetX));
+    byId("miss-curve").onpointerleave = (event) => showTooltip(event);
+  }
+
+  describe(x) {
+    const away = (point) => Math.abs(this.xOf(point.frames) - x);
+    const { frames, faults } = this.curve.points.reduce((best, point) => (away(point) < away(best) ? point : best));
+    return [`${formatPages(frames)} (${counted(frames, "frame")}): ${counted(faults, "fault")}`];
+  }
+
+  draw() {
+    if (!this.curve) return;
+    this.drawCurve();
+    this.drawWorkingSet();
+  }
+
+  // Both axes are logarithmic, since both span several powers of ten.
+  drawCurve() {
+    const plot = new Plot(byId("miss-curve"), { left: 5, right: 1, top: 1, bottom: 1.8 });
+    const { points, levels_off_frames: knee } = this.curve;
+    const run = { frames: Math.max(data.run.frames, 1), faults: data.totals.frame_fills };
+    const [narrowest, widest] = [Math.min(points[0].frames, run.frames), Math.max(points.at(-1).frames, run.frames)];
+    const [left, right] = [Math.floor(Math.log2(narrowest) - 0.01), Math.floor(Math.log2(widest)) + 1].map((power) => Math.max(power, 0));
+    const powers = [...points, run].map(({ faults }) => Math.log10(Math.max(faults, 1)));
+    const [low, high] = [Math.floor(Math.min(...powers)), Math.floor(Math.max(...powers)) + 1];
+    const xOf = (this.xOf = (frames) => plot.left + ((Math.log2(frames) - left) / (right - left)) * plot.width);
+    const yOf = (faults) => plot.bottom - ((Math.log10(Math.max(faults, 1)) - low) / (high - low)) * plot.height;
+
+    for (const power of range(low, high + 1)) {
+      plot.box(plot.left, yOf(10 ** power), plot.width, 1, "rule");
+      plot.label(formatShort(10 ** power), yOf(10 ** power));
+    }
+    const stride = Math.ceil(((right - left) * 5 * plot.em) / plot.width);
+    for (let power = left; power <= right; power += stride) plot.tick(formatPages(2 ** power), xOf(2 ** power));
+    const beyond = { ...points.at(-1), frames: 2 ** right };
+    plot.line([...points, beyond].map(({ frames, faults }) => [xOf(frames), yOf(faults)]), "accent", 3);
+    plot.line([[xOf(knee), plot.top], [xOf(knee), plot.bottom]], "faint", 1.5, [6, 5]);
+    this.annotate(plot, `levels off ${levelsOff(this.curve)}`, xOf(knee), plot.bottom - plot.em);
+    plot.dot(xOf(run.frames), yOf(run.faults), "swap");
+    const caption = `this run (${data.run.policy}): ${counted(run.faults, "page")} brought in`;
+    this.annotate(plot, caption, xOf(run.frames), Math.max(yOf(run.faults) - 1.1 * plot.em, 0.5 * plot.em));
+  }
+
+  annotate(plot, text, x, y) {
+    const fitsRight = x + plot.pen.measureText(text).width + plot.em < plot.right;
+    plot.text(text, x + (fitsRight ? 0.5 : -0.5) * plot.em, y, fitsRight ? "left" : "right", "ink");
+  }
+
+  drawWorkingSet() {
+    const plot = new Plot(byId("working-set"), { left: 5, right: 1, top: 0.6, bottom: 1.8 });
+    const { windows, peak_pages: peak } = data.working_set;
+    const end = Math.max(windows.at(-1)?.instructions ?? 0, 1);
+    const xOf = (instructions) => Math.round(plot.left + (instructions / end) * plot.width);
+    windows.forEach(({ instructions, pages }, at) => {
+      const [from, height] = [xOf(windows[at - 1]?.instructions ?? 0), (pages / Math.max(peak, 1)) * plot.height];
+      plot.box(from, plot.bottom - height, Math.max(xOf(instructions) - from, 1), height, "faint");
+    });
+    plot.label(formatPages(peak), plot.top);
+    plot.label("0", plot.bottom);
+    for (const at of roundTicks(0, end, 8)) plot.tick(at ? formatShort(at) : "0 instructions", xOf(at));
+  }
+}
+
+function levelsOff({ levels_off_frames: knee, sampled, points }) {
+  return `${sampled && knee === points[0].frames ? "by" : "at"} ${formatPages(knee)}`;
+}

@@ -1,0 +1,55 @@
+// Puts the report's views together.
+
+function showHeadlines() {
+  const { run, totals, functions, lines, miss_curve: curve } = data;
+  document.title = `faultline: ${data.command_line}`;
+  Object.assign(byId("command"), { textContent: data.command_line, title: data.command_line });
+  byId("machine-summary").textContent =
+    `${formatPages(run.frames)} of memory (${counted(run.frames, "frame")}), ${run.policy} replacement, ` +
+    `pageout daemon ${run.pageout ? "on" : "off"}, ${formatShort(totals.instructions)} instructions`;
+  byId("cut-short").hidden = !data.cut_short;
+  const hottest = 2 * lines[0]?.faults >= functions[0]?.faults ? lines[0] : functions[0];
+  const share = (row) => formatShare(row.faults, totals.faults.total);
+  const figures = [
+    [formatCount(totals.faults.total), "faults"],
+    [formatTime(totals.virtual_time_ns), `virtual time, ${formatTime(totals.waited_ns)} waited`],
+    hottest && [hottest.name, `caused ${share(hottest)} of them`],
+    data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of them`],
+    curve && [formatPages(curve.levels_off_frames), "is enough for faults to level off"],
+  ];
+  byId("figures").append(...figures.filter(Boolean).map(([figure, caption]) =>
+    make("div", {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));
+}
+
+class Report {
+  constructor() {
+    const timeline = new Timeline();
+    const steps = new StepsView();
+    const map = new FaultMap((start, end) => timeline.draw(start, end), (time) => steps.goToFault(time) && this.open("steps"));
+    const tables = new TablesView((choice) => {
+      this.open("map");
+      map.highlight(choice);
+    });
+    this.views = { map, tables, memory: new MemoryView(), steps };
+    const names = Object.keys(this.views);
+    const tabKeys = Object.fromEntries(names.map((name, at) => [at + 1, () => this.open(name)]));
+    for (const name of names) byId(`open-${name}`).onclick = () => this.open(name);
+    setUpTheme(() => this.open(this.current));
+    setUpKeys(() => ({ ...tabKeys, ...this.views[this.current].keys }));
+    addEventListener("resize", () => this.open(this.current));
+    this.open(names.find((name) => location.hash === `#${name}`) ?? "map");
+  }
+
+  open(current) {
+    this.current = current;
+    showTooltip(null);
+    for (const name of Object.keys(this.views)) {
+      byId(`${name}-view`).hidden = name !== current;
+      byId(`open-${name}`).ariaCurrent = String(name === current);
+    }
+    this.views[current].draw();
+  }
+}
+
+showHeadlines();
+const report = new Report();

@@ -1,0 +1,64 @@
+// Strips below the map, on its time axis: fault rate, free frames, swap and the daemon.
+
+class Timeline {
+  static BAR_WIDTH = 4;
+
+  // A rate is counted in each bin. A level is what a bin saw.
+  constructor() {
+    const { faults, free_frames, swap_slots, swap_reads, swap_writes, daemon_freed } = data.timeline;
+    const perSecond = (noun) => (rate) => `${formatShort(rate)} ${noun}/s`;
+    const strips = [
+      { title: "Fault rate", isRate: true, format: perSecond("faults"), layers: data.kinds.map((kind, at) => [kind, faults[at]]) },
+      { title: "Free frames", format: formatCount, layers: [["faint", free_frames]] },
+      { title: "Swap in use", format: formatPages, layers: [["faint", swap_slots]] },
+      { title: "Swap reads, writes", isRate: true, format: perSecond("pages"), layers: [["swap", swap_reads], ["faint", swap_writes]] },
+      { title: "Freed by the daemon", isRate: true, format: perSecond("frames"), layers: [["faint", daemon_freed]] },
+    ];
+    this.strips = strips.filter(({ layers }) => layers.some(([, bins]) => bins.some(Boolean)));
+    for (const strip of this.strips) {
+      strip.canvas = make("canvas.strip", { role: "img", ariaLabel: `${strip.title} over time` });
+      byId("time-axis").before(strip.canvas);
+    }
+  }
+
+  draw(start, end) {
+    for (const strip of this.strips) this.drawStrip(strip, start, end);
+    const plot = new Plot(byId("time-axis"));
+    plot.label("Virtual time", plot.em);
+    for (const time of roundTicks(start, end, plot.width / (8 * plot.em))) {
+      plot.tick(time ? formatTime(time, 12) : "0", plot.left + ((time - start) / (end - start)) * plot.width, 0);
+    }
+  }
+
+  // Groups the bins in view into bars, each with a height for each layer.
+  bars({ layers, isRate }, start, end, count) {
+    const { bin_ns: binTime, free_frames: { length: bins } } = data.timeline;
+    const perBar = Math.ceil((end - start) / binTime / count);
+    const barTime = perBar * binTime;
+    return range(Math.floor(start / barTime), Math.min(Math.ceil(end / barTime), Math.ceil(bins / perBar))).map((bar) => ({
+      from: Math.max(bar * barTime, start),
+      to: Math.min((bar + 1) * barTime, end),
+      heights: layers.map(([, values]) => {
+        const group = values.slice(bar * perBar, (bar + 1) * perBar);
+        return (sum(group) / group.length) * (isRate ? 1e9 / binTime : 1);
+      }),
+    }));
+  }
+
+  drawStrip(strip, start, end) {
+    const plot = new Plot(strip.canvas, { top: 0.4, bottom: 0.1 });
+    const bars = this.bars(strip, start, end, plot.width / Timeline.BAR_WIDTH);
+    const peak = largest(bars.map(({ heights }) => sum(heights)));
+    const xOf = (time) => Math.round(plot.left + ((time - start) / (end - start)) * plot.width);
+    strip.layers.forEach(([colour], layer) => {
+      plot.pen.fillStyle = themeColour(colour);
+      for (const { from, to, heights } of bars.filter((bar) => bar.heights[layer] > 0)) {
+        const [below, height] = [sum(heights.slice(0, layer)), heights[layer]].map((value) => (value / peak) * plot.height);
+        plot.pen.fillRect(xOf(from), plot.bottom - below - height, Math.max(xOf(to) - xOf(from), 1), height);
+      }
+    });
+    plot.box(plot.left, plot.bottom, plot.width, 1, "rule");
+    plot.label(strip.title, plot.top + 0.7 * plot.em, "ink");
+    plot.label(`peak ${strip.format(peak)}`, plot.top + 1.8 * plot.em);
+  }
+}

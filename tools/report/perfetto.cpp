@@ -1,0 +1,96 @@
+// A fault is a slice on its thread's track. The daemon and the counters belong to a process of their own.
+#include <fmt/format.h>
+
+#include "tools/report/event_json.hpp"
+#include "tools/report/exports.hpp"
+#include "tools/report/summary.hpp"
+
+namespace faultline::report {
+namespace {
+
+class PerfettoExport final : public trace::Listener {
+ public:
+  PerfettoExport(const trace::Symbols& symbols, AtomicFile& out) : sites_(symbols), out_(out) {
+    name_process(kKernel, "faultline kernel");
+  }
+
+  void on_event(const Moment& moment, const Event& event) override {
+    const FaultSites sites = follow(sites_, moment, event);
+    const auto details = [&] { write_event_fields(json_, moment, event, sites); };
+    const Moment kernel{moment.time, kKernel, kKernel};
+    std::visit(
+        Overloaded{
+            [&](const event::Fault& fault) { slice(moment, fault.waited, name_of(fault.kind), details); },
+            [&](const event::DaemonWake&) { daemon_woke_ = kernel; },
+            [&](const event::DaemonSleep&) {
+              slice(daemon_woke_, moment.time - std::min(daemon_woke_.time, moment.time), "pageout", details);
+            },
+            [&](const event::Sample& sample) { counters(kernel, sample); },
+            [&](const event::Exec& exec) {
+              name_process(moment.pid, command_line(exec.arguments));
+              record("i", "exec", moment, details);
+            },
+            [&](const event::Fork&) { record("i", "fork", moment, details); },
+            [&](const event::Exit&) { record("i", "exit", moment, details); },
+            [&](const event::Notice&) { record("i", "notice", moment, details); },
+            [](const auto&) {},
+        },
+        event);
+  }
+
+ private:
+  static constexpr Pid kKernel = 1 << 30;
+
+  static std::string microseconds(Nanoseconds time) {
+    return fmt::format("{}.{:03}", time / 1000, time % 1000);
+  }
+
+  void record(const char* phase, std::string_view name, const Moment& moment, auto write_arguments,
+              std::optional<Nanoseconds> duration = {}) {
+    out_.write(json_.text().empty() ? "\n" : ",\n");
+    json_.clear();
+    json_.object([&] {
+      json_.field("ph", phase).field("name", name).field("pid", moment.pid).field("tid", moment.tid);
+      json_.key("ts").raw(microseconds(moment.time));
+      if (duration) json_.key("dur").raw(microseconds(*duration));
+      json_.key("args").object(write_arguments);
+    });
+    out_.write(json_.text());
+  }
+
+  // A thread's slices may not overlap, but its waits can: it sleeps only at the end of a block of code.
+  void slice(Moment start, Nanoseconds duration, std::string_view name, auto write_arguments) {
+    Nanoseconds& busy_until = busy_until_[start.tid];
+    const Nanoseconds end = std::max(start.time + duration, busy_until);
+    start.time = std::max(start.time, busy_until);
+    busy_until = end;
+    record("X", name, start, write_arguments, end - start.time);
+  }
+
+  void counters(const Moment& moment, const event::Sample& sample) {
+    record("C", "frames", moment,
+           [&] { json_.field("resident", sample.resident_frames).field("free", sample.free_frames); });
+    record("C", "swap", moment, [&] { json_.field("slots", sample.swap_slots); });
+  }
+
+  void name_process(Pid pid, std::string_view name) {
+    record("M", "process_name", {0, pid, pid}, [&] { json_.field("name", name); });
+  }
+
+  Attribution sites_;
+  AtomicFile& out_;
+  JsonWriter json_;
+  Moment daemon_woke_{0, kKernel, kKernel};
+  std::map<Pid, Nanoseconds> busy_until_;
+};
+
+}  // namespace
+
+void export_perfetto(trace::Reader& trace, AtomicFile& out) {
+  out.write(R"({"displayTimeUnit":"ns","traceEvents":[)");
+  PerfettoExport events(trace.symbols(), out);
+  trace.play(events);
+  out.write("\n]}\n");
+}
+
+}  // namespace faultline::report

@@ -1,0 +1,49 @@
+#include "tools/report/timeline.hpp"
+
+namespace faultline::report {
+namespace {
+
+constexpr u64 kMostBins = 8192;
+
+}  // namespace
+
+Timeline::Timeline(Nanoseconds duration, u32 frames)
+    : frames_(frames), bin_time_(duration / kMostBins + 1), bins_(duration / bin_time_ + 1) {}
+
+void Timeline::add(Nanoseconds time, const Event& event) {
+  const std::size_t bin = std::min(time / bin_time_, bins_ - 1);
+  std::visit(
+      Overloaded{
+          [&](const event::Fault& fault) { ++faults_[static_cast<std::size_t>(fault.kind)][bin]; },
+          [&](const event::Fill& fill) { swap_reads_[bin] += fill.source == FillSource::Swap ? 1 : 0; },
+          [&](const event::WriteBack& write) { swap_writes_[bin] += write.slot ? 1 : 0; },
+          [&](const event::Evict& evict) { daemon_freed_[bin] += evict.by == Evictor::Daemon ? 1 : 0; },
+          [&](const event::DaemonWake& wake) { free_frames_[bin] = wake.free_frames; },
+          [&](const event::DaemonSleep& sleep) { free_frames_[bin] = sleep.free_frames; },
+          [&](const event::Sample& sample) {
+            free_frames_[bin] = sample.free_frames;
+            swap_slots_[bin] = sample.swap_slots;
+          },
+          [](const auto&) {},
+      },
+      event);
+}
+
+void Timeline::write(JsonWriter& json) const {
+  json.field("bin_ns", bin_time_).key("faults").array([&] {
+    for (const Counts& counts : faults_) json.values(counts);
+  });
+  json.key("swap_reads").values(swap_reads_).key("swap_writes").values(swap_writes_);
+  json.key("daemon_freed").values(daemon_freed_);
+  write_levels(json.key("free_frames"), free_frames_, frames_);
+  write_levels(json.key("swap_slots"), swap_slots_, 0);
+}
+
+// A level holds until the next is seen.
+void Timeline::write_levels(JsonWriter& json, const Levels& levels, u32 level) {
+  json.array([&] {
+    for (const std::optional<u32>& seen : levels) json.value(level = seen.value_or(level));
+  });
+}
+
+}  // namespace faultline::report

@@ -1,0 +1,33 @@
+// The run in equal bins of virtual time, for the strips below the page's map.
+#pragma once
+
+#include "kernel/events.hpp"
+#include "tools/report/json_writer.hpp"
+
+namespace faultline::report {
+
+class Timeline {
+ public:
+  Timeline(Nanoseconds duration, u32 frames);
+
+  void add(Nanoseconds time, const Event& event);
+  void write(JsonWriter& json) const;
+
+ private:
+  using Counts = std::vector<u64>;
+  using Levels = std::vector<std::optional<u32>>;  // The last that each bin saw.
+
+  static void write_levels(JsonWriter& json, const Levels& levels, u32 level);
+
+  u32 frames_;
+  Nanoseconds bin_time_;
+  std::size_t bins_;
+  std::vector<Counts> faults_{kFaultKinds, Counts(bins_)};
+  Counts swap_reads_ = Counts(bins_);
+  Counts swap_writes_ = Counts(bins_);
+  Counts daemon_freed_ = Counts(bins_);
+  Levels free_frames_ = Levels(bins_);
+  Levels swap_slots_ = Levels(bins_);
+};
+
+}  // namespace faultline::report
