@@ -2,15 +2,12 @@
 
 #include "tools/report/data_report.hpp"
 #include "tools/report/fault_map.hpp"
+#include "tools/report/page/pages.hpp"
 #include "tools/report/step_window.hpp"
 #include "tools/report/timeline.hpp"
 
 namespace faultline::report {
 namespace {
-
-constexpr char kReportPage[] =
-#include "embedded/report.html.inc"
-    ;
 
 struct PageViews final : trace::Listener {
   PageViews(const trace::Symbols& symbols, const Summary& summary, Nanoseconds steps_from)
@@ -48,12 +45,7 @@ std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds 
     json.key("timeline").object([&] { views.timeline.write(json); });
     json.key("steps").object([&] { views.steps.write(json); });
   });
-  return fill_page(kReportPage, json);
-}
-
-std::string fill_page(std::string_view page, const JsonWriter& data) {
-  constexpr std::string_view kMarker = "%DATA%";
-  return std::string(page).replace(page.find(kMarker), kMarker.size(), data.text());
+  return report_page(json.text());
 }
 
 }  // namespace faultline::report

@@ -1,15 +1,11 @@
 // The report as one HTML file. Its sources are in page/.
 #pragma once
 
-#include "tools/report/json_writer.hpp"
 #include "tools/report/summary.hpp"
 
 namespace faultline::report {
 
 // Reads the trace a second time. The step-through view starts at `steps_from`.
 std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds steps_from = 0);
-
-// A page from page/, with its data in place.
-std::string fill_page(std::string_view page, const JsonWriter& data);
 
 }  // namespace faultline::report

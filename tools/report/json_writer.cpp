@@ -8,18 +8,12 @@
 namespace faultline::report {
 
 JsonWriter& JsonWriter::value(std::string_view text) {
-  const auto is_plain = [](unsigned char c) {
-    return c >= ' ' && c <= '~' && c != '"' && c != '\\' && c != '<';
-  };
+  const auto is_plain = [](unsigned char c) { return c >= ' ' && c <= '~' && c != '"' && c != '\\'; };
   if (std::all_of(text.begin(), text.end(), is_plain)) {
     raw("\"").text_.append(text).push_back('"');
     return *this;
   }
-  raw("");
-  for (const char c : nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace)) {
-    text_ += c == '<' ? std::string_view("\\u003c") : std::string_view(&c, 1);
-  }
-  return *this;
+  return raw(nlohmann::json(text).dump(-1, ' ', true, nlohmann::json::error_handler_t::replace));
 }
 
 JsonWriter& JsonWriter::value(i64 number) { return raw(fmt::format_int(number).c_str()); }

@@ -11,7 +11,7 @@ namespace faultline::report {
 
 class JsonWriter {
  public:
-  // Invalid UTF-8 becomes U+FFFD. '<' is escaped, so the text is also safe inside a <script> element.
+  // Invalid UTF-8 becomes U+FFFD.
   JsonWriter& value(std::string_view text);
   JsonWriter& value(const char* text) { return value(std::string_view(text)); }
   JsonWriter& value(std::same_as<bool> auto truth) { return raw(truth ? "true" : "false"); }
