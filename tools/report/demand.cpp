@@ -22,13 +22,26 @@ std::vector<WorkingSet::Window> merge_windows(const std::vector<WorkingSet::Wind
 
 }  // namespace
 
-DemandMeter::DemandMeter(trace::References references, u64 window_instructions)
-    : sampled_(references == trace::References::Sampled), working_set_{window_instructions} {}
+DemandMeter::DemandMeter(const trace::RunInfo& run, u64 window_instructions)
+    : sampled_(run.references == trace::References::Sampled),
+      frames_(std::max(run.frames, 1U)),
+      working_set_{window_instructions} {}
 
 void DemandMeter::on_reference(Reference reference) {
   if (reference.kind == Reference::Kind::Read || reference.kind == Reference::Kind::Write) {
     in_window_.insert(reference.page);
+    if (sampled_) hidden_.push_back(reference.page);
+    if (hidden_.size() == trace::kSamplePages) hidden_.clear();
   }
+  add(reference);
+}
+
+// In a memory smaller than the sample's span, faults show references that the sample leaves out.
+void DemandMeter::on_fault(PageId page) {
+  if (sampled_ && frames_ < trace::kSamplePages) add({page});
+}
+
+void DemandMeter::add(Reference reference) {
   batch_.push_back(reference);
   if (batch_.size() < kReferenceBatch) return;
   curve_.run(batch_);
@@ -43,17 +56,18 @@ void DemandMeter::on_sample(u64 instructions) {
 void DemandMeter::end_window() {
   working_set_.windows.push_back({instructions_, in_window_.size()});
   window_start_ = instructions_;
-  in_window_ = {};  // clear() would take as long as the largest window so far.
+  // Pages that the sample now hides may well be in use.
+  in_window_ = decltype(in_window_)(hidden_.begin(), hidden_.end());
 }
 
-// Sixteen points for each doubling of memory, on round numbers.
-MissCurve DemandMeter::miss_curve(u32 frames) {
+// Sixteen points for each doubling of memory, on round numbers, and one for the run's own size.
+MissCurve DemandMeter::miss_curve() {
   curve_.run(batch_);
   const std::vector<SimulationCounts> counts = curve_.counts();
   const auto point = [&](u32 size) {
     return MissCurve::Point{size, counts[std::min<std::size_t>(size, counts.size()) - 1].faults};
   };
-  const u32 least = sampled_ ? trace::kSamplePages : 1;
+  const u32 least = sampled_ ? std::min(trace::kSamplePages, frames_) : 1;
   const u32 most = std::max(least, static_cast<u32>(counts.size()));
   u32 knee = least;
   while (point(knee).faults > counts.back().faults + counts.back().faults / 10) ++knee;
@@ -61,7 +75,7 @@ MissCurve DemandMeter::miss_curve(u32 frames) {
   MissCurve curve{.sampled = sampled_, .levels_off = point(knee)};
   for (u32 size = least; size <= most; ++size) {
     const bool is_round = size % std::max(std::bit_floor(size) / 16, 1U) == 0;
-    if (is_round || size == frames || size == most || size == knee || size + 1 == knee) {
+    if (is_round || size == least || size == frames_ || size == most || size == knee || size + 1 == knee) {
       curve.points.push_back(point(size));
     }
   }
@@ -69,7 +83,7 @@ MissCurve DemandMeter::miss_curve(u32 frames) {
 }
 
 WorkingSet DemandMeter::working_set() {
-  if (!in_window_.empty()) end_window();
+  if (instructions_ > window_start_ || working_set_.windows.empty()) end_window();
   double page_instructions = 0;
   u64 start = 0;
   for (const auto [end, pages] : working_set_.windows) {

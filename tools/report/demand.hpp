@@ -36,19 +36,24 @@ struct WorkingSet {
 
 class DemandMeter {
  public:
-  DemandMeter(trace::References references, u64 window_instructions);
+  DemandMeter(const trace::RunInfo& run, u64 window_instructions);
 
   void on_reference(Reference reference);
+  void on_fault(PageId page);
   void on_sample(u64 instructions);
 
-  // These two end the measurement. `frames` gets a point of its own.
-  MissCurve miss_curve(u32 frames);
+  // These two end the measurement.
+  MissCurve miss_curve();
   WorkingSet working_set();
 
  private:
+  void add(Reference reference);
   void end_window();
 
   bool sampled_;
+  u32 frames_;
+  std::vector<PageId>
+      hidden_;  // The sample has had these lately, and leaves them out until it starts afresh.
   replay::LruCurve curve_;
   std::vector<Reference> batch_;
   boost::unordered_flat_set<PageId> in_window_;

@@ -30,7 +30,7 @@ Tally& tally_at(std::vector<Tally>& tallies, u32 number) {
 class Summarizer final : public trace::Listener {
  public:
   Summarizer(const trace::Reader& trace, u64 window)
-      : sites_(trace.symbols()), demand_(trace.run().references, window) {}
+      : sites_(trace.symbols()), demand_(trace.run(), window) {}
 
   void on_event(const Moment& moment, const Event& event) override {
     ++totals_.events;
@@ -53,7 +53,7 @@ class Summarizer final : public trace::Listener {
           {start_of(page.vpn), page.pid, sites_.data(page.data), page.refaults});
     }
     if (totals_.references == 0) return;
-    summary.miss_curve = demand_.miss_curve(summary.run.frames);
+    summary.miss_curve = demand_.miss_curve();
     summary.working_set = demand_.working_set();
   }
 
@@ -65,6 +65,7 @@ class Summarizer final : public trace::Listener {
     tally_at(by_data_, data).add(fault);
     tally_at(by_process_, process_of(pid)).add(fault);
     refaults_.on_fault(pid, fault, data);
+    demand_.on_fault(fault.page);
   }
 
   void count(Pid, const event::Fill& fill) {

@@ -44,9 +44,12 @@ const std::shared_ptr<Layout::Space>& Layout::space_of(Pid pid) {
 
 void Layout::map(Pid pid, const event::Map& map) {
   if (map.range.end <= map.range.first) return;
+  // mprotect() maps a part again, and it is still the same memory.
+  const Region* old = search(pid, map.range.first);
+  const Vpn origin = old && old->name == map.name ? old->origin : map.range.first;
   unmap(pid, map.range);
-  Region region{map.range,  map.range.first, map.protection.write && !map.shared,
-                map.file,   map.file_page,   std::string(map.name),
+  Region region{map.range,  origin,        map.protection.write && !map.shared,
+                map.file,   map.file_page, std::string(map.name),
                 ++mappings_};
   // Loaders put .bss in nameless memory directly after the file's writable segment.
   const Region* below = search(pid, map.range.first - 1);

@@ -86,8 +86,9 @@ class Narrator {
   };
 }
 
-// The kernel reports a fault once it is served. This adds a step where it began, so that cause precedes effect.
-function withTraps(events) {
+// The kernel reports a fault or an eviction once it is done. This adds a step where each fault began, and puts
+// an eviction before its write-back.
+function causesFirst(events) {
   const steps = [];
   for (const event of events) {
     if (event.type === "fault") {
@@ -95,7 +96,8 @@ function withTraps(events) {
       while (start > 0 && servesFault(steps[start - 1], event)) start--;
       steps.splice(start, 0, { ...event, type: "trap", time_ns: (steps[start] ?? event).time_ns, served_ns: event.time_ns });
     }
-    steps.push(event);
+    const wasWritten = event.type === "evict" && steps.at(-1)?.type === "write_back" && steps.at(-1).page === event.page;
+    steps.splice(steps.length - (wasWritten ? 1 : 0), 0, event);
   }
   return steps;
 }

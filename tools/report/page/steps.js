@@ -7,7 +7,7 @@ class StepsView {
 
   constructor() {
     const { before, events } = data.steps;
-    this.steps = withTraps(events);
+    this.steps = causesFirst(events);
     this.narrator = new Narrator([...before, ...events]);
     this.machine = new Machine();
     for (const event of before) this.machine.apply(event);
