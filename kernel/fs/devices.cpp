@@ -84,7 +84,7 @@ NodeRef terminal_node() { return device_node("tty", terminal_number()); }
 NodeRef dev_directory(Kernel& kernel) {
   auto directory = std::make_shared<DevDirectory>();
   directory->children = [&kernel] {
-    VirtualNode::Children children{
+    Children children{
         {"fd", virtual_link("/proc/self/fd")},       {"shm", kernel.fs.tree().shared_memory()},
         {"stdin", virtual_link("/proc/self/fd/0")},  {"stdout", virtual_link("/proc/self/fd/1")},
         {"stderr", virtual_link("/proc/self/fd/2")}, {"tty", terminal_node()}};

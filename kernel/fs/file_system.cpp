@@ -10,6 +10,7 @@
 #include "kernel/fs/host_stream.hpp"
 #include "kernel/fs/path.hpp"
 #include "kernel/fs/pipe.hpp"
+#include "kernel/fs/socket.hpp"
 #include "kernel/fs/terminal.hpp"
 #include "kernel/kernel.hpp"
 
@@ -38,6 +39,7 @@ void raise_host_descriptor_limit() {
 FileSystem::FileSystem(Kernel& kernel)
     : kernel_(kernel),
       locks_(std::make_unique<LockTable>()),
+      sockets_(std::make_unique<SocketTable>()),
       tree_(std::make_unique<FileTree>(kernel)),
       terminal_(std::make_unique<Terminal>(kernel)),
       host_umask_(read_host_umask()) {

@@ -18,6 +18,7 @@ class FileTree;
 class HostNode;
 class Kernel;
 class LockTable;
+class SocketTable;
 class Terminal;
 class VirtualNode;
 struct Pipe;
@@ -63,6 +64,7 @@ class FileSystem {
   FileTree& tree() { return *tree_; }
   Terminal& terminal() { return *terminal_; }
   LockTable& locks() { return *locks_; }
+  SocketTable& sockets() { return *sockets_; }
   // The host's own, which it applies to whatever is created.
   mode_t host_umask() const { return host_umask_; }
   // The cached pages of a regular file that is open as `host_fd`.
@@ -75,6 +77,7 @@ class FileSystem {
  private:
   Kernel& kernel_;
   std::unique_ptr<LockTable> locks_;
+  std::unique_ptr<SocketTable> sockets_;
   std::unique_ptr<FileTree> tree_;
   std::unique_ptr<Terminal> terminal_;
   std::map<std::pair<u64, u64>, std::weak_ptr<Pipe>> fifos_;

@@ -1,13 +1,227 @@
+// The files that describe the whole machine.
 #include "kernel/fs/procfs.hpp"
 
-namespace faultline {
+#include <fmt/core.h>
 
-NodeRef proc_directory(Kernel&) {
-  return virtual_directory([] { return VirtualNode::Children(); });
+#include <algorithm>
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+// What the frames that are in use hold.
+struct FrameCensus {
+  u64 file = 0;
+  u64 anonymous = 0;
+  u64 mapped_file = 0;
+  u64 dirty_file = 0;
+  u64 pinned = 0;
+  u64 also_in_swap = 0;
+};
+
+FrameCensus take_frame_census(const FrameTable& frames) {
+  FrameCensus census;
+  for (Frame frame(0); frame.value < frames.ever_used(); ++frame) {
+    const FrameInfo& info = frames[frame];
+    if (info.page == nullptr || info.state == FrameState::Pooled) continue;
+    const bool of_file = info.page->file != nullptr;
+    ++(of_file ? census.file : census.anonymous);
+    census.mapped_file += of_file && !info.mappings.empty() ? 1 : 0;
+    census.dirty_file += of_file && frames.dirty(frame) ? 1 : 0;
+    census.pinned += info.state == FrameState::Pinned ? 1 : 0;
+    census.also_in_swap += info.page->slot ? 1 : 0;
+  }
+  return census;
+}
+
+std::string meminfo_text(Kernel& kernel) {
+  const Vm& vm = kernel.vm;
+  const FrameCensus census = take_frame_census(vm.frames);
+  const std::initializer_list<std::pair<const char*, u64>> lines{
+      {"MemTotal", vm.frames.total()},
+      {"MemFree", vm.frames.free_count()},
+      {"MemAvailable", vm.frames.free_count() + census.file},
+      {"Buffers", 0},
+      {"Cached", census.file},
+      {"SwapCached", census.also_in_swap},
+      {"Active", census.file + census.anonymous - census.pinned},
+      {"Inactive", 0},
+      {"Unevictable", census.pinned},
+      {"Mlocked", census.pinned},
+      {"SwapTotal", vm.swap.capacity()},
+      {"SwapFree", vm.swap.capacity() - vm.swap.used()},
+      {"Dirty", census.dirty_file},
+      {"Writeback", 0},
+      {"AnonPages", census.anonymous},
+      {"Mapped", census.mapped_file},
+      {"Shmem", 0},
+      {"Slab", 0},
+      {"SReclaimable", 0},
+      {"CommitLimit", u64{vm.frames.total()} + vm.swap.capacity()}};
+  std::string text;
+  for (const auto& [name, pages] : lines) text += size_line(name, kibibytes(pages));
+  return text;
+}
+
+std::string vmstat_text(Kernel& kernel) {
+  const Statistics& counts = kernel.statistics;
+  const FrameCensus census = take_frame_census(kernel.vm.frames);
+  const std::initializer_list<std::pair<const char*, u64>> lines{
+      {"nr_free_pages", kernel.vm.frames.free_count()},
+      {"nr_mlock", census.pinned},
+      {"nr_anon_pages", census.anonymous},
+      {"nr_mapped", census.mapped_file},
+      {"nr_file_pages", census.file},
+      {"nr_dirty", census.dirty_file},
+      {"pgpgin", kibibytes(counts.file_reads + counts.swap_reads)},
+      {"pgpgout", kibibytes(counts.file_writes + counts.swap_writes)},
+      {"pswpin", counts.swap_reads},
+      {"pswpout", counts.swap_writes},
+      {"pgfault", counts.total_faults()},
+      {"pgmajfault", counts.major_faults()},
+      {"pgsteal_kswapd", counts.daemon_freed},
+      {"pgsteal_direct", counts.direct_evictions},
+      {"pageoutrun", counts.daemon_wakeups}};
+  std::string text;
+  for (const auto& [name, value] : lines) text += fmt::format("{} {}\n", name, value);
+  return text;
+}
+
+u64 threads_in_state(Kernel& kernel, ThreadState state) {
+  u64 count = 0;
+  for (const auto& [pid, process] : kernel.processes.all()) {
+    count += std::count_if(process.threads.begin(), process.threads.end(),
+                           [&](const Thread& thread) { return thread.state == state; });
+  }
+  return count;
+}
+
+std::string machine_stat_text(Kernel& kernel) {
+  const Clock& clock = kernel.machine.clock;
+  const std::string times =
+      fmt::format("{} 0 {} {} {} 0 0 0 0 0", clock_ticks(clock.instructions + clock.translating),
+                  clock_ticks(clock.faulting + clock.in_system), clock_ticks(clock.asleep),
+                  clock_ticks(clock.awaiting_disk));
+  return fmt::format(
+      "cpu  {0}\ncpu0 {0}\nintr 0\nctxt {1}\nbtime {2}\nprocesses {3}\nprocs_running {4}\nprocs_blocked "
+      "{5}\n",
+      times, kernel.scheduler.switches(), kernel.config.start_time, kernel.statistics.forks + 1,
+      threads_in_state(kernel, ThreadState::Runnable), threads_in_state(kernel, ThreadState::AwaitingDisk));
+}
+
+std::string uptime_text(Kernel& kernel) {
+  const u64 up = clock_ticks(kernel.scheduler.now());
+  const u64 idle = clock_ticks(kernel.machine.clock.asleep);
+  return fmt::format("{}.{:02} {}.{:02}\n", up / 100, up % 100, idle / 100, idle % 100);
+}
+
+// The kernel keeps no load averages.
+std::string loadavg_text(Kernel& kernel) {
+  return fmt::format("0.00 0.00 0.00 {}/{} {}\n", threads_in_state(kernel, ThreadState::Runnable),
+                     kernel.processes.thread_count(), kernel.processes.all().rbegin()->first);
+}
+
+std::string swaps_text(Kernel& kernel) {
+  const SwapSpace& swap = kernel.vm.swap;
+  std::string text = "Filename\tType\tSize\tUsed\tPriority\n";
+  if (swap.capacity() > 0)
+    text += fmt::format("/swap\tfile\t{}\t{}\t-2\n", kibibytes(swap.capacity()), kibibytes(swap.used()));
+  return text;
+}
+
+constexpr const char* kCpuinfo =
+    "processor\t: 0\nmodel name\t: faultline virtual CPU\ncpu MHz\t\t: 1000.000\nphysical id\t: "
+    "0\nsiblings\t: 1\n"
+    "core id\t\t: 0\ncpu cores\t: 1\nflags\t\t: fpu tsc cx8 cmov mmx fxsr sse sse2 syscall nx lm\n\n";
+
+NodeRef number_text(u64 number) { return virtual_text(std::to_string(number) + '\n'); }
+
+Children kernel_settings(Kernel& kernel) {
+  return {{"osrelease", virtual_text(std::string(kKernelRelease) + '\n')},
+          {"ostype", virtual_text("Linux\n")},
+          {"pid_max", number_text(4 << 20)},
+          {"threads-max", number_text(kernel.config.max_threads)}};
+}
+
+Children vm_settings(Kernel& kernel) {
+  return {{"max_map_count", number_text(layout::kMaxRegions)},
+          {"min_free_kbytes", number_text(kibibytes(kernel.vm.daemon.low_watermark()))},
+          {"mmap_min_addr", number_text(start_of(layout::kUser.first).value)},
+          {"overcommit_memory", number_text(1)}};
+}
+
+NodeRef settings_directory(Kernel& kernel) {
+  return virtual_directory([&kernel] {
+    return Children{{"kernel", virtual_directory([&kernel] { return kernel_settings(kernel); })},
+                    {"vm", virtual_directory([&kernel] { return vm_settings(kernel); })}};
+  });
+}
+
+NodeRef cpu_directory() {
+  return virtual_directory([] {
+    return Children{{"cpu0", virtual_directory([] { return Children(); })},
+                    {"kernel_max", number_text(0)},
+                    {"online", number_text(0)},
+                    {"possible", number_text(0)},
+                    {"present", number_text(0)}};
+  });
+}
+
+NodeRef directory_with(const char* name, NodeRef (*child)()) {
+  return virtual_directory([=] { return Children{{name, child()}}; });
+}
+
+NodeRef caller_link(Kernel& kernel, bool to_thread) {
+  return virtual_link([&kernel, to_thread]() -> Result<Link> {
+    const Thread* const caller = kernel.scheduler.current();
+    if (caller == nullptr) return fail(ENOENT);
+    return Link{std::to_string(caller->process.pid) +
+                (to_thread ? fmt::format("/task/{}", caller->tid) : "")};
+  });
+}
+
+}  // namespace
+
+std::string size_line(std::string_view name, u64 kib) {
+  return fmt::format("{:<16}{:>8} kB\n", std::string(name) + ':', kib);
+}
+
+std::string mount_table() {
+  return "host / hostfs rw 0 0\nproc /proc proc ro 0 0\nsysfs /sys sysfs ro 0 0\ndev /dev ramfs rw 0 0\n"
+         "shm /dev/shm tmpfs rw 0 0\n";
+}
+
+NodeRef proc_directory(Kernel& kernel) {
+  return virtual_directory([&kernel] {
+    const auto live = [&kernel](std::string (*text)(Kernel&)) {
+      return virtual_text([&kernel, text] { return text(kernel); });
+    };
+    Children children{
+        {"cpuinfo", virtual_text(kCpuinfo)},
+        {"filesystems", virtual_text("nodev\tproc\nnodev\tsysfs\nnodev\tramfs\nnodev\ttmpfs\n")},
+        {"loadavg", live(loadavg_text)},
+        {"meminfo", live(meminfo_text)},
+        {"mounts", virtual_link("self/mounts")},
+        {"self", caller_link(kernel, false)},
+        {"stat", live(machine_stat_text)},
+        {"swaps", live(swaps_text)},
+        {"sys", settings_directory(kernel)},
+        {"thread-self", caller_link(kernel, true)},
+        {"uptime", live(uptime_text)},
+        {"version", virtual_text(fmt::format("Linux version {}\n", kKernelRelease))},
+        {"vmstat", live(vmstat_text)}};
+    for (const auto& [pid, process] : kernel.processes.all()) {
+      children.emplace_back(std::to_string(pid), process_directory(kernel, pid));
+    }
+    return children;
+  });
 }
 
 NodeRef sys_directory() {
-  return virtual_directory([] { return VirtualNode::Children(); });
+  return directory_with("devices", [] {
+    return directory_with("system", [] { return directory_with("cpu", cpu_directory); });
+  });
 }
 
 }  // namespace faultline

@@ -1,13 +1,47 @@
-// /proc and /sys, which describe the emulated machine and never the host.
+// /proc and /sys, which describe the emulated machine and never the host. The formats are those of proc(5).
 #pragma once
 
+#include "kernel/events.hpp"
 #include "kernel/fs/virtual_node.hpp"
 
 namespace faultline {
 
 class Kernel;
+struct Process;
+
+// As uname() gives it.
+inline constexpr std::string_view kKernelRelease = "6.1.0-faultline";
 
 NodeRef proc_directory(Kernel& kernel);
 NodeRef sys_directory();
+
+// /proc/PID, or with a `tid` /proc/PID/task/TID.
+NodeRef process_directory(Kernel& kernel, Pid pid, Pid tid = 0);
+std::string mount_table();
+
+// What a process has in memory and in swap, in pages.
+struct MemoryUse {
+  u64 size = 0;
+  u64 anonymous = 0;
+  u64 file = 0;
+  u64 shared_memory = 0;
+  u64 swapped = 0;
+  u64 data = 0;
+  u64 stack = 0;
+  u64 text = 0;
+  u64 library_text = 0;
+
+  u64 resident() const { return anonymous + file + shared_memory; }
+};
+MemoryUse memory_use(const Process& process);
+std::string maps_text(const Process& process);
+std::string smaps_text(const Process& process);
+std::string smaps_rollup_text(const Process& process);
+
+inline u64 kibibytes(u64 pages) { return pages * (kPageSize / 1024); }
+// A line of meminfo or smaps.
+std::string size_line(std::string_view name, u64 kib);
+// In the unit of sysconf(_SC_CLK_TCK).
+inline u64 clock_ticks(Nanoseconds time) { return time / (10 * kMillisecond); }
 
 }  // namespace faultline

@@ -85,7 +85,11 @@ void VirtualNode::found_in(const NodeRef& directory, const std::string& name) {
   path_ = joined_path(directory->path(), name);
 }
 
-NodeRef virtual_directory(std::function<VirtualNode::Children()> children) {
+NodeRef anonymous_node(const std::string& kind) {
+  return std::make_shared<VirtualNode>(0600, "anon_inode:[" + kind + ']');
+}
+
+NodeRef virtual_directory(std::function<Children()> children) {
   auto node = std::make_shared<VirtualNode>(S_IFDIR | 0555);
   node->children = std::move(children);
   return node;

@@ -6,11 +6,12 @@
 
 namespace faultline {
 
+using Children = std::vector<std::pair<std::string, NodeRef>>;
+
 // A node that this kernel makes up: all of /proc, /sys and /dev, and what lies behind a pipe or a socket.
 // Directories make their children anew for each lookup, so nothing here goes stale.
 class VirtualNode : public Node {
  public:
-  using Children = std::vector<std::pair<std::string, NodeRef>>;
   using Opener = std::function<Result<FileRef>(Call&, NodeRef, int flags)>;
 
   // With no `inode`, the number follows from the path.
@@ -38,7 +39,9 @@ class VirtualNode : public Node {
   NodeRef parent_;
 };
 
-NodeRef virtual_directory(std::function<VirtualNode::Children()> children);
+// The node of a file such as an eventfd, which has no type and no inode of its own.
+NodeRef anonymous_node(const std::string& kind);
+NodeRef virtual_directory(std::function<Children()> children);
 NodeRef virtual_link(std::function<Result<Link>()> target);
 NodeRef virtual_link(const std::string& text);
 // A read-only file whose text is made whenever it is read from the start.

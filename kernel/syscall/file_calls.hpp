@@ -10,10 +10,12 @@ namespace faultline {
 
 void add_attribute_calls(SyscallTable& table);
 void add_descriptor_calls(SyscallTable& table);
+void add_event_calls(SyscallTable& table);
 void add_io_calls(SyscallTable& table);
 void add_name_calls(SyscallTable& table);
 void add_open_calls(SyscallTable& table);
 void add_poll_calls(SyscallTable& table);
+void add_socket_calls(SyscallTable& table);
 void add_status_calls(SyscallTable& table);
 
 // For a call whose only result is success.
@@ -21,6 +23,14 @@ template <class T>
 SyscallResult zero_or_error(const Result<T>& result) {
   if (!result) return fail(result.error().code);
   return 0;
+}
+
+// The file behind a descriptor, which must be of one kind.
+template <class Kind>
+Result<std::shared_ptr<Kind>> file_as(Call& call, int fd, int error_if_not) {
+  auto file = std::dynamic_pointer_cast<Kind>(TRY(file_of(call.process, fd)));
+  if (!file) return fail(error_if_not);
+  return file;
 }
 
 // Turns a file's EAGAIN into a sleep until `events`, if the caller may block.

@@ -85,8 +85,7 @@ SyscallResult sys_lseek(Call& call, int fd, i64 offset, int whence) {
 }
 
 SyscallResult sys_getdents64(Call& call, int fd, VirtAddr address, u32 size) {
-  const auto directory = std::dynamic_pointer_cast<DirectoryFile>(TRY(file_of(call.process, fd)));
-  if (!directory) return fail(ENOTDIR);
+  const auto directory = TRY(file_as<DirectoryFile>(call, fd, ENOTDIR));
   IoBuffer buffer = TRY(IoBuffer::at(call.user, address, size));
   return directory->read_entries(buffer);
 }

@@ -2,6 +2,7 @@
 #include <sys/mman.h>
 
 #include "kernel/fs/directory_file.hpp"
+#include "kernel/fs/memory_file.hpp"
 #include "kernel/fs/pipe.hpp"
 #include "kernel/fs/regular_file.hpp"
 #include "kernel/syscall/file_calls.hpp"
@@ -109,6 +110,15 @@ SyscallResult sys_pipe2(Call& call, VirtAddr destination, int flags) {
 
 SyscallResult sys_pipe(Call& call, VirtAddr destination) { return sys_pipe2(call, destination, 0); }
 
+SyscallResult sys_memfd_create(Call& call, UserString name, u32 flags) {
+  constexpr u64 kLongestName = 249;
+  if ((flags & ~(MFD_CLOEXEC | MFD_ALLOW_SEALING)) != 0) return fail(EINVAL);
+  const Result<std::string> text = call.user.read_string(name.address, kLongestName + 1);
+  if (!text) return fail(text.error().code == EFAULT ? EFAULT : EINVAL);
+  const FileRef file = TRY(make_memory_file(call.kernel, *text, (flags & MFD_ALLOW_SEALING) != 0));
+  return install(call.process, file, (flags & MFD_CLOEXEC) != 0 ? O_CLOEXEC : 0);
+}
+
 }  // namespace
 
 void add_open_calls(SyscallTable& table) {
@@ -122,6 +132,7 @@ void add_open_calls(SyscallTable& table) {
   table.add<sys_umask>(SYS_umask);
   table.add<sys_pipe2>(SYS_pipe2);
   table.add<sys_pipe>(SYS_pipe);
+  table.add<sys_memfd_create>(SYS_memfd_create);
 }
 
 }  // namespace faultline

@@ -141,30 +141,23 @@ SyscallResult sys_pselect6(Call& call, int end, VirtAddr reads, VirtAddr writes,
 
 SyscallResult sys_epoll_create1(Call& call, int flags) {
   if ((flags & ~EPOLL_CLOEXEC) != 0) return fail(EINVAL);
-  const NodeRef node = std::make_shared<VirtualNode>(0600, "anon_inode:[eventpoll]");
-  return install(call.process, std::make_shared<Epoll>(node, O_RDWR), flags);
+  return install(call.process, std::make_shared<Epoll>(anonymous_node("eventpoll"), O_RDWR), flags);
 }
 
 SyscallResult sys_epoll_create(Call& call, int size) {
   return size > 0 ? sys_epoll_create1(call, 0) : fail(EINVAL);
 }
 
-Result<std::shared_ptr<Epoll>> epoll_of(Call& call, int fd) {
-  auto epoll = std::dynamic_pointer_cast<Epoll>(TRY(file_of(call.process, fd)));
-  if (!epoll) return fail(EINVAL);
-  return epoll;
-}
-
 SyscallResult sys_epoll_ctl(Call& call, int epoll, int operation, int fd, VirtAddr source) {
   const epoll_event event =
       operation == EPOLL_CTL_DEL ? epoll_event() : TRY(call.user.read<epoll_event>(source));
   const FileRef file = TRY(file_of(call.process, fd));
-  return zero_or_error(TRY(epoll_of(call, epoll))->change(operation, fd, file, event));
+  return zero_or_error(TRY(file_as<Epoll>(call, epoll, EINVAL))->change(operation, fd, file, event));
 }
 
 SyscallResult wait_for_events(Call& call, int fd, VirtAddr destination, int most, Timeout timeout) {
   if (most <= 0) return fail(EINVAL);
-  const auto epoll = TRY(epoll_of(call, fd));
+  const auto epoll = TRY(file_as<Epoll>(call, fd, EINVAL));
   const std::vector<epoll_event> events = epoll->collect(call, most);
   const std::span bytes(reinterpret_cast<const u8*>(events.data()), events.size() * sizeof(epoll_event));
   TRY(call.user.write_bytes(destination, bytes));

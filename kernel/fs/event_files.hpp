@@ -1,0 +1,67 @@
+// Files that stand for counters, timers and signals, so that poll() can wait for those too.
+#pragma once
+
+#include "kernel/fs/file.hpp"
+
+namespace faultline {
+
+class EventFile : public File {
+ public:
+  EventFile(int its_flags, u64 count, bool semaphore);
+
+  Result<u64> read(Call& call, IoBuffer& buffer) override;
+  Result<u64> write(Call& call, IoBuffer& buffer) override;
+  u32 ready(Call& call, u32 wanted) override;
+  Bell* bell() override { return &bell_; }
+
+ private:
+  static constexpr u64 kFull = ~u64{1};
+
+  u64 count_;
+  bool semaphore_;
+  Bell bell_;
+};
+
+class TimerFile : public File {
+ public:
+  // `its_epoch` is what the file's clock read at boot.
+  TimerFile(int its_flags, Scheduler& scheduler, Nanoseconds its_epoch);
+
+  // kNever disarms it.
+  void set(Nanoseconds due, Nanoseconds interval);
+  itimerspec setting() const;
+
+  Result<u64> read(Call& call, IoBuffer& buffer) override;
+  u32 ready(Call&, u32) override { return expirations() > 0 ? kReadable : 0; }
+  Bell* bell() override { return &bell_; }
+
+  const Nanoseconds epoch;
+
+ private:
+  u64 expirations() const;
+  Nanoseconds next_expiration() const;
+
+  Scheduler& scheduler_;
+  Nanoseconds due_ = kNever;  // The first expiration that has not been read.
+  Nanoseconds interval_ = 0;
+  Bell bell_;
+  Timer timer_{[this] { bell_.ring(); }};
+};
+
+// It gives the signals of whichever thread reads it.
+class SignalFile : public File {
+ public:
+  explicit SignalFile(int its_flags);
+
+  Result<u64> read(Call& call, IoBuffer& buffer) override;
+  u32 ready(Call& call, u32 wanted) override;
+  Bell* bell() override;
+  void watch(Call& call, u32 wanted) override;
+
+  SignalSet mask = 0;
+
+ private:
+  Bell bell_;
+};
+
+}  // namespace faultline

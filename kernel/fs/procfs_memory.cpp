@@ -1,0 +1,134 @@
+// The files that describe a process's memory.
+#include <fmt/core.h>
+
+#include "kernel/fs/procfs.hpp"
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+void for_each_region(const Process& process, const std::function<void(const Region&)>& visit) {
+  if (!process.space) return;
+  process.space->regions.for_each({Vpn(0), PageTable::kEnd},
+                                  [&](const Region& region, PageRange) { visit(region); });
+}
+
+u64 swapped_pages(const AddressSpace& space, PageRange range) {
+  u64 count = 0;
+  space.private_pages.for_each(range.first.value, range.end.value,
+                               [&](u64, const Page& page) { count += page.slot && !page.frame ? 1 : 0; });
+  return count;
+}
+
+std::string maps_line(const Region& region) {
+  const auto* const file = dynamic_cast<const FileObject*>(region.object.get());
+  const Protection rights = region.protection;
+  const std::string fields =
+      fmt::format("{:08x}-{:08x} {}{}{}{} {:08x} 00:0{} {} ", start_of(region.range.first).value,
+                  start_of(region.range.end).value, rights.read ? 'r' : '-', rights.write ? 'w' : '-',
+                  rights.execute ? 'x' : '-', region.shared ? 's' : 'p',
+                  region.object ? region.object_page * kPageSize : 0, file != nullptr ? 1 : 0,
+                  file != nullptr ? file->file_number() : 0);
+  std::string name;
+  for (const char c : region.name) name += c == '\n' ? "\\012" : std::string(1, c);
+  return name.empty() ? fields + '\n' : fmt::format("{:<73}{}\n", fields, name);
+}
+
+// The counts of smaps, in pages but for the first.
+struct PageCensus {
+  u64 proportional_bytes = 0;
+  u64 resident = 0;
+  std::array<std::array<u64, 2>, 2> by_shared_and_dirty{};
+  u64 referenced = 0;
+  u64 anonymous = 0;
+  u64 swapped = 0;
+  u64 locked = 0;
+
+  void add(const AddressSpace& space, PageRange range) {
+    const FrameTable& frames = space.vm.frames;
+    space.table.for_each_valid(range, [&](Vpn, const Pte& pte) {
+      const FrameInfo& info = frames[pte.frame()];
+      proportional_bytes += kPageSize / info.mappings.size();
+      ++resident;
+      ++by_shared_and_dirty[info.mappings.size() > 1 ? 1 : 0][frames.dirty(pte.frame()) ? 1 : 0];
+      referenced += pte.referenced;
+      anonymous += info.page->file == nullptr ? 1 : 0;
+      locked += pte.locked;
+    });
+    swapped += swapped_pages(space, range);
+  }
+
+  std::string text() const {
+    const auto line = [](const char* name, u64 pages) { return size_line(name, kibibytes(pages)); };
+    return line("Rss", resident) + size_line("Pss", proportional_bytes / 1024) +
+           line("Shared_Clean", by_shared_and_dirty[1][0]) + line("Shared_Dirty", by_shared_and_dirty[1][1]) +
+           line("Private_Clean", by_shared_and_dirty[0][0]) +
+           line("Private_Dirty", by_shared_and_dirty[0][1]) + line("Referenced", referenced) +
+           line("Anonymous", anonymous) + line("Swap", swapped) + line("Locked", locked);
+  }
+};
+
+std::string region_flags(const Region& region) {
+  const std::initializer_list<std::pair<bool, const char*>> flags{
+      {region.protection.read, "rd "},
+      {region.protection.write, "wr "},
+      {region.protection.execute, "ex "},
+      {region.shared, "sh "},
+      {region.grows_down, "gd "},
+      {region.locked, "lo "},
+      {region.advice == Advice::Sequential, "sr "},
+      {region.advice == Advice::Random, "rr "},
+      {region.on_fork == OnFork::Omit, "dc "},
+      {region.on_fork == OnFork::Wipe, "wf "}};
+  std::string text = "VmFlags: ";
+  for (const auto& [set, name] : flags) text += set ? name : "";
+  return text + '\n';
+}
+
+}  // namespace
+
+MemoryUse memory_use(const Process& process) {
+  MemoryUse use;
+  for_each_region(process, [&](const Region& region) {
+    const AddressSpace& space = *process.space;
+    const u64 size = region.range.size();
+    use.size += size;
+    if (region.protection.write && !region.shared) (region.grows_down ? use.stack : use.data) += size;
+    if (region.protection.execute && !region.protection.write) {
+      (region.name == process.program ? use.text : use.library_text) += size;
+    }
+    space.table.for_each_valid(region.range, [&](Vpn, const Pte& pte) {
+      const bool of_file = space.vm.frames[pte.frame()].page->file != nullptr;
+      ++(of_file ? use.file : region.shared ? use.shared_memory : use.anonymous);
+    });
+    use.swapped += swapped_pages(space, region.range);
+  });
+  return use;
+}
+
+std::string maps_text(const Process& process) {
+  std::string text;
+  for_each_region(process, [&](const Region& region) { text += maps_line(region); });
+  return text;
+}
+
+std::string smaps_text(const Process& process) {
+  std::string text;
+  for_each_region(process, [&](const Region& region) {
+    PageCensus census;
+    census.add(*process.space, region.range);
+    text += maps_line(region) + size_line("Size", kibibytes(region.range.size())) +
+            size_line("KernelPageSize", kibibytes(1)) + size_line("MMUPageSize", kibibytes(1)) +
+            census.text() + region_flags(region);
+  });
+  return text;
+}
+
+std::string smaps_rollup_text(const Process& process) {
+  if (!process.space) return "";
+  PageCensus census;
+  census.add(*process.space, layout::kUser);
+  return maps_line({.range = layout::kUser, .name = "[rollup]"}) + census.text();
+}
+
+}  // namespace faultline
