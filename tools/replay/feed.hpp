@@ -30,9 +30,21 @@ class Feed {
   struct Batch {
     std::vector<Reference> references;
     std::vector<NextUse> next;
+    std::vector<NumberedReference> numbered;
+    u32 distinct_pages = 0;
+
+    std::size_t size() const { return std::max(references.size(), numbered.size()); }
   };
 
-  void read(Batch& batch);
+  // The forms that are wanted.
+  struct Forms {
+    bool references = true;
+    bool numbers = false;
+  };
+
+  void read(Batch& batch, Forms forms);
+  std::span<const Reference> read_piece();
+  void number(std::span<const Reference> piece, Batch& batch);
 
   strings::Reader& reader_;
   std::vector<PageId> preload_;
@@ -40,6 +52,8 @@ class Feed {
   bool started_ = false;
   u64 length_ = 0;
   std::vector<Reference> start_;
+  std::vector<Reference> without_ticks_;
+  strings::PageNumbers numbers_;
   std::optional<strings::StoredString> stored_;
 };
 

@@ -4,22 +4,25 @@
 
 namespace faultline::replay {
 
-// Numbers a few hundred pages before it uses them, so that their cache misses overlap.
 void LruCurve::run(std::span<const Reference> string) {
-  constexpr std::size_t kPiece = 256;
-  for (; !string.empty(); string = string.subspan(batch_.size())) {
-    batch_.resize(std::min(kPiece, string.size()));
-    for (std::size_t i = 0; i < batch_.size(); ++i) numbers_.prefetch(string[i].page);
-    for (std::size_t i = 0; i < batch_.size(); ++i) batch_[i] = numbers_.number_of(string[i].page);
-    pages_.resize(numbers_.size());
-    for (const u32 number : batch_) __builtin_prefetch(&pages_[number]);
-    for (std::size_t i = 0; i < batch_.size(); ++i) {
-      const Reference::Kind kind = string[i].kind;
-      if (kind <= Reference::Kind::Write) [[likely]] {
-        access(pages_[batch_[i]], kind == Reference::Kind::Write);
-      } else if (kind != Reference::Kind::Tick) {
-        notice(pages_[batch_[i]], kind);
-      }
+  std::vector<strings::NumberedReference> numbered;
+  for (; !string.empty(); string = string.subspan(numbered.size())) {
+    numbered.clear();
+    numbers_.append_numbered(string.first(std::min<std::size_t>(string.size(), 2048)), numbered);
+    run(numbered, numbers_.size());
+  }
+}
+
+void LruCurve::run(std::span<const strings::NumberedReference> string, u32 pages) {
+  constexpr std::size_t kAhead = 16;
+  pages_.resize(pages);
+  for (std::size_t i = 0; i < string.size(); ++i) {
+    if (i + kAhead < string.size()) __builtin_prefetch(&pages_[string[i + kAhead].page()]);
+    const Reference::Kind kind = string[i].kind();
+    if (kind <= Reference::Kind::Write) [[likely]] {
+      access(pages_[string[i].page()], kind == Reference::Kind::Write);
+    } else if (kind != Reference::Kind::Tick) {
+      notice(pages_[string[i].page()], kind);
     }
   }
 }

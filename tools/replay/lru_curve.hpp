@@ -16,6 +16,8 @@ class LruCurve {
  public:
   // A long string may come in pieces. Memory follows the number of distinct pages.
   void run(std::span<const Reference> string);
+  // In its place, for a caller that numbers the pages itself, all below `pages`.
+  void run(std::span<const strings::NumberedReference> string, u32 pages);
 
   // Entry N - 1 is for N frames. The last also holds for every larger memory. There is at least one.
   std::vector<SimulationCounts> counts() const;
@@ -48,7 +50,6 @@ class LruCurve {
   RetiredTimes retired_{0};
   u32 now_ = 0;
   std::vector<u32> holes_;  // Their times, as a heap with the topmost first.
-  std::vector<u32> batch_;  // The page numbers of the references at hand.
 
   u64 references_ = 0;
   std::vector<Change> changes_ = std::vector<Change>(1);

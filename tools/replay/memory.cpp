@@ -12,9 +12,7 @@ class FixedMemory final : public Memory {
   FixedMemory(const PolicyChoice& policy, const SimulationOptions& options) : simulation_(policy, options) {}
 
   void preload(PageId page, NextUse next) override { simulation_.preload(page, next); }
-  void run(std::span<const Reference> string, std::span<const NextUse> next) override {
-    simulation_.run(string, next);
-  }
+  void run(const Piece& piece) override { simulation_.run(piece.references, piece.next); }
 
   Effect step(Reference reference, NextUse next) override {
     const Step step = simulation_.step(reference, next);
@@ -48,8 +46,8 @@ class MemoryWithTlb final : public Memory {
 
   void preload(PageId page, NextUse next) override { memory_->preload(page, next); }
 
-  void run(std::span<const Reference> string, std::span<const NextUse> next) override {
-    for (std::size_t i = 0; i < string.size(); ++i) step(string[i], next_at(next, i));
+  void run(const Piece& piece) override {
+    for (std::size_t i = 0; i < piece.references.size(); ++i) step(piece.references[i], piece.next_at(i));
   }
 
   Effect step(Reference reference, NextUse next) override {

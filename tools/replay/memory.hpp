@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "kernel/policy/simulation.hpp"
+#include "tools/strings/page_numbers.hpp"
 
 namespace faultline::replay {
 
@@ -55,12 +56,24 @@ struct ResidentPage {
   bool dirty = false;
 };
 
-// Takes a reference string, piece by piece. `next` is empty unless some policy needs the future.
+using strings::NumberedReference;
+
+// A part of a string, in the forms that its consumers take. The others are empty.
+struct Piece {
+  std::span<const Reference> references;
+  std::span<const NextUse> next;  // If a policy needs the future.
+  std::span<const NumberedReference> numbered;
+  u32 distinct_pages = 0;  // Those numbered so far.
+
+  NextUse next_at(std::size_t index) const { return next.empty() ? kNever : next[index]; }
+};
+
 class StringConsumer {
  public:
   virtual ~StringConsumer() = default;
   virtual void preload(PageId page, NextUse next) = 0;
-  virtual void run(std::span<const Reference> string, std::span<const NextUse> next) = 0;
+  virtual void run(const Piece& piece) = 0;
+  virtual bool takes_numbers() const { return false; }
 };
 
 class Memory : public StringConsumer {
@@ -77,9 +90,5 @@ class Memory : public StringConsumer {
 std::unique_ptr<Memory> make_memory(const ReplayPolicy& policy, u32 frames, const Conventions& conventions);
 
 SimulationOptions simulation_options(const PolicyChoice& policy, u32 frames, const Conventions& conventions);
-
-inline NextUse next_at(std::span<const NextUse> next, std::size_t index) {
-  return next.empty() ? kNever : next[index];
-}
 
 }  // namespace faultline::replay

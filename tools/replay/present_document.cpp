@@ -2,6 +2,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "tools/replay/present.hpp"
 #include "tools/support/units.hpp"
@@ -52,10 +53,10 @@ class Presenter {
   void add_slowdown_limit(const AccessTimes& times) {
     if (times.fault <= times.memory * 1.1) return;
     const double rate = 0.1 * times.memory / (times.fault - times.memory);
+    const int decimals = 1 - static_cast<int>(std::floor(std::log10(rate)));
     document_.paragraph(
-        fmt::format("For faults to slow memory by under 10%, the fault rate must stay below {:.2g}: one "
-                    "fault in {} references.",
-                    rate, format_count(static_cast<u64>(1 / rate + 0.5))));
+        fmt::format("For faults to cost under 10%, the fault rate must stay below {:.{}f}, or one in {:.0f}.",
+                    rate, decimals, 1 / rate));
   }
 
  private:

@@ -1,7 +1,7 @@
 // A set of times that can quickly count its members after a given time.
 #pragma once
 
-#include <array>
+#include <cstring>
 #include <vector>
 
 #include "emulator/types.hpp"
@@ -25,9 +25,7 @@ class RetiredTimes {
     words_[time / kWordBits] |= u64{1} << (time % kWordBits);
     u32 index = time / kWordBits;
     for (std::vector<Node>& level : levels_) {
-      Node& node = level[index / kBranches];
-      const Node& ones = kOnesLeftOf[index % kBranches];
-      for (u32 branch = 0; branch < kBranches; ++branch) node.counts[branch] += ones.counts[branch];
+      level[index / kBranches].count_left_of(index % kBranches);
       index /= kBranches;
     }
   }
@@ -36,7 +34,7 @@ class RetiredTimes {
     u32 count = bits_in(words_[time / kWordBits] >> (time % kWordBits) >> 1);
     u32 index = time / kWordBits;
     for (const std::vector<Node>& level : levels_) {
-      count += level[index / kBranches].counts[index % kBranches];
+      count += level[index / kBranches].count(index % kBranches);
       index /= kBranches;
     }
     return count;
@@ -47,16 +45,25 @@ class RetiredTimes {
   static constexpr u32 kBranches = 16;
 
   struct alignas(64) Node {
-    std::array<u32, kBranches> counts;
-  };
+    using Four [[gnu::vector_size(16)]] = i32;
 
-  static constexpr std::array<Node, kBranches> kOnesLeftOf = [] {
-    std::array<Node, kBranches> table{};
-    for (u32 i = 0; i < kBranches * kBranches; ++i) {
-      table[i / kBranches].counts[i % kBranches] = i % kBranches < i / kBranches ? 1 : 0;
+    u32 count(u32 branch) const {
+      u32 result = 0;
+      std::memcpy(&result, reinterpret_cast<const char*>(this) + branch * sizeof result, sizeof result);
+      return result;
     }
-    return table;
-  }();
+
+    // A comparison gives -1 in each lane where it holds.
+    void count_left_of(u32 branch) {
+      const Four limit = Four{} + static_cast<i32>(branch);
+      quarters[0] -= Four{0, 1, 2, 3} < limit;
+      quarters[1] -= Four{4, 5, 6, 7} < limit;
+      quarters[2] -= Four{8, 9, 10, 11} < limit;
+      quarters[3] -= Four{12, 13, 14, 15} < limit;
+    }
+
+    Four quarters[4];
+  };
 
   // std::popcount is a library call unless the whole build assumes a newer processor.
   static u32 bits_in(u64 word) {

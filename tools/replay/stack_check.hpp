@@ -25,10 +25,10 @@ class StackCheck final : public StringConsumer {
   }
 
   // Both load the same page, so the property can first fail only where the larger memory evicts.
-  void run(std::span<const Reference> string, std::span<const NextUse> next) override {
-    for (std::size_t i = 0; i < string.size() && !violation_; ++i) {
-      smaller_.step(string[i], next_at(next, i));
-      const std::optional<Eviction> eviction = larger_.step(string[i], next_at(next, i)).eviction;
+  void run(const Piece& piece) override {
+    for (std::size_t i = 0; i < piece.references.size() && !violation_; ++i) {
+      smaller_.step(piece.references[i], piece.next_at(i));
+      const std::optional<Eviction> eviction = larger_.step(piece.references[i], piece.next_at(i)).eviction;
       if (eviction && smaller_.frame_of(eviction->page)) {
         violation_ = {larger_.counts().references, eviction->page, sizes_.smaller, sizes_.larger};
       }

@@ -8,6 +8,7 @@
 
 #include "tools/replay/feed.hpp"
 #include "tools/replay/lru_curve.hpp"
+#include "tools/replay/shortcut.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::replay {
@@ -21,14 +22,16 @@ constexpr u64 kRunOverheadInFrames = 500;
 // With this many sizes the one-pass curve is quicker than a run for each.
 constexpr std::size_t kSizesForCurve = 3;
 
+// Shortcuts take memory for every page, so a large sweep does without them.
+constexpr std::size_t kMostShortcuts = 64;
+
 class CurveConsumer final : public StringConsumer {
  public:
   void preload(PageId /*page*/, NextUse /*next*/) override {
     throw std::logic_error("the LRU curve starts empty");
   }
-  void run(std::span<const Reference> string, std::span<const NextUse> /*next*/) override {
-    curve.run(string);
-  }
+  void run(const Piece& piece) override { curve.run(piece.numbered, piece.distinct_pages); }
+  bool takes_numbers() const override { return true; }
 
   LruCurve curve;
 };
@@ -56,13 +59,13 @@ class Sweep {
  public:
   Sweep(const Experiment& experiment, strings::Reader& reader)
       : experiment_(experiment),
+        recorded_(reader.format() == strings::Format::Recording),
         frames_(experiment.frames),
         outcome_{.conventions = experiment.conventions,
                  .preload = pages_labelled(experiment.preload, reader)},
         feed_(reader, outcome_.preload, !experiment.conventions.tick_every) {
     // A recording brings its own ticks.
-    if (reader.format() == strings::Format::Recording && !conventions().tick_every)
-      outcome_.conventions.tick_every = 0;
+    if (recorded_ && !conventions().tick_every) outcome_.conventions.tick_every = 0;
     outcome_.policies.resize(experiment.policies.size());
   }
 
@@ -101,8 +104,10 @@ class Sweep {
            (experiment_.check_stack || !std::ranges::all_of(experiment_.policies, is_self_sizing));
   }
 
+  bool is_plain() const { return outcome_.preload.empty() && conventions().tlb_entries == 0; }
+
   bool has_curve(const ReplayPolicy& policy) const {
-    return policy.choice.name == "lru" && outcome_.preload.empty() && conventions().tlb_entries == 0 &&
+    return policy.choice.name == "lru" && is_plain() &&
            (experiment_.every_size || frames_.size() >= kSizesForCurve);
   }
 
@@ -124,6 +129,12 @@ class Sweep {
   }
 
   void plan_run(const ReplayPolicy& policy, Result& result) {
+    if (is_plain() && has_shortcut(policy.choice) && !recorded_ && ++shortcuts_ <= kMostShortcuts) {
+      return tasks_.push_back(
+          {result.frames,
+           [&] { return make_shortcut(policy.choice, result.frames, conventions().bit_on_load); },
+           [&](const StringConsumer& run) { result.counts = static_cast<const Shortcut&>(run).counts(); }});
+    }
     tasks_.push_back(
         {result.frames, [&] { return make_memory(policy, result.frames, conventions()); },
          [&](const StringConsumer& run) { result.counts = static_cast<const Memory&>(run).counts(); }});
@@ -176,10 +187,12 @@ class Sweep {
   }
 
   const Experiment& experiment_;
+  const bool recorded_;
   std::vector<u32> frames_;
   Outcome outcome_;
   Feed feed_;
   std::vector<Task> tasks_;
+  std::size_t shortcuts_ = 0;
 };
 
 }  // namespace

@@ -25,8 +25,8 @@ class VariableMemory final : public Memory {
     frame_steps_ = 0;
   }
 
-  void run(std::span<const Reference> string, std::span<const NextUse> next) override {
-    for (std::size_t i = 0; i < string.size(); ++i) apply(string[i], next_at(next, i));
+  void run(const Piece& piece) override {
+    for (std::size_t i = 0; i < piece.references.size(); ++i) apply(piece.references[i], piece.next_at(i));
   }
 
   Effect step(Reference reference, NextUse next) override {

@@ -45,7 +45,8 @@ bool is_header(const Row& row) {
   return is_prose(row[0]) && words * 2 >= row.size() && std::ranges::none_of(row, is_operation);
 }
 
-Sample sample_of(std::string_view text) {
+// Columns that the user has named may be words, so then only a row without a number is a header.
+Sample sample_of(std::string_view text, bool named_columns) {
   Sample sample;
   std::size_t header_rows = 0;
   for (u64 number = 1; !text.empty(); ++number) {
@@ -53,7 +54,9 @@ Sample sample_of(std::string_view text) {
     Row row = tokens_of(line);
     if (is_valgrind_line(line)) {
       sample.valgrind = true;
-    } else if (!row.empty() && sample.rows.empty() && header_rows < kMostHeaderRows && is_header(row)) {
+    } else if (!row.empty() && sample.rows.empty() && header_rows < kMostHeaderRows && is_header(row) &&
+               !(named_columns &&
+                 std::ranges::any_of(row, [](const Token& token) { return is_numeral(token.text, 16); }))) {
       sample.header_lines = number;
       ++header_rows;
     } else if (!row.empty()) {
@@ -123,7 +126,8 @@ std::string_view radix_name(unsigned radix) { return radix == 16 ? "hexadecimal"
 
 class Detector {
  public:
-  Detector(std::string_view text, const ReadOptions& options) : sample_(sample_of(text)), options_(options) {}
+  Detector(std::string_view text, const ReadOptions& options)
+      : sample_(sample_of(text, !options.columns.empty())), options_(options) {}
 
   Layout detect() {
     layout_.header_lines = sample_.header_lines;

@@ -3,12 +3,41 @@
 #include <stdexcept>
 
 namespace faultline::strings {
+namespace {
+
+// A table of more pages than this has left the processor's nearest caches.
+constexpr u32 kPagesWorthPrefetching = 50'000;
+// Up to this size the table is kept very sparse, since a collision costs a mispredicted branch.
+constexpr std::size_t kSparseSlots = 1 << 17;
+
+}  // namespace
+
+// The inner loop takes the pages that are in their home slots, which is nearly all of them.
+void PageNumbers::append_numbered(std::span<const Reference> piece,
+                                  std::vector<NumberedReference>& numbered) {
+  numbered.resize(numbered.size() + piece.size());
+  NumberedReference* out = std::span(numbered).last(piece.size()).data();
+  if (size() > kPagesWorthPrefetching) {
+    for (const Reference& reference : piece) __builtin_prefetch(&slots_[home_of(reference.page)], 0, 2);
+  }
+  for (auto at = piece.begin(); at != piece.end();) {
+    const Slot* const slots = slots_.data();
+    for (const unsigned shift = shift_; at != piece.end(); ++at) {
+      const Slot& slot = slots[hash(at->page) >> shift];
+      if (slot.page != at->page || slot.number == kEmpty) break;
+      *out++ = {slot.number, at->kind};
+    }
+    if (at == piece.end()) break;
+    *out++ = {number_of(at->page), at->kind};
+    ++at;
+  }
+}
 
 u32 PageNumbers::add(PageId page, std::size_t at) {
   if (size() == kMostPages) throw std::length_error("the string has more than 536,870,912 distinct pages");
   slots_[at] = {page, size()};
   pages_.push_back(page);
-  if (pages_.size() * 2 > slots_.size()) {
+  if (pages_.size() * (slots_.size() < kSparseSlots ? 16 : 2) > slots_.size()) {
     slots_.assign(slots_.size() * 2, {});
     --shift_;
     for (u32 number = 0; number < size(); ++number) {

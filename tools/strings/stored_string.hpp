@@ -39,7 +39,7 @@ class StoredString {
 
     const StoredString& string_;
     std::size_t chunks_read_ = 0;
-    std::vector<u32> codes_;
+    std::vector<NumberedReference> codes_;
     std::vector<Upcoming> upcoming_;
   };
 
@@ -56,9 +56,9 @@ class StoredString {
   PageNumbers pages_;
   u64 accesses_ = 0;
   std::vector<Chunk> chunks_;
-  std::deque<NextUse> exits_;      // For each chunk, its pages' next uses after it, last page first.
-  std::vector<u64> waiting_exit_;  // For each page, the exit that its next use fills in, or kNever.
-  std::vector<u32> open_;          // The chunk that is being filled: page number and kind.
+  std::deque<NextUse> exits_;            // For each chunk, its pages' next uses after it, last page first.
+  std::vector<u64> waiting_exit_;        // For each page, the exit that its next use fills in, or kNever.
+  std::vector<NumberedReference> open_;  // The chunk that is being filled.
 };
 
 }  // namespace faultline::strings
