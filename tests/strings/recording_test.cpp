@@ -30,6 +30,14 @@ TEST_CASE("a recording gives back every reference") {
   CHECK(replayed(record(folder, extremes)) == extremes);
 }
 
+TEST_CASE("a recording of version 1 still opens") {
+  const PageId code = file_page_id(1, 2);
+  String expected = {{code},           {PageId(7), Write}, {code},
+                     {PageId(), Tick}, {PageId(7), Clean}, {PageId(7), Free}};
+  for (u64 i = 0; i < 30; ++i) expected.push_back({PageId(8 + i * i % 11), i % 3 == 0 ? Write : Read});
+  CHECK(replayed(source_path("tests/samples/recording-v1.refs")) == expected);
+}
+
 TEST_CASE("a recorded loop takes almost no room") {
   const TempFolder folder;
   String loop;

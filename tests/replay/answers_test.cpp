@@ -1,0 +1,153 @@
+// Answers from textbooks and courses, through the real command.
+#include "tests/replay/replay.hpp"
+
+namespace faultline::testing {
+namespace {
+
+TEST_CASE("the classic strings") {
+  const auto check = [](const std::string& string, const char* frames, const Numbers& faults,
+                        long bit_clear) {
+    CAPTURE(string);
+    CHECK(figures({"--refs", string, "--frames", frames, "--policy", "FIFO,Lru,opt,clock"}) == faults);
+    CHECK(figures({"--refs", string, "--frames", frames, "--policy", "clock", "--bit-on-load", "0"}) ==
+          Numbers{bit_clear});
+  };
+  check(kTextbookString, "3", {15, 12, 9, 14}, 11);
+  check(kBeladyString, "3", {9, 10, 7, 9}, 10);
+  check(kBeladyString, "4", {10, 8, 6, 10}, 8);
+  check("0 1 0 2 0 1 2", "2", {6, 5, 4, 6}, 5);
+  check("4 3 2 1 4 3 5 4 3 2 1 5", "3", {9, 10, 7, 9}, 10);
+  check("7 0 1 2 0 3 0 4 2 3", "3", {9, 8, 6, 7}, 8);
+}
+
+TEST_CASE("preloaded pages") {
+  const std::string string = "5 4 3 2 1 4 3 5 4 3 2 1 5";
+  CHECK(figures({"--refs", string, "--frames", "3,4", "--policy", "fifo", "--preload", "5"}) ==
+        Numbers{9, 10});
+  CHECK(figures({"--refs", string, "--frames", "3,4", "--policy", "fifo"}) == Numbers{10, 11});
+
+  std::string loop;
+  for (int i = 0; i < 300; ++i) loop += std::to_string(i % 100 + 1) + ' ';
+  CHECK(figures({"--refs", loop, "--frames", "20", "--policy", "opt,mru,lru,fifo", "--preload", "101-120"}) ==
+        Numbers{260, 300, 300, 300});
+  CHECK(figures({"--refs", loop, "--frames", "20", "--policy", "mru"}) == Numbers{260});
+}
+
+TEST_CASE("decimal addresses in pages of 100 bytes") {
+  CHECK(figures({"--refs", "0100 0200 0430 0499 0510 0530 0560 0120 0220 0240 0260 0320 0370", "--page-size",
+                 "100", "--frames", "1", "--policy", "fifo"}) == Numbers{7});
+}
+
+TEST_CASE("write-backs, replacements and ties") {
+  CHECK(figures({"--refs", "W0 W1 W2 W3 R0 R3 R1", "--frames", "2", "--policy", "lru,fifo,clock"},
+                {"faults", "writebacks"}) == Numbers{6, 3, 6, 4, 6, 4});
+  CHECK(figures({"--refs", "5 12 5 2 4 2 5", "--frames", "3", "--policy", "fifo"},
+                {"faults", "replacements"}) == Numbers{5, 2});
+  CHECK(figures({"--refs", "1 1 2", "--frames", "3", "--policy", "fifo"}, {"faults", "replacements"}) ==
+        Numbers{2, 0});
+  CHECK(figures({"--refs", kTextbookString, "--frames", "3", "--policy",
+                 "lfu:tie=oldest,lfu:tie=lru,lfu:tie=frame"}) == Numbers{13, 11, 14});
+}
+
+TEST_CASE("variable-size policies") {
+  const auto results = replay_json({"--refs", "c c d b c e c e a d", "--preload", "e d a", "--policy",
+                                    "ws:window=4,vmin:window=4,pff:interval=2"})["results"];
+  const double means[] = {3.2, 1.6, 3.7};
+  for (std::size_t i = 0; i < 3; ++i) {
+    CHECK(results[i]["faults"] == 5);
+    CHECK(results[i]["mean_frames"].get<double>() == doctest::Approx(means[i]));
+  }
+  CHECK(contains(run_faultline({"policies"}).out, "page-fault-frequency"));
+}
+
+TEST_CASE("effective access time") {
+  std::string string;
+  for (int i = 0; i < 1000; ++i) string += "1 ";
+  const Arguments arguments = {"--refs",        string,  "--frames",     "1",
+                               "--memory-time", "200ns", "--fault-time", "8ms"};
+  CHECK(contains(replay_text(arguments), "8.2 µs"));
+  CHECK(contains(replay_text(arguments), "below 0.0000025"));
+
+  // Four faults of six, no TLB hit but the last: 10 + 5/6 * 100 + 2/6 * 100 + 4/6 * 1000 + 1/6 * 600.
+  const auto result = replay_json({"--refs", "1* 2 1 3 4 4", "--frames", "2", "--policy", "fifo", "--tlb",
+                                   "1", "--tlb-time", "10", "--memory-time", "100", "--fault-time", "1us",
+                                   "--writeback-time", "600"})["results"][0];
+  CHECK(result["tlb_hits"] == 1);
+  CHECK(result["access_time_ns"].get<double>() == doctest::Approx(893.3333));
+}
+
+TEST_CASE("an evicted page leaves the TLB") {
+  CHECK(figures({"--refs", "1 2 1 1", "--frames", "1,2", "--policy", "fifo", "--tlb", "4"}, {"tlb_hits"}) ==
+        Numbers{1, 2});
+}
+
+TEST_CASE("weighted traces give one fault rate") {
+  const auto answer = replay_json(
+      {"--refs", "1 2 3 4", "--refs", "1 1 1 1 1", "--weights", "1,3", "--frames", "2", "--policy", "lru"});
+  CHECK(answer["results"][0]["fault_rate"].get<double>() == doctest::Approx(0.25 * 1 + 0.75 * 0.2));
+  CHECK(answer["traces"][1]["results"][0]["faults"] == 1);
+}
+
+TEST_CASE("Belady's anomaly and the stack property") {
+  const auto answer =
+      replay_json({"--refs", kBeladyString, "--frames", "all", "--policy", "fifo,lru,opt", "--check-stack"});
+  CHECK(answer["results"].size() == 15);
+  CHECK(answer["anomalies"].dump() == R"([{"faults":[9,10],"frames":[3,4],"policy":"fifo"}])");
+  CHECK(answer["stack_violations"].dump() ==
+        R"([{"frames":[3,4],"page":"1","policy":"fifo","reference":7}])");
+}
+
+TEST_CASE("the traces that courses hand out") {
+  const auto check = [](const char* name, Arguments arguments, const Numbers& faults_and_writebacks) {
+    const auto path = shared_trace(name);
+    if (!path) return;
+    CAPTURE(*path);
+    arguments.push_back(*path);
+    CHECK(figures(arguments, {"faults", "writebacks"}) == faults_and_writebacks);
+  };
+  check("memsim-gcc.trace.gz", {"--frames", "8", "--policy", "clock"}, {181856, 29401});
+  check("memsim-gcc.trace.gz", {"--frames", "64", "--policy", "lru,fifo"}, {59089, 8863, 70315, 12053});
+  check("memsim-bzip.trace.gz", {"--frames", "8", "--policy", "clock"}, {46164, 17568});
+  check("memsim-bzip.trace.gz", {"--frames", "64", "--policy", "lru"}, {1264, 420});
+  check("pitt-gcc.trace.gz", {"--frames", "8", "--policy", "clock", "--bit-on-load", "0"}, {23680, 7621});
+  check("pitt-gcc.trace.gz", {"--frames", "2", "--policy", "opt,lru"}, {97148, 31826, 126391, 43137});
+  check("pitt-simple.trace", {"--frames", "3", "--policy", "lru"}, {9, 1});
+  check("crlf-bare-hex.trace", {"--frames", "3", "--policy", "lru"}, {9, 0});
+  check("pid-decimal.txt", {"--frames", "32", "--page-size", "512", "--policy", "fifo,lru"},
+        {3248, 3030, 3239, 3009});
+  if (const auto gcc = shared_trace("memsim-gcc.trace.gz"))
+    CHECK(figures({*gcc, "--frames", "64", "--policy", "opt"}) == Numbers{38050});
+}
+
+TEST_CASE("translate gives the course's own output") {
+  const auto addresses = shared_trace("addresses.txt");
+  const auto store = shared_trace("BACKING_STORE.bin");
+  const auto correct = shared_trace("correct.txt");
+  if (!addresses || !store || !correct) return;
+  const RunResult result = run_faultline({"translate", *addresses, *store});
+  CHECK(result.out == read_file(*correct));
+  CHECK(contains(result.err, "Page faults: 244 "));
+  CHECK(contains(result.err, "TLB hits: 54 "));
+  CHECK(contains(run_faultline({"translate", "--frames", "128", "--policy", "lru", *addresses, *store}).err,
+                 "Page faults: 539 "));
+  CHECK(figures({*addresses, "--page-size", "256", "--frames", "256", "--policy", "fifo", "--tlb", "16"},
+                {"faults", "tlb_hits"}) == Numbers{244, 54});
+}
+
+TEST_CASE("translate on a small machine") {
+  const TempFolder folder;
+  const std::string store = folder.write("store", "\1\2\3\4\5\6\7\10\11\377");
+  const RunResult result =
+      run_faultline({"translate", "--page-size", "4", "--address-bits", "4", "--frames", "2", "-", store},
+                    {.input = "6\n17\n9\n"});
+  CHECK(result.out ==
+        "Virtual address: 6 Physical address: 2 Value: 7\n"
+        "Virtual address: 1 Physical address: 5 Value: 2\n"
+        "Virtual address: 9 Physical address: 1 Value: -1\n");
+  const RunResult beyond = run_faultline({"translate", "-", store}, {.input = "10\n"});
+  CHECK(beyond.status == 2);
+  CHECK(contains(beyond.err, "ends before address 10"));
+}
+
+}  // namespace
+}  // namespace faultline::testing
