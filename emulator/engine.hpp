@@ -1,0 +1,106 @@
+// Unicorn, wired to the MMU. Only the emulator may include this.
+//
+// Unicorn asks where a page is whenever its own TLB misses. That TLB is kept a subset of the modelled one, so
+// the model sees every access that could change a bit or a count. A fault is served inside the question:
+// restarting an instruction afterwards would corrupt the flags.
+#pragma once
+
+#include <exception>
+
+#include "emulator/code_store.hpp"
+#include "emulator/x86/processor.hpp"
+
+namespace faultline {
+
+class Cpu::Engine {
+ public:
+  Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation);
+
+  Stop run();
+  void interrupt_within(u64 instructions);
+  void forget_code(PageId page);
+
+  Processor processor;
+
+ private:
+  // Unicorn's physical addresses. RAM is at 0.
+  static constexpr u64 kCodeBase = u64{1} << 46;
+  static constexpr u64 kWatchedBase = u64{1} << 48;  // All of user space, as a device that sees each access.
+  static constexpr u64 kWatchedSize = u64{1} << 47;
+  // The virtual address at which we, and no guest, reach the code store.
+  static constexpr u64 kCodeWindow = 0xffff'8000'0000'0000;
+
+  // A block that has been entered. Entering it again references nothing new until the TLB's epoch changes.
+  struct Block {
+    u64 key = 0;  // Its size and address.
+    u32 epoch = 0;
+    InstructionCounts counts;
+  };
+  static constexpr unsigned kSizeShift = 48;
+  static constexpr u64 kCachedBlocks = 1 << 14;
+
+  struct WatchedAccess {
+    u64 address = kNever;
+    bool wrote = false;
+    u8* page = nullptr;
+  };
+
+  static bool on_fill(uc_engine* engine, u64 address, uc_mem_type type, uc_tlb_entry* answer, void* self);
+  static void on_block(uc_engine* engine, u64 pc, u32 size, void* self);
+  static void on_watched_block(uc_engine* engine, u64 pc, u32 size, void* self);
+  static void on_system_call(uc_engine* engine, void* self);
+  static void on_exception(uc_engine* engine, u32 vector, void* self);
+  static u64 on_watched_read(uc_engine* engine, u64 address, unsigned size, void* self);
+  static void on_watched_write(uc_engine* engine, u64 address, unsigned size, u64 value, void* self);
+
+  // Runs a hook's body. No exception may pass through Unicorn, so it is kept for run() to throw.
+  template <class Body>
+  auto guarded(const Body& body) -> decltype(body()) {
+    try {
+      return body();
+    } catch (...) {
+      failure_ = std::current_exception();
+      halt({});
+      return decltype(body())();
+    }
+  }
+
+  void halt(Stop stop);
+  bool refuse(VirtAddr address, Access access);
+  void catch_up_with_tlb();
+  Stop explain(Stop stop);
+
+  bool fill_data(Vpn vpn, Access access, uc_tlb_entry& answer);
+  bool fill_watched(Vpn vpn, Access access, uc_tlb_entry& answer);
+  bool fill_code(Vpn vpn, uc_tlb_entry& answer);
+  u8* watched_byte(VirtAddr address, Access access);
+
+  Block& cached_block(u64 pc) { return blocks_[(pc ^ pc >> 14) % kCachedBlocks]; }
+  void count(const Block& block);
+  void enter_block(VirtAddr pc, u32 size);
+  bool take_interrupt();
+  Tlb::Entry* reference_code(VirtAddr address);
+  InstructionCounts counts_for(PageId page, VirtAddr pc, u32 size);
+  std::optional<u32> code_slot(Vpn vpn);
+  std::vector<u8> code_at(VirtAddr pc, u64 size);
+  void drop_translations(u32 slot);
+  void uncount_rest_of_block();
+
+  Clock& clock_;
+  u64 interrupt_at_ = 0;
+  u64 synced_epoch_ = 0;
+  const Block* running_ = nullptr;
+  Ram& ram_;
+  Mmu& mmu_;
+  Traps& traps_;
+  const bool watching_;
+  CodeStore code_{[this](u32 slot) { drop_translations(slot); }};
+  u32 last_slot_ = 0;
+  bool window_open_ = false;
+  WatchedAccess last_watched_;
+  std::optional<Stop> stop_;
+  std::exception_ptr failure_;
+  std::array<Block, kCachedBlocks> blocks_;
+};
+
+}  // namespace faultline

@@ -1,0 +1,133 @@
+// The engine's instruction fetches. A block references its code pages as it is entered, and is counted then.
+#include "emulator/engine.hpp"
+
+namespace faultline {
+
+// This runs before every block, so it is the emulator's hottest code.
+void Cpu::Engine::on_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) {
+  Engine& engine = *static_cast<Engine*>(self);
+  const Block& block = engine.cached_block(pc);
+  if (block.key == (pc | u64{size} << kSizeShift) && block.epoch == static_cast<u32>(engine.synced_epoch_) &&
+      engine.clock_.instructions < engine.interrupt_at_) [[likely]] {
+    engine.count(block);
+  } else {
+    engine.enter_block(VirtAddr(pc), size);
+  }
+}
+
+void Cpu::Engine::on_watched_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) {
+  Engine& engine = *static_cast<Engine*>(self);
+  engine.last_watched_ = {};
+  engine.enter_block(VirtAddr(pc), size);
+}
+
+void Cpu::Engine::count(const Block& block) {
+  clock_.instructions += block.counts.instructions;
+  clock_.data_accesses += block.counts.data_accesses;
+  running_ = &block;
+}
+
+[[gnu::noinline]] void Cpu::Engine::enter_block(VirtAddr pc, u32 size) {
+  guarded([&] {
+    running_ = nullptr;
+    if (stop_ || (clock_.instructions >= interrupt_at_ && take_interrupt())) return halt({});
+
+    const Tlb::Entry* first = reference_code(pc);
+    if (first == nullptr) return;
+    const PageId page = ram_.tag(first->pte.frame()).page;
+    const auto epoch = static_cast<u32>(mmu_.tlb.epoch());
+    const VirtAddr last = pc + (std::max(size, 1U) - 1);
+    if (last.page() != pc.page() && reference_code(start_of(last.page())) == nullptr) return;
+
+    Block& block = cached_block(pc.value);
+    const u64 key = pc.value | u64{size} << kSizeShift;
+    if (block.key != key || block.epoch != epoch) block = {key, epoch, counts_for(page, pc, size)};
+    catch_up_with_tlb();
+    count(block);
+  });
+}
+
+bool Cpu::Engine::take_interrupt() {
+  interrupt_at_ = kNever;
+  return traps_.timer_interrupt();
+}
+
+Tlb::Entry* Cpu::Engine::reference_code(VirtAddr address) {
+  Tlb::Entry* entry = mmu_.translate(address.page(), Access::Fetch);
+  if (entry == nullptr) {
+    halt({Stop::Reason::RefusedAccess, address, Access::Fetch});
+  } else if (!watching_) {
+    mmu_.tlb.lend(*entry);
+  }
+  return entry;
+}
+
+InstructionCounts Cpu::Engine::counts_for(PageId page, VirtAddr pc, u32 size) {
+  const std::optional<u32> slot = code_.find(page);
+  if (!slot || pc.offset() + size > kPageSize) return count_instructions(code_at(pc, size));
+  InstructionCounts& counts = code_.counts(*slot, pc.offset(), size);
+  if (counts.instructions == 0)
+    counts = count_instructions(code_.memory().page(*slot).subspan(pc.offset(), size));
+  return counts;
+}
+
+// An exception left the block early, and the instructions from the PC on did not run.
+void Cpu::Engine::uncount_rest_of_block() {
+  if (running_ == nullptr) return;
+  const VirtAddr start(running_->key % (u64{1} << kSizeShift));
+  const VirtAddr end = start + (running_->key >> kSizeShift);
+  const VirtAddr pc = processor.pc();
+  if (pc < start || pc >= end) return;
+  const InstructionCounts rest = count_instructions(code_at(pc, end - pc));
+  clock_.instructions -= std::min(rest.instructions, running_->counts.instructions);
+  clock_.data_accesses -= std::min(rest.data_accesses, running_->counts.data_accesses);
+}
+
+// Shows Unicorn where to translate from. This is not a reference: on_block() makes that.
+bool Cpu::Engine::fill_code(Vpn vpn, uc_tlb_entry& answer) {
+  const std::optional<u32> slot = code_slot(vpn);
+  if (!slot) return refuse(start_of(vpn), Access::Fetch);
+  catch_up_with_tlb();
+  answer = {kCodeBase + *slot * kPageSize, UC_PROT_EXEC};
+  return true;
+}
+
+// Where the code store has the page at `vpn`, if that is executable.
+std::optional<u32> Cpu::Engine::code_slot(Vpn vpn) {
+  const std::optional<PageId> page = traps_.code_page(vpn);
+  if (!page) return std::nullopt;
+  if (const std::optional<u32> slot = code_.find(*page)) return last_slot_ = *slot;
+
+  last_slot_ = code_.add(*page, last_slot_);
+  traps_.copy_code(vpn, code_.memory().page(last_slot_));
+  // Unicorn may hold the right to write to the page, and must ask again so that we see the copy go stale.
+  mmu_.tlb.recall_loans();
+  return last_slot_;
+}
+
+// Up to `size` bytes of code, ending early where the executable pages do.
+std::vector<u8> Cpu::Engine::code_at(VirtAddr pc, u64 size) {
+  std::vector<u8> code;
+  while (code.size() < size) {
+    const VirtAddr next = pc + code.size();
+    const std::optional<u32> slot = code_slot(next.page());
+    if (!slot) break;
+    const auto rest = code_.memory().page(*slot).subspan(next.offset());
+    code.insert(code.end(), rest.begin(),
+                rest.begin() + static_cast<i64>(std::min(rest.size(), size - code.size())));
+  }
+  return code;
+}
+
+void Cpu::Engine::forget_code(PageId page) { code_.remove(page); }
+
+// Unicorn wants a virtual address for this, and asks on_fill() what it means.
+void Cpu::Engine::drop_translations(u32 slot) {
+  const u64 start = kCodeWindow + slot * kPageSize;
+  window_open_ = true;
+  uc_ctl_remove_cache(processor.handle(), start, start + kPageSize);
+  window_open_ = false;
+  mmu_.tlb.recall_loans();
+}
+
+}  // namespace faultline

@@ -1,0 +1,24 @@
+// What the emulator needs to know about x86-64 instructions, beyond running them.
+#pragma once
+
+#include "emulator/x86/registers.hpp"
+
+namespace faultline {
+
+inline constexpr u64 kLongestInstruction = 15;
+
+struct InstructionCounts {
+  u16 instructions = 0;
+  u16 data_accesses = 0;
+};
+
+InstructionCounts count_instructions(std::span<const u8> code);
+
+// Whether the first instruction belongs to AVX, AVX2 or AVX-512.
+bool is_avx(std::span<const u8> code);
+
+// The lowest address in `page` that the first instruction touches; the page's start if it seems to touch
+// none.
+VirtAddr address_touched(std::span<const u8> code, const Registers& registers, Vpn page);
+
+}  // namespace faultline
