@@ -78,8 +78,8 @@ std::string region_flags(const Region& region) {
       {region.locked, "lo "},
       {region.advice == Advice::Sequential, "sr "},
       {region.advice == Advice::Random, "rr "},
-      {region.on_fork == OnFork::Omit, "dc "},
-      {region.on_fork == OnFork::Wipe, "wf "}};
+      {region.omit_on_fork, "dc "},
+      {region.wipe_on_fork, "wf "}};
   std::string text = "VmFlags: ";
   for (const auto& [set, name] : flags) text += set ? name : "";
   return text + '\n';

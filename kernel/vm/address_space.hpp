@@ -43,9 +43,8 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   PageRef page_at(const Region& region, Vpn vpn);
   // The same, if it exists.
   Page* existing_page(const Region& region, Vpn vpn) const;
-
-  // A copy-on-write copy.
-  std::shared_ptr<AddressSpace> fork();
+  // Reads memory without referencing it. Returns false if any of it is not mapped.
+  bool peek(VirtAddr address, std::span<u8> destination) const;
 
   Vm& vm;
   PageTable table;

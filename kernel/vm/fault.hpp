@@ -18,7 +18,4 @@ tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, 
 // Makes the page table allow an access that the regions allow.
 tl::expected<ServedFault, Refusal> handle_fault(AddressSpace& space, Vpn vpn, Access access);
 
-// Gives the address space a page of its own at `vpn`, with the contents of `original`. It is in a frame.
-Result<Page*> copy_on_write(AddressSpace& space, Vpn vpn, Page& original);
-
 }  // namespace faultline

@@ -3,6 +3,7 @@
 
 #include <sys/stat.h>
 
+#include <exception>
 #include <map>
 #include <memory>
 #include <string>
@@ -18,7 +19,7 @@ class FileObject : public MemoryObject {
   FileObject(Vm& vm, u32 number, const struct stat& status);
 
   PageRef page(u64 index) override;
-  u64 page_count() const override { return pages_for(size_); }
+  u64 page_count() const override;
   Result<> sync(u64 first, u64 end) override;
   Result<> punch(u64 first, u64 end) override;
   u32 file_number() const override { return number_; }
@@ -30,7 +31,7 @@ class FileObject : public MemoryObject {
   Result<u64> read(u64 offset, std::span<u8> destination);
   // Writes to the host at once, and to the cache. A page is brought in for it if the file can be read too.
   Result<u64> write(u64 offset, std::span<const u8> source);
-  // Reads without touching a frame or the clock.
+  // Reads from the host, without touching a frame or the clock.
   Result<u64> peek(u64 offset, std::span<u8> destination) const;
 
   // The host file now has this size, as after ftruncate().
@@ -39,19 +40,22 @@ class FileObject : public MemoryObject {
   void changed(u64 offset, u64 length);
 
   // For the pager.
-  Result<> load(u64 index, PageBytes destination) const;
+  Result<> load(u64 index, PageBytes destination) const override;
   Result<> store(u64 index, ConstPageBytes source) const;
   void forget(u64 index) { pages_.erase(index, index + 1); }
 
  private:
   friend class PageCache;
-  void update_cached(u64 offset, std::span<const u8> source);
+  void cache_for_write(u64 index, bool all_new);
+  void update_cached(u64 index, u64 within, std::span<const u8> source);
+  Result<> read_from_host(u64 offset, std::span<u8> destination) const;
   void drop(u64 first, u64 end);
 
   Vm& vm_;
   u32 number_;
   u64 inode_;
   u64 size_;
+  u64 used_end_ = 0;     // No page from here on has been used.
   timespec modified_{};  // When it was last closed.
   HostFd reader_;        // These are open only while the file is.
   HostFd writer_;
@@ -71,7 +75,8 @@ class PageCache {
   void unlinked(const struct stat& status);
 
   void for_each(const std::function<void(FileObject&)>& visit) const;
-  void clear() { files_.clear(); }
+  // Throws if a file could not be written back when it was closed.
+  void check();
 
  private:
   using Inode = std::pair<u64, u64>;
@@ -82,11 +87,12 @@ class PageCache {
 
   Entry& entry_for(const struct stat& status, std::string_view host_path);
   void close(const Inode& inode);
-  void erase(const Inode& inode);
+  void erase(Inode inode);
 
   Vm& vm_;
   std::map<Inode, Entry> files_;
   u32 last_number_ = 0;
+  std::exception_ptr failure_;
 };
 
 }  // namespace faultline

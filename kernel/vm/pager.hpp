@@ -34,8 +34,8 @@ class Pager {
   bool evict_one(Evictor by);
   // Moves an active frame to the free pool.
   void evict(Frame frame, Evictor by, std::string_view why);
-  // Writes a dirty page to its file or to swap. Fails with ENOSPC if swap is full.
-  Result<> write_back(Frame frame);
+  // Writes a dirty page to its file or to swap. Returns false if swap is full, and throws if the host fails.
+  bool write_back(Frame frame);
 
   void pin(Frame frame);
   void unpin(Frame frame);
@@ -58,6 +58,7 @@ class Pager {
   void rescue(Page& page);
   void mark_accessed(Frame frame, Access access);
   void start_transfer(const Page& page, Frame frame);
+  void remember_slot(Frame frame);
 
   bool page_out(Frame frame, Evictor by, std::string_view why);
   void unmap_everywhere(Frame frame);

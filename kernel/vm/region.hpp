@@ -8,7 +8,6 @@
 namespace faultline {
 
 enum class Advice : u8 { Normal, Sequential, Random };
-enum class OnFork : u8 { Inherit, Omit, Wipe };
 
 // A run of pages with one source and one protection. It says what may be there, not what is.
 struct Region {
@@ -21,7 +20,8 @@ struct Region {
   bool grows_down = false;
   bool locked = false;
   Advice advice = Advice::Normal;
-  OnFork on_fork = OnFork::Inherit;
+  bool omit_on_fork = false;
+  bool wipe_on_fork = false;
   std::string name;
 
   u64 object_index(Vpn vpn) const { return object_page + (vpn - range.first); }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <boost/unordered/unordered_flat_set.hpp>
+
 #include "kernel/config.hpp"
 #include "kernel/vm/page.hpp"
 
@@ -18,6 +20,8 @@ class Replacement : private FrameBits {
   // Something other than an access that the reference string notes.
   void note(Reference::Kind kind, PageId page);
   void tick();
+  // Stops recording, for a machine that is being taken apart.
+  void detach();
 
   void miss(const Page& page) { policy_->miss(page.id); }
   // Makes a frame a candidate for eviction.
@@ -35,6 +39,7 @@ class Replacement : private FrameBits {
   bool dirty(Frame frame) const override;
   void clean(Frame frame) override;
   void record(Reference reference);
+  void sample(Reference reference);
 
   Vm& vm_;
   Observation observation_;
@@ -42,6 +47,7 @@ class Replacement : private FrameBits {
   u32 candidates_ = 0;
   Reference last_{PageId(), Reference::Kind::Tick};
   NextUse next_use_ = kNever;  // Of last_'s page.
+  boost::unordered_flat_set<PageId> window_;
 };
 
 }  // namespace faultline

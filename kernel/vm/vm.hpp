@@ -27,6 +27,7 @@ struct Vm {
   PageoutDaemon daemon{*this};
   PageCache cache{*this};
   boost::intrusive::list<AddressSpace> spaces;
+  boost::intrusive::list<AnonymousObject> anonymous_objects;
   u32 last_asid = 0;
 };
 

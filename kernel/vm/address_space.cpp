@@ -1,0 +1,124 @@
+#include "kernel/vm/address_space.hpp"
+
+#include "kernel/vm/vm.hpp"
+
+namespace faultline {
+
+AddressSpace::AddressSpace(Vm& owner) : vm(owner), table(++owner.last_asid) { vm.spaces.push_back(*this); }
+
+AddressSpace::~AddressSpace() {
+  discard(layout::kUser);
+  if (vm.machine.mmu.table() == &table) vm.machine.mmu.switch_to(nullptr);
+  vm.spaces.erase(vm.spaces.iterator_to(*this));
+}
+
+void AddressSpace::map(Region region) {
+  discard(region.range);
+  extract(region.range);
+  insert(std::move(region));
+}
+
+void AddressSpace::unmap(PageRange range) {
+  discard(range);
+  if (!extract(range).empty()) vm.events.emit(event::Unmap{range});
+}
+
+void AddressSpace::change(PageRange range, const std::function<void(Region&)>& edit) {
+  for (Region& region : extract(range)) {
+    const Protection protection = region.protection;
+    const bool locked = region.locked;
+    edit(region);
+    // Faults make the entries again, as the region now wants them.
+    if (region.protection != protection || region.locked != locked) unmap_entries(region.range);
+    insert(std::move(region));
+  }
+}
+
+void AddressSpace::move_pages(PageRange from, Vpn to) {
+  unmap_entries(from);
+  std::vector<std::pair<u64, PageRef>> moving;
+  private_pages.for_each(from.first.value, from.end.value,
+                         [&](u64 number, Page& page) { moving.emplace_back(number, &page); });
+  private_pages.erase(from.first.value, from.end.value);
+  for (auto& [number, page] : moving)
+    private_pages.set((to + (Vpn(number) - from.first)).value, std::move(page));
+}
+
+void AddressSpace::discard(PageRange range) {
+  unmap_entries(range);
+  private_pages.erase(range.first.value, range.end.value);
+}
+
+void AddressSpace::unmap_entries(PageRange range) {
+  table.for_each_valid(range, [&](Vpn vpn, Pte& pte) { vm.pager.unmap(*this, vpn, pte); });
+  // The CPU also remembers what the regions allow, apart from any entry.
+  if (!regions.is_free(range)) vm.machine.mmu.tlb.recall_loans();
+}
+
+const Region* AddressSpace::region_for_access(Vpn vpn) {
+  const Region* region = regions.at_or_above(vpn);
+  if (region == nullptr || region->range.first <= vpn) return region;
+
+  const bool may_grow = region->grows_down && region->range.end - vpn <= stack_limit &&
+                        vpn >= layout::kUser.first + layout::kStackGuardPages &&
+                        regions.is_free({vpn - layout::kStackGuardPages, vpn});
+  if (!may_grow) return nullptr;
+  Region growth = *region;
+  growth.range = {vpn, region->range.first};
+  insert(std::move(growth));
+  return regions.find(vpn);
+}
+
+PageRef AddressSpace::page_at(const Region& region, Vpn vpn) {
+  if (Page* own = private_pages.find(vpn.value)) return own;
+  if (region.object) return region.object->page(region.object_index(vpn));
+  PageRef page = vm.pager.new_anonymous_page();
+  private_pages.set(vpn.value, page);
+  return page;
+}
+
+Page* AddressSpace::existing_page(const Region& region, Vpn vpn) const {
+  if (Page* own = private_pages.find(vpn.value)) return own;
+  return region.object ? region.object->pages().find(region.object_index(vpn)) : nullptr;
+}
+
+bool AddressSpace::peek(VirtAddr address, std::span<u8> destination) const {
+  while (!destination.empty()) {
+    const Region* region = regions.find(address.page());
+    if (region == nullptr) return false;
+    const std::span<u8> part = destination.first(std::min(destination.size(), kPageSize - address.offset()));
+    const Page* page = existing_page(*region, address.page());
+    if (page != nullptr && page->frame) {
+      std::ranges::copy(vm.machine.ram.bytes(*page->frame).subspan(address.offset(), part.size()),
+                        part.begin());
+    } else {
+      std::array<u8, kPageSize> bytes{};
+      const Result<> read = page != nullptr ? vm.pager.peek(*page, bytes)
+                            : region->object
+                                ? region->object->load(region->object_index(address.page()), bytes)
+                                : Result<>();
+      if (!read) return false;
+      std::ranges::copy(std::span(bytes).subspan(address.offset(), part.size()), part.begin());
+    }
+    address += part.size();
+    destination = destination.subspan(part.size());
+  }
+  return true;
+}
+
+void AddressSpace::insert(Region region) {
+  if (region.locked) locked_pages += region.range.size();
+  vm.events.emit(event::Map{region.range, region.protection, region.shared,
+                            region.object ? region.object->file_number() : 0, region.object_page,
+                            region.name});
+  regions.insert(std::move(region));
+}
+
+std::vector<Region> AddressSpace::extract(PageRange range) {
+  if (!regions.is_free(range)) vm.machine.mmu.tlb.recall_loans();
+  std::vector<Region> parts = regions.extract(range);
+  for (const Region& part : parts) locked_pages -= part.locked ? part.range.size() : 0;
+  return parts;
+}
+
+}  // namespace faultline

@@ -1,0 +1,92 @@
+// A page's way out of memory: written back if it is dirty, unmapped, and left in the free pool.
+#include <algorithm>
+#include <system_error>
+
+#include "kernel/vm/vm.hpp"
+
+namespace faultline {
+
+bool Pager::evict_one(Evictor by) {
+  retry_stranded();
+  while (const std::optional<Victim> victim = vm_.replacement.choose_victim()) {
+    if (page_out(victim->frame, by, victim->why)) return true;
+  }
+  return false;
+}
+
+void Pager::evict(Frame frame, Evictor by, std::string_view why) {
+  vm_.replacement.forget(frame);
+  page_out(frame, by, why);
+}
+
+// Frees a frame that the policy has let go of. If swap has no room for its page, strands it instead.
+bool Pager::page_out(Frame frame, Evictor by, std::string_view why) {
+  if (vm_.frames.dirty(frame) && !write_back(frame)) {
+    vm_.frames[frame].state = FrameState::Stranded;
+    stranded_.push_back(frame);
+    return false;
+  }
+  unmap_everywhere(frame);
+  vm_.frames.put_in_pool(frame);
+  vm_.machine.clock.faulting += vm_.config.costs.eviction;
+  vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
+  return true;
+}
+
+// A page keeps its slot when it comes back in, so that while it stays clean it need not be written again.
+bool Pager::write_back(Frame frame) {
+  Page& page = *vm_.frames[frame].page;
+  const PageBytes bytes = vm_.machine.ram.bytes(frame);
+  if (page.file != nullptr) {
+    const Result<> stored = page.file->store(file_index_of(page.id), bytes);
+    if (!stored)
+      throw std::system_error(stored.error().code, std::generic_category(), "cannot write a mapped file");
+  } else {
+    if (!page.slot) page.slot = find_slot();
+    if (!page.slot) return false;
+    std::ranges::copy(bytes, vm_.swap.bytes(*page.slot).begin());
+    remember_slot(frame);
+  }
+  vm_.frames.clear_dirty(frame);
+  start_transfer(page, frame);
+  vm_.events.emit(event::WriteBack{page.id, frame, page.slot});
+  return true;
+}
+
+void Pager::unmap_everywhere(Frame frame) {
+  const auto& mappings = vm_.frames[frame].mappings;
+  while (!mappings.empty()) {
+    const Mapping last = mappings.back();
+    unmap(*last.space, last.vpn, *last.pte);
+  }
+}
+
+// A free slot or, if swap is full, one taken from a page that is also in memory.
+std::optional<SwapSlot> Pager::find_slot() {
+  if (const std::optional<SwapSlot> slot = vm_.swap.allocate()) return slot;
+  while (!may_hold_slot_.empty()) {
+    FrameInfo& info = vm_.frames[may_hold_slot_.back()];
+    may_hold_slot_.pop_back();
+    info.may_hold_slot = false;
+    if (info.page == nullptr || !info.page->slot || info.state == FrameState::Pooled) continue;
+    info.dirty = true;
+    return std::exchange(info.page->slot, std::nullopt);
+  }
+  return std::nullopt;
+}
+
+void Pager::remember_slot(Frame frame) {
+  if (!std::exchange(vm_.frames[frame].may_hold_slot, true)) may_hold_slot_.push_back(frame);
+}
+
+// Gives the policy back as many stranded frames as swap now has room for.
+void Pager::retry_stranded() {
+  for (u32 room = vm_.swap.capacity() - vm_.swap.used(); room > 0 && !stranded_.empty();
+       stranded_.pop_back()) {
+    if (vm_.frames[stranded_.back()].state != FrameState::Stranded) continue;
+    vm_.replacement.admit(stranded_.back());
+    --room;
+  }
+}
+
+}  // namespace faultline

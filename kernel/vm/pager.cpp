@@ -1,0 +1,174 @@
+// A page's way into memory, and the end of its life. The way out is in eviction.cpp.
+#include <algorithm>
+
+#include "kernel/vm/vm.hpp"
+
+namespace faultline {
+namespace {
+
+FaultKind kind_for(FillSource source) {
+  return source == FillSource::File   ? FaultKind::File
+         : source == FillSource::Swap ? FaultKind::Swap
+                                      : FaultKind::ZeroFill;
+}
+
+}  // namespace
+
+Page::~Page() { vm.pager.release(*this); }
+
+PageRef Pager::new_anonymous_page() {
+  ++anonymous_pages_;
+  return {new Page(vm_, ++last_id_, nullptr)};
+}
+
+Result<FaultKind> Pager::bring_in(Page& page, Access access) {
+  vm_.replacement.reference(page, access);
+  FaultKind kind = FaultKind::Minor;
+  if (!page.frame) {
+    vm_.replacement.miss(page);
+    const Frame frame = TRY(allocate_frame());
+    const Result<FillSource> source = fill(page, frame);
+    if (!source) {
+      vm_.frames.put_empty(frame);
+      return fail(source.error().code);
+    }
+    settle(page, frame, *source);
+    kind = kind_for(*source);
+  } else if (vm_.frames[*page.frame].state == FrameState::Pooled) {
+    rescue(page);
+    kind = FaultKind::Reclaim;
+  }
+  mark_accessed(*page.frame, access);
+  return kind;
+}
+
+Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access) {
+  vm_.replacement.reference(page, access);
+  vm_.replacement.miss(page);
+  const Frame frame = TRY(allocate_frame());
+  std::ranges::copy(contents, vm_.machine.ram.bytes(frame).begin());
+  settle(page, frame, FillSource::Copy);
+  mark_accessed(frame, access);
+  return {};
+}
+
+Result<> Pager::peek(const Page& page, PageBytes destination) const {
+  if (page.frame) {
+    std::ranges::copy(vm_.machine.ram.bytes(*page.frame), destination.begin());
+  } else if (page.slot) {
+    std::ranges::copy(vm_.swap.bytes(*page.slot), destination.begin());
+  } else if (page.file != nullptr) {
+    return page.file->load(file_index_of(page.id), destination);
+  } else {
+    std::ranges::fill(destination, 0);
+  }
+  return {};
+}
+
+// An empty frame if there is one; or else the pool's oldest; or else a victim's, by direct reclaim.
+Result<Frame> Pager::allocate_frame() {
+  if (const std::optional<Frame> empty = vm_.frames.take_empty()) return *empty;
+  if (vm_.frames.pooled_count() == 0 && !evict_one(Evictor::Fault)) return fail(ENOMEM);
+
+  const Frame frame = *vm_.frames.oldest_pooled();
+  vm_.frames.take_from_pool(frame);
+  Page& previous = *std::exchange(vm_.frames[frame].page, nullptr);
+  previous.frame.reset();
+  // The cache needs no record of a page that is only in its file.
+  if (previous.file != nullptr && previous.use_count() == 1)
+    previous.file->forget(file_index_of(previous.id));
+  return frame;
+}
+
+// Puts the bytes of a page that has no frame into `frame`, and tells where they came from.
+Result<FillSource> Pager::fill(const Page& page, Frame frame) {
+  TRY(peek(page, vm_.machine.ram.bytes(frame)));
+  if (!page.slot && page.file == nullptr) return FillSource::Zeros;
+  start_transfer(page, frame);
+  if (!page.slot) return FillSource::File;
+  remember_slot(frame);
+  return FillSource::Swap;
+}
+
+// Makes a newly filled frame the page's own.
+void Pager::settle(Page& page, Frame frame, FillSource source) {
+  FrameInfo& info = vm_.frames[frame];
+  info.page = &page;
+  info.referenced = false;
+  info.dirty = false;
+  page.frame = frame;
+  vm_.machine.ram.tag(frame).page = page.id;
+  if (source == FillSource::Zeros || source == FillSource::Copy)
+    vm_.machine.clock.faulting += vm_.config.costs.fill;
+
+  vm_.replacement.admit(frame);
+  vm_.events.emit(event::Fill{page.id, frame, source, false});
+}
+
+void Pager::rescue(Page& page) {
+  vm_.replacement.miss(page);
+  vm_.frames.take_from_pool(*page.frame);
+  vm_.replacement.admit(*page.frame);
+  if (page.slot) remember_slot(*page.frame);
+  vm_.events.emit(event::Rescue{page.id, *page.frame});
+}
+
+// Does for the kernel's access what the MMU would: sets the bits, and waits for a frame in transit.
+void Pager::mark_accessed(Frame frame, Access access) {
+  vm_.frames[frame].referenced = true;
+  if (access == Access::Write) vm_.frames[frame].dirty = true;
+  wait_until(vm_.machine.ram.tag(frame).ready_at);
+  if (vm_.daemon.has_work()) vm_.machine.cpu.interrupt_within(0);
+}
+
+// Locks a frame for the time that the disk takes to read or write it. Swap and each file lie apart on the
+// disk.
+void Pager::start_transfer(const Page& page, Frame frame) {
+  vm_.machine.ram.tag(frame).ready_at =
+      vm_.machine.disk.transfer(page.slot ? page.slot->value : page.id.value);
+}
+
+void Pager::pin(Frame frame) {
+  FrameInfo& info = vm_.frames[frame];
+  if (info.state == FrameState::Active) vm_.replacement.forget(frame);
+  info.state = FrameState::Pinned;
+  ++info.pins;
+}
+
+void Pager::unpin(Frame frame) {
+  if (--vm_.frames[frame].pins == 0) vm_.replacement.admit(frame);
+}
+
+void Pager::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
+  const Pte old = pte;
+  vm_.frames.unmap(space, vpn, pte);
+  if (old.locked) unpin(old.frame());
+}
+
+void Pager::release(Page& page) {
+  if (page.file != nullptr && !page.frame) return;  // Its file still has it.
+  vm_.events.emit(event::Free{page.id, page.frame, page.slot});
+  if (page.file == nullptr) {
+    --anonymous_pages_;
+    vm_.replacement.note(Reference::Kind::Free, page.id);
+    vm_.machine.cpu.forget_code(page.id);
+  }
+  if (page.frame) {
+    unmap_everywhere(*page.frame);
+    const FrameState state = vm_.frames[*page.frame].state;
+    if (state == FrameState::Active) vm_.replacement.forget(*page.frame);
+    if (state == FrameState::Pooled) vm_.frames.take_from_pool(*page.frame);
+    vm_.frames.put_empty(*page.frame);
+  }
+  if (page.slot) vm_.swap.release(*page.slot);
+}
+
+void Pager::wait_until(Nanoseconds time) {
+  if (time <= vm_.machine.clock.now()) return;
+  debt_ = std::max(debt_, time);
+  vm_.machine.cpu.interrupt_within(0);
+}
+
+Nanoseconds Pager::owed() const { return debt_ - std::min(debt_, vm_.machine.clock.now()); }
+
+}  // namespace faultline

@@ -1,0 +1,61 @@
+#include "kernel/vm/swap.hpp"
+
+#include <fcntl.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <string>
+
+namespace faultline {
+namespace {
+
+constexpr u32 kGrowthSlots = 1024;
+
+HostFd create_swap_file() {
+  const char* variable = std::getenv("TMPDIR");
+  const std::string folder = variable != nullptr && *variable != '\0' ? variable : "/tmp";
+  HostFd file(open(folder.c_str(), O_TMPFILE | O_RDWR | O_EXCL | O_CLOEXEC, 0600));
+  if (file) return file;
+
+  // Not every file system has O_TMPFILE.
+  std::string name = folder + "/faultline-swap-XXXXXX";
+  file = HostFd(mkostemp(name.data(), O_CLOEXEC));
+  if (!file)
+    throw std::system_error(errno, std::generic_category(), "cannot create the swap file in " + folder);
+  unlink(name.c_str());
+  return file;
+}
+
+}  // namespace
+
+std::optional<SwapSlot> SwapSpace::allocate() {
+  if (!released_.empty()) {
+    const SwapSlot slot = released_.back();
+    released_.pop_back();
+    return slot;
+  }
+  if (ever_used_ == capacity_) return std::nullopt;
+  if (ever_used_ == in_file_) grow_file();
+  return SwapSlot(ever_used_++);
+}
+
+void SwapSpace::release(SwapSlot slot) { released_.push_back(slot); }
+
+// The file is mapped, to spare a host system call for each page. Its blocks are allocated before they are
+// used, so that a full host disk is an error here and not a SIGBUS later.
+void SwapSpace::grow_file() {
+  if (!mapping_) {
+    file_ = create_swap_file();
+    mapping_ = std::make_unique<HostMemory>(capacity_, "cannot map the swap file", file_.get());
+  }
+  const u32 more = std::min(kGrowthSlots, capacity_ - in_file_);
+  int error = EINTR;
+  while (error == EINTR) error = posix_fallocate(file_.get(), in_file_ * kPageSize, more * kPageSize);
+  if (error != 0) {
+    throw std::system_error(error, std::generic_category(),
+                            "cannot grow the swap file (TMPDIR says where it goes)");
+  }
+  in_file_ += more;
+}
+
+}  // namespace faultline
