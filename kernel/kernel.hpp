@@ -42,6 +42,8 @@ class Kernel {
   void request_stop(int status) { stop_status_ = status; }
   void signal_from_terminal(int signal) { terminal_signals_ |= signal_bit(signal); }
 
+  // Whether the run has been asked to stop, so that a long system call should give up.
+  bool stopping() const { return stop_status_ >= 0; }
   // Reads the current process's memory without referencing it. Returns false if any of it is not mapped.
   bool peek(VirtAddr address, std::span<u8> destination);
   // The date in nanoseconds, as guests see it.
@@ -50,7 +52,6 @@ class Kernel {
   // For the trap handler, between two blocks: does what is due, and tells whether the thread can go on.
   bool keep_running();
   void process_ended(const Process& process, int wait_status);
-  void audit_if_due();
 
   const Config config;
   TrapHandler traps{*this};
@@ -73,11 +74,17 @@ class Kernel {
 
  private:
   void step(Thread& thread);
+  void set_interrupt();
   void do_what_is_due();
   void tick();
+  void audit_if_due();
+  void sample();
+  void forward_terminal_signals();
   bool finished() const;
+  int exit_status() const;
   void report_deadlock();
   void shut_down();
+  void end_all_processes();
 
   std::map<Pid, std::optional<int>> started_;  // With their statuses, once they have ended.
   u64 still_running_ = 0;

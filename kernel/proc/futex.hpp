@@ -23,6 +23,8 @@ class Futexes {
   u64 requeue(const Key& from, const Key& to, u64 limit);
 
  private:
+  std::vector<Thread*> first_waiters(const Key& key, u64 limit, u32 bits) const;
+
   Scheduler& scheduler_;
   std::map<Key, boost::intrusive::list<FutexWaiter, UnknownSize>> queues_;
 };

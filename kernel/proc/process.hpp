@@ -73,7 +73,9 @@ struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
       blocked_before_call;  // While a call such as ppoll() has put another mask in force.
   PendingSignals pending;
   SignalStack signal_stack;
+  Access refused_access = Access::Read;  // Behind its last SIGSEGV or SIGBUS.
 
+  VirtAddr set_on_start;  // Where its id goes.
   VirtAddr clear_on_exit;
   VirtAddr robust_list;
 };

@@ -23,9 +23,9 @@ class ProcessTable {
 
   // Ends the current thread, and its process if it is the last.
   void exit_thread(Thread& thread, int wait_status);
-  // Ends every thread of a process but `survivor`, which takes the process's id.
+  // Ends every thread of a process but the current one, which takes the process's id.
   void leave_only(Thread& survivor);
-  // Makes a zombie of a process.
+  // Makes a zombie of a process, or removes it if no parent will wait for it.
   void exit(Process& process, int wait_status);
   // Lets go of the address space, and of a parent that vfork() put to sleep.
   void release_memory(Process& process);
@@ -44,6 +44,9 @@ class ProcessTable {
   std::map<Pid, Thread*> threads_;
   Pid last_id_ = 1;  // Programs take process 1 for init.
 };
+
+// What SIGCHLD and waitid() tell of a child.
+siginfo_t child_info(const Process& child, int signal, int code);
 
 // The status that a shell gives for a wait status.
 int shell_status(int wait_status);

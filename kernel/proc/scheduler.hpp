@@ -34,6 +34,10 @@ class Scheduler {
   Nanoseconds time_to_next_event() const;
   // Puts a runnable thread on the CPU. Gives null if there is none.
   Thread* dispatch();
+  // Puts this runnable thread on the CPU, for a whole turn.
+  void switch_to(Thread& thread);
+  // Takes the current thread off the CPU.
+  void set_aside();
   // Lets time pass until something happens. Returns false if nothing ever will.
   bool idle();
   // Adds the time since the last call to the current thread's account.
@@ -44,7 +48,6 @@ class Scheduler {
   void fire_timers();
   void wake_from_timer(Thread& thread);
   void await_disk(Thread& thread);
-  void switch_to(Thread& thread);
   void stop_waiting(Thread& thread);
   bool poll_host(std::optional<Nanoseconds> timeout);
 

@@ -31,6 +31,8 @@ using SignalActions = std::array<SignalAction, kLastSignal + 1>;
 
 // As sigaltstack() lays it out.
 struct SignalStack {
+  static constexpr i32 kAutoDisarm = i32{1} << 31;
+
   VirtAddr base;
   i32 flags = SS_DISABLE;
   i32 padding = 0;

@@ -23,9 +23,12 @@ class Signals {
   // If that will kill it, the user is told `explanation`.
   void force(Thread& thread, const siginfo_t& info, std::string_view explanation);
 
-  static SignalSet deliverable(const Thread& thread) {
-    return (thread.pending.set() | thread.process.pending.set()) & ~thread.blocked;
-  }
+  void set_blocked(Thread& thread, SignalSet signals);
+  // Wakes the process's sleeping threads that have a signal to take.
+  void wake_receivers(Process& process);
+  static void discard(Process& process, SignalSet signals);
+
+  static SignalSet deliverable(const Thread& thread);
   // Takes the first pending signal among `wanted`, blocked or not.
   static std::optional<siginfo_t> take(Thread& thread, SignalSet wanted);
   // The action of the first deliverable signal that has a handler.
@@ -43,7 +46,7 @@ class Signals {
  private:
   Result<> post(Process& process, Thread* target, const siginfo_t& info);
   void stop(Process& process, int signal);
-  void resume(Process& process);
+  void resume(Process& process, int signal);
 
   Kernel& kernel_;
 };

@@ -1,0 +1,21 @@
+#pragma once
+
+#include "kernel/proc/process.hpp"
+#include "kernel/result.hpp"
+
+namespace faultline {
+
+class Kernel;
+
+struct CloneRequest {
+  u64 flags = 0;
+  int exit_signal = SIGCHLD;
+  VirtAddr stack;  // With none, the child's stack pointer is the parent's.
+  VirtAddr child_tid;
+  u64 tls = 0;
+};
+
+// Makes a runnable thread or process that goes on from the current thread's system call with the result 0.
+Result<Pid> clone_thread(Kernel& kernel, Thread& parent, const CloneRequest& request);
+
+}  // namespace faultline

@@ -1,0 +1,143 @@
+#include "kernel/proc/elf.hpp"
+
+#include <fmt/core.h>
+
+#include <climits>
+#include <cstring>
+
+#include "kernel/vm/user_memory.hpp"
+#include "kernel/vm/vm.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr u64 kUserEnd = start_of(layout::kUser.end).value;
+
+tl::unexpected<ExecError> malformed(std::string reason) {
+  return tl::unexpected(ExecError{ENOEXEC, std::move(reason)});
+}
+
+bool read_exactly(FileObject& file, u64 offset, void* destination, u64 size) {
+  return file.read(offset, {static_cast<u8*>(destination), size}).value_or(0) == size;
+}
+
+std::string machine_name(u16 machine) {
+  switch (machine) {
+    case EM_386:
+      return "32-bit x86";
+    case EM_ARM:
+      return "32-bit Arm";
+    case EM_AARCH64:
+      return "AArch64";
+    case EM_RISCV:
+      return "RISC-V";
+    default:
+      return fmt::format("another architecture (ELF machine {})", machine);
+  }
+}
+
+ExecResult<Elf64_Ehdr> read_header(FileObject& file) {
+  Elf64_Ehdr header{};
+  const bool whole = read_exactly(file, 0, &header, sizeof header);
+  if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
+    return malformed("it is neither an ELF program nor a #! script");
+  if (!whole) return malformed("it is truncated: its ELF header is incomplete");
+  if (header.e_machine != EM_X86_64 || header.e_ident[EI_CLASS] != ELFCLASS64) {
+    return malformed(
+        fmt::format("it is built for {}, and the machine is x86-64", machine_name(header.e_machine)));
+  }
+  if (header.e_type != ET_EXEC && header.e_type != ET_DYN)
+    return malformed("it is an ELF file, but not a program");
+  if (header.e_phentsize != sizeof(Elf64_Phdr)) return malformed("its program headers have the wrong size");
+  return header;
+}
+
+ExecResult<void> add_segment(ElfImage& image, const Elf64_Phdr& segment) {
+  const u64 size = image.source.file->size();
+  if (segment.p_filesz > 0 && (segment.p_offset > size || segment.p_filesz > size - segment.p_offset)) {
+    return malformed("it is truncated: a segment lies past the end of the file");
+  }
+  if (segment.p_filesz > segment.p_memsz || segment.p_vaddr >= kUserEnd ||
+      segment.p_memsz > kUserEnd - segment.p_vaddr ||
+      (segment.p_filesz > 0 && (segment.p_vaddr - segment.p_offset) % kPageSize != 0)) {
+    return malformed("a segment has an impossible address or size");
+  }
+  const PageRange range{VirtAddr(segment.p_vaddr).page(), Vpn(pages_for(segment.p_vaddr + segment.p_memsz))};
+  if (image.segments.empty()) image.span = range;
+  image.span = {std::min(image.span.first, range.first), std::max(image.span.end, range.end)};
+  if (image.header.e_phoff - segment.p_offset < segment.p_filesz) {
+    image.headers_address = segment.p_vaddr + (image.header.e_phoff - segment.p_offset);
+  }
+  image.segments.push_back(segment);
+  return {};
+}
+
+ExecResult<void> read_interpreter(ElfImage& image, const Elf64_Phdr& segment) {
+  if (segment.p_filesz < 2 || segment.p_filesz > PATH_MAX)
+    return malformed("its interpreter has an impossible name");
+  std::string name(segment.p_filesz, '\0');
+  if (!read_exactly(*image.source.file, segment.p_offset, name.data(), name.size())) {
+    return malformed("it is truncated: its interpreter's name is missing");
+  }
+  image.interpreter = name.substr(0, name.find('\0'));
+  return {};
+}
+
+// A segment is a private mapping of the file, and then zeros. Only a page that holds some of each is touched
+// now.
+Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Phdr& segment, u64 bias) {
+  const Protection protection{(segment.p_flags & PF_R) != 0, (segment.p_flags & PF_W) != 0,
+                              (segment.p_flags & PF_X) != 0};
+  const VirtAddr start(segment.p_vaddr + bias);
+  const VirtAddr zeros = start + segment.p_filesz;
+  const Vpn file_end = segment.p_filesz == 0 ? start.page() : Vpn(pages_for(zeros.value));
+  const Vpn end(pages_for(start.value + segment.p_memsz));
+
+  if (start.page() < file_end) {
+    space.map({.range = {start.page(), file_end},
+               .protection = protection,
+               .object = source.file,
+               .object_page = segment.p_offset / kPageSize,
+               .name = source.path});
+  }
+  if (file_end < end) space.map({{file_end, end}, protection});
+  if (segment.p_memsz == segment.p_filesz || zeros.page() >= file_end || !protection.write) return {};
+  static constexpr std::array<u8, kPageSize> kZeros{};
+  return UserMemory(space.vm.machine).write_bytes(zeros, std::span(kZeros).subspan(zeros.offset()));
+}
+
+}  // namespace
+
+ExecResult<ElfImage> ElfImage::read(Mappable source) {
+  const ExecResult<Elf64_Ehdr> header = read_header(*source.file);
+  if (!header) return tl::unexpected(header.error());
+  ElfImage image{std::move(source), *header};
+
+  std::vector<Elf64_Phdr> headers(header->e_phnum);
+  if (!read_exactly(*image.source.file, header->e_phoff, headers.data(),
+                    headers.size() * sizeof(Elf64_Phdr))) {
+    return malformed("it is truncated: its program headers are incomplete");
+  }
+  for (const Elf64_Phdr& segment : headers) {
+    ExecResult<void> taken;
+    if (segment.p_type == PT_LOAD && segment.p_memsz > 0) taken = add_segment(image, segment);
+    if (segment.p_type == PT_INTERP) taken = read_interpreter(image, segment);
+    if (segment.p_type == PT_GNU_STACK) image.executable_stack = (segment.p_flags & PF_X) != 0;
+    if (!taken) return tl::unexpected(taken.error());
+  }
+  if (image.segments.empty()) return malformed("it has nothing to load");
+  return image;
+}
+
+Result<u64> ElfImage::map_into(AddressSpace& space, std::optional<Vpn> preferred) const {
+  std::optional<Vpn> base = span.first;
+  if (header.e_type == ET_DYN)
+    base = preferred ? preferred : space.regions.find_gap(span.size(), layout::kUser);
+  if (!base || *base < layout::kUser.first || *base + span.size() > layout::kUser.end) return fail(ENOMEM);
+
+  const u64 bias = (*base - span.first) * kPageSize;
+  for (const Elf64_Phdr& segment : segments) TRY(map_segment(space, source, segment, bias));
+  return bias;
+}
+
+}  // namespace faultline

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <elf.h>
+
+#include <vector>
+
+#include "kernel/fs/file_system.hpp"
+#include "kernel/vm/address_space.hpp"
+
+namespace faultline {
+
+// Why a program cannot run: an errno for a guest, and words for the user.
+struct ExecError {
+  int code;
+  std::string reason;
+};
+
+template <class T>
+using ExecResult = tl::expected<T, ExecError>;
+
+// An x86-64 program whose headers have been checked.
+struct ElfImage {
+  static ExecResult<ElfImage> read(Mappable source);
+
+  // Maps the segments, without reading them. Gives what was added to their addresses.
+  // A position-independent image goes at `preferred`, or with none, wherever there is room.
+  Result<u64> map_into(AddressSpace& space, std::optional<Vpn> preferred) const;
+
+  Mappable source;
+  Elf64_Ehdr header;
+  std::vector<Elf64_Phdr> segments;
+  PageRange span;
+  u64 headers_address = 0;
+  std::string interpreter;
+  bool executable_stack = false;
+};
+
+}  // namespace faultline

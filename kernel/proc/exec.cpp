@@ -1,0 +1,185 @@
+#include "kernel/proc/exec.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include <cstring>
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr int kMaxScriptDepth = 5;
+constexpr u64 kNameLength = 15;
+constexpr u64 kInitialStackPages = 33;
+
+struct Executable {
+  ElfImage program;
+  std::optional<ElfImage> interpreter;
+};
+
+ExecResult<Mappable> open_program(Kernel& kernel, Process& process, int directory, const std::string& path,
+                                  int flags) {
+  Result<Mappable> file = kernel.fs.open_program(process, directory, path, flags);
+  if (!file) return tl::unexpected(ExecError{file.error().code, std::strerror(file.error().code)});
+  return std::move(*file);
+}
+
+ExecResult<Mappable> open_interpreter(Kernel& kernel, Process& process, const std::string& path) {
+  return open_program(kernel, process, AT_FDCWD, path, 0).map_error([&](const ExecError& error) {
+    return ExecError{error.code, fmt::format("its interpreter {}: {}", path, error.reason)};
+  });
+}
+
+std::string_view trimmed(std::string_view text) {
+  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
+  return text.substr(0, text.find_last_not_of(" \t") + 1);
+}
+
+// The interpreter that a script's first line names, and at most one argument. Nothing if it is not a script.
+std::vector<std::string> script_command(FileObject& file) {
+  std::array<char, 256> start{};
+  (void)file.read(0, {reinterpret_cast<u8*>(start.data()), start.size() - 1});
+  std::string_view line(start.data());
+  if (!line.starts_with("#!")) return {};
+  line = trimmed(line.substr(2, line.find('\n') - 2));
+  if (line.empty()) return {};
+  const std::size_t gap = line.find_first_of(" \t");
+  if (gap == std::string_view::npos) return {std::string(line)};
+  return {std::string(line.substr(0, gap)), std::string(trimmed(line.substr(gap)))};
+}
+
+// Follows #! lines to a program, rewriting the arguments on the way.
+ExecResult<Mappable> follow_scripts(Kernel& kernel, Process& process, ExecRequest& request) {
+  ExecResult<Mappable> file = open_program(kernel, process, request.directory, request.path, request.flags);
+  std::string script = request.path;
+  if (file && request.directory != AT_FDCWD) script = file->path;
+  for (int depth = 0; file; ++depth) {
+    std::vector<std::string> command = script_command(*file->file);
+    if (command.empty()) break;
+    if (depth == kMaxScriptDepth)
+      return tl::unexpected(ExecError{ELOOP, "its #! lines lead to too many scripts"});
+    request.arguments.front() = std::exchange(script, command.front());
+    request.arguments.insert(request.arguments.begin(), command.begin(), command.end());
+    file = open_interpreter(kernel, process, script);
+  }
+  return file;
+}
+
+ExecResult<Executable> find_executable(Kernel& kernel, Process& process, ExecRequest& request) {
+  ExecResult<ElfImage> program = follow_scripts(kernel, process, request).and_then(ElfImage::read);
+  if (!program) return tl::unexpected(program.error());
+  if (program->interpreter.empty()) return Executable{std::move(*program)};
+  ExecResult<ElfImage> interpreter =
+      open_interpreter(kernel, process, program->interpreter).and_then(ElfImage::read);
+  if (!interpreter) return tl::unexpected(interpreter.error());
+  return Executable{std::move(*program), std::move(*interpreter)};
+}
+
+// Builds the stack that the System V ABI promises: argc, argv, envp and the auxiliary vector, below their
+// strings.
+Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequest& request,
+                             std::vector<u64> auxiliary, bool executable) {
+  std::string strings(16, '\0');
+  kernel.random.fill({reinterpret_cast<u8*>(strings.data()), strings.size()});
+  const auto add = [&](const std::string& text) {
+    strings.append(text.c_str(), text.size() + 1);
+    return strings.size() - text.size() - 1;
+  };
+  const u64 platform = add("x86_64");
+  std::vector<u64> offsets;
+  for (const std::string& text : request.arguments) offsets.push_back(add(text));
+  for (const std::string& text : request.environment) offsets.push_back(add(text));
+  const u64 path = add(request.path);
+  strings.append(8, '\0');
+
+  const VirtAddr base = start_of(layout::kUser.end) - strings.size();
+  std::vector<u64> words{request.arguments.size()};
+  for (const u64 offset : offsets) words.push_back(base.value + offset);
+  words.insert(words.begin() + 1 + std::ssize(request.arguments), 0);
+  words.push_back(0);
+  auxiliary.insert(auxiliary.end(), {AT_RANDOM, base.value, AT_PLATFORM, base.value + platform, AT_EXECFN,
+                                     base.value + path, AT_NULL, 0});
+  words.insert(words.end(), auxiliary.begin(), auxiliary.end());
+
+  const VirtAddr top((base.value - words.size() * sizeof(u64)) & ~u64{15});
+  space.map({.range = {top.page() - kInitialStackPages, layout::kUser.end},
+             .protection = {true, true, executable},
+             .grows_down = true,
+             .name = "[stack]"});
+  const UserMemory user(kernel.machine);
+  TRY(user.write_bytes(base, bytes_of(strings)));
+  TRY(user.write_bytes(top, {reinterpret_cast<const u8*>(words.data()), words.size() * sizeof(u64)}));
+  return top;
+}
+
+// Fills the process's new, empty address space, and points the CPU at its entry.
+Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable, const ExecRequest& request) {
+  const ElfImage& program = executable.program;
+  const u64 bias = TRY(program.map_into(space, layout::kPositionIndependentProgram));
+  space.heap_start = space.heap_end = start_of(program.span.end) + bias;
+  const u64 entry = program.header.e_entry + bias;
+  const u64 interpreter_bias =
+      executable.interpreter ? TRY(executable.interpreter->map_into(space, std::nullopt)) : 0;
+
+  std::vector<u64> auxiliary{AT_PHDR,   program.headers_address + bias,
+                             AT_PHENT,  sizeof(Elf64_Phdr),
+                             AT_PHNUM,  program.header.e_phnum,
+                             AT_PAGESZ, kPageSize,
+                             AT_BASE,   interpreter_bias,
+                             AT_ENTRY,  entry,
+                             AT_UID,    getuid(),
+                             AT_EUID,   geteuid(),
+                             AT_GID,    getgid(),
+                             AT_EGID,   getegid(),
+                             AT_SECURE, 0,
+                             AT_CLKTCK, 100};
+  const VirtAddr stack =
+      TRY(build_stack(kernel, space, request, std::move(auxiliary), program.executable_stack));
+  const u64 start =
+      executable.interpreter ? executable.interpreter->header.e_entry + interpreter_bias : entry;
+  kernel.machine.cpu.reset(VirtAddr(start), stack);
+  return {};
+}
+
+// Drops what belongs to the old program. Ignored signals, the mask and setitimer()'s timers stay.
+void forget_old_program(Kernel& kernel, Thread& thread) {
+  Process& process = thread.process;
+  kernel.processes.leave_only(thread);
+  kernel.processes.release_memory(process);
+  kernel.fs.on_exec(process);
+  process.actions = std::make_shared<SignalActions>(*process.actions);
+  for (SignalAction& action : *process.actions)
+    action = {action.catches() ? SignalAction::kDefault : action.handler};
+  process.timers.erase(process.timers.lower_bound(0), process.timers.end());
+  process.exit_signal = SIGCHLD;
+  thread.signal_stack = {};
+}
+
+}  // namespace
+
+ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
+  Process& process = thread.process;
+  if (request.arguments.empty()) request.arguments.emplace_back();
+  const ExecResult<Executable> executable = find_executable(kernel, process, request);
+  if (!executable) return tl::unexpected(executable.error());
+
+  forget_old_program(kernel, thread);
+  process.space = std::make_shared<AddressSpace>(kernel.vm);
+  process.space->stack_limit = pages_for(process.limits[RLIMIT_STACK].rlim_cur);
+  kernel.machine.mmu.switch_to(&process.space->table);
+  process.program = executable->program.source.path;
+  process.name = thread.name = request.path.substr(request.path.rfind('/') + 1, kNameLength);
+  kernel.events.emit(event::Exec{process.program, request.arguments});
+
+  if (!load(kernel, *process.space, *executable, request)) {
+    kernel.signals.force(thread, signal_info(SIGSEGV, SI_KERNEL),
+                         "its program does not fit in its address space");
+  }
+  process.arguments = std::move(request.arguments);
+  process.environment = std::move(request.environment);
+  return {};
+}
+
+}  // namespace faultline

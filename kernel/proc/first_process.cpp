@@ -1,0 +1,80 @@
+#include "kernel/proc/first_process.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+
+#include "kernel/proc/exec.hpp"
+
+namespace faultline {
+namespace {
+
+// Linux's defaults, and not the host's settings, which would make runs differ between machines.
+std::array<rlimit, RLIM_NLIMITS> default_limits(const Config& config) {
+  std::array<rlimit, RLIM_NLIMITS> limits;
+  limits.fill({RLIM_INFINITY, RLIM_INFINITY});
+  limits[RLIMIT_STACK].rlim_cur = 8 << 20;
+  limits[RLIMIT_CORE].rlim_cur = 0;
+  limits[RLIMIT_NOFILE] = {1024, 4096};
+  limits[RLIMIT_NPROC] = {config.max_threads, config.max_threads};
+  limits[RLIMIT_SIGPENDING] = {4096, 4096};
+  limits[RLIMIT_MEMLOCK] = {8 << 20, RLIM_INFINITY};
+  limits[RLIMIT_NICE] = limits[RLIMIT_RTPRIO] = {0, 0};
+  return limits;
+}
+
+std::vector<std::string> candidate_paths(const std::string& name,
+                                         const std::vector<std::string>& environment) {
+  if (name.empty() || name.find('/') != std::string::npos) return {name};
+  std::string_view search = "/usr/local/bin:/usr/bin:/bin";
+  for (const std::string& variable : environment) {
+    if (variable.starts_with("PATH=")) search = std::string_view(variable).substr(5);
+  }
+  std::vector<std::string> paths;
+  for (std::size_t start = 0; start <= search.size();) {
+    const std::string_view folder = search.substr(start, search.find(':', start) - start);
+    paths.push_back(fmt::format("{}/{}", folder.empty() ? "." : folder, name));
+    start += folder.size() + 1;
+  }
+  return paths;
+}
+
+Thread& empty_process(Kernel& kernel) {
+  const Result<Process*> created = kernel.processes.create(nullptr);
+  if (!created) throw StartError("there are more programs than --max-threads allows", 126);
+  Process& process = **created;
+  // As under a shell: the job leads its own group, in a session that began outside.
+  process.group = process.pid;
+  process.session = 1;
+  process.limits = default_limits(kernel.config);
+  process.actions = std::make_shared<SignalActions>();
+  process.files = kernel.fs.first_files();
+  process.space = std::make_shared<AddressSpace>(kernel.vm);
+  return process.threads.front();
+}
+
+}  // namespace
+
+Process& start_program(Kernel& kernel, const Program& program) {
+  const std::string& name = program.arguments.at(0);
+  std::vector<std::string> environment = program.environment;
+  kernel.fs.adjust_environment(environment);
+
+  Thread& thread = empty_process(kernel);
+  kernel.scheduler.wake(thread);
+  kernel.scheduler.switch_to(thread);
+  std::optional<ExecError> failure;
+  for (const std::string& path : candidate_paths(name, environment)) {
+    const ExecResult<void> result = exec(kernel, thread, {AT_FDCWD, path, 0, program.arguments, environment});
+    if (result) return thread.process;
+    const bool absent = result.error().reason == std::strerror(ENOENT) || result.error().code == ENOTDIR;
+    if (!absent && !failure) failure = result.error();
+    if (!absent && result.error().code != EACCES) break;
+  }
+  kernel.processes.exit(thread.process, SIGKILL);
+  if (failure) throw StartError(fmt::format("cannot run {}: {}", name, failure->reason), 126);
+  throw StartError(fmt::format("cannot run {}: {}", name,
+                               name.find('/') == std::string::npos ? "not found on PATH" : "no such file"),
+                   127);
+}
+
+}  // namespace faultline

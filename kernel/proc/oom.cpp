@@ -1,0 +1,52 @@
+#include "kernel/proc/oom.hpp"
+
+#include <fmt/core.h>
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+// The pages that only killing this process can free, in memory or in swap.
+u64 pages_held(const Process& process) {
+  if (!process.space) return 0;
+  u64 pages = process.space->private_pages.size() + process.space->locked_pages;
+  process.space->regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+    if (region.object && region.object->file_number() == 0)
+      pages += std::min(range.size(), region.object->pages().size());
+  });
+  return pages;
+}
+
+}  // namespace
+
+bool kill_for_memory(Kernel& kernel) {
+  Process& faulting = kernel.scheduler.current()->process;
+  if ((faulting.pending.set() & signal_bit(SIGKILL)) != 0) return false;
+  Process* victim = &faulting;
+  u64 most = pages_held(faulting);
+  for (auto& [pid, process] : kernel.processes.all()) {
+    if (const u64 pages = pages_held(process); pages > most)
+      std::tie(victim, most) = std::pair(&process, pages);
+  }
+  kernel.events.emit(
+      event::Notice{fmt::format("out of memory: no page can leave the {} frames, with {} of {} swap slots in "
+                                "use; killing process {} ({}), "
+                                "which holds the most, {} pages (see --memory and --swap)",
+                                kernel.vm.frames.total(), kernel.vm.swap.used(), kernel.vm.swap.capacity(),
+                                victim->pid, victim->name, most)});
+  kernel.events.emit(event::Mechanism{"oom.kills", 1});
+
+  for (auto& [pid, process] : kernel.processes.all()) {
+    if (process.space == victim->space) (void)kernel.signals.send(process, signal_info(SIGKILL, SI_KERNEL));
+  }
+  if (victim->space == faulting.space) return false;
+  // It will never run again, so its memory can go before it does.
+  const Thread& current = *kernel.scheduler.current();
+  kernel.events.set_running(victim->pid, victim->pid);
+  victim->space->unmap(layout::kUser);
+  kernel.events.set_running(faulting.pid, current.tid);
+  return true;
+}
+
+}  // namespace faultline

@@ -1,0 +1,202 @@
+#include "kernel/proc/scheduler.hpp"
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+// A timer due after two centuries never fires, which keeps the date within 63 bits.
+constexpr Nanoseconds kEndOfTime = kSecond * 86400 * 365 * 200;
+// How often a busy machine looks for input from the host.
+constexpr Nanoseconds kHostPollPeriod = 4 * kMillisecond;
+
+}  // namespace
+
+Thread::Thread(Scheduler& scheduler, Process& its_process, Pid its_tid)
+    : process(its_process),
+      tid(its_tid),
+      wake_timer([&scheduler, this] { scheduler.wake_from_timer(*this); }) {}
+
+void WaitQueue::wake_all() {
+  while (!waiters_.empty()) {
+    Waiter& waiter = waiters_.front();
+    waiters_.pop_front();
+    waiter.scheduler.wake(waiter.thread);
+  }
+}
+
+Nanoseconds Scheduler::now() const {
+  const Clock& clock = kernel_.machine.clock;
+  return kernel_.config.lockstep ? clock.without_paging() : clock.now();
+}
+
+void Scheduler::arm(Timer& timer, Nanoseconds due) {
+  timer.cancel();
+  timer.due_ = due;
+  if (due < kEndOfTime) timers_.insert(timer);
+}
+
+void Scheduler::wake(Thread& thread) {
+  if (thread.state != ThreadState::Sleeping && thread.state != ThreadState::Stopped) return;
+  stop_waiting(thread);
+  thread.state = ThreadState::Runnable;
+  run_queue_.push_back(thread);
+}
+
+void Scheduler::sleep(Thread& thread, std::optional<Nanoseconds> deadline) {
+  thread.state = ThreadState::Sleeping;
+  ++thread.process.usage.voluntary_switches;
+  if (deadline) arm(thread.wake_timer, *deadline);
+  if (!thread.host_waits.empty()) host_waiters_[thread.tid] = &thread;
+}
+
+void Scheduler::remove(Thread& thread) {
+  if (thread.state == ThreadState::AwaitingDisk) --awaiting_disk_;
+  thread.state = ThreadState::Dead;
+  thread.unlink();
+  stop_waiting(thread);
+  if (&thread != current_) return;
+  account();
+  kernel_.vm.pager.take_debt();
+  current_ = nullptr;
+}
+
+bool Scheduler::current_may_continue() {
+  fire_timers();
+  if (current_ == nullptr) return false;
+  Thread& thread = *current_;
+  thread.disk_ready_at = std::max(thread.disk_ready_at, kernel_.vm.pager.take_debt());
+  if (thread.state != ThreadState::Runnable || thread.is_linked()) return false;
+
+  if (thread.disk_ready_at > kernel_.machine.clock.now()) await_disk(thread);
+  if (thread.state != ThreadState::Runnable) return false;
+  if (now() < turn_ends_) return true;
+  if (run_queue_.empty()) {
+    turn_ends_ = now() + kernel_.config.quantum;
+    return true;
+  }
+  ++thread.process.usage.involuntary_switches;
+  run_queue_.push_back(thread);
+  return false;
+}
+
+Nanoseconds Scheduler::time_to_next_event() const {
+  const Nanoseconds next = timers_.empty() ? turn_ends_ : std::min(turn_ends_, timers_.begin()->due());
+  return next - std::min(next, now());
+}
+
+Thread* Scheduler::dispatch() {
+  while (!current_may_continue()) {
+    if (run_queue_.empty()) return nullptr;
+    switch_to(run_queue_.front());
+  }
+  return current_;
+}
+
+void Scheduler::switch_to(Thread& thread) {
+  Machine& machine = kernel_.machine;
+  thread.unlink();
+  if (&thread != current_) {
+    account();
+    if (current_ != nullptr) machine.cpu.save(current_->context);
+    machine.cpu.restore(thread.context);
+    machine.mmu.switch_to(&thread.process.space->table);
+    machine.clock.in_system += kernel_.config.costs.context_switch;
+    kernel_.events.set_running(thread.process.pid, thread.tid);
+    current_ = &thread;
+    ++switches_;
+  }
+  turn_ends_ = now() + kernel_.config.quantum;
+}
+
+void Scheduler::set_aside() {
+  if (current_ == nullptr) return;
+  account();
+  Thread& thread = *std::exchange(current_, nullptr);
+  kernel_.machine.cpu.save(thread.context);
+  thread.disk_ready_at = std::max(thread.disk_ready_at, kernel_.vm.pager.take_debt());
+  if (thread.state == ThreadState::Runnable && !thread.is_linked()) run_queue_.push_back(thread);
+}
+
+// Virtual time jumps to the next timer. Only a guest that waits for the host's input waits in real time.
+bool Scheduler::idle() {
+  std::optional<Nanoseconds> wait;
+  if (!timers_.empty()) wait = timers_.begin()->due() - std::min(timers_.begin()->due(), now());
+  if (!host_waiters_.empty() && awaiting_disk_ == 0 && poll_host(wait)) return true;
+  if (!wait) return false;
+  Clock& clock = kernel_.machine.clock;
+  (awaiting_disk_ > 0 ? clock.awaiting_disk : clock.asleep) += *wait;
+  return true;
+}
+
+void Scheduler::account() {
+  const Clock& clock = kernel_.machine.clock;
+  const Nanoseconds busy = kernel_.config.lockstep ? clock.instructions + clock.in_system : clock.busy();
+  const Nanoseconds in_user = clock.instructions - std::exchange(accounted_instructions_, clock.instructions);
+  const Nanoseconds in_all = busy - std::exchange(accounted_time_, busy);
+  if (current_ == nullptr) return;
+  current_->cpu_time += in_all;
+  current_->process.usage.user_time += in_user;
+  current_->process.usage.system_time += in_all - in_user;
+}
+
+void Scheduler::fire_timers() {
+  while (!timers_.empty() && timers_.begin()->due() <= now()) {
+    Timer& timer = *timers_.begin();
+    timer.cancel();
+    timer.action_();
+  }
+  if (!host_waiters_.empty() && now() >= next_host_poll_) {
+    next_host_poll_ = now() + kHostPollPeriod;
+    poll_host(0);
+  }
+}
+
+void Scheduler::wake_from_timer(Thread& thread) {
+  if (thread.state == ThreadState::AwaitingDisk) {
+    --awaiting_disk_;
+    thread.state = ThreadState::Sleeping;
+  }
+  wake(thread);
+}
+
+// Makes the current thread wait for its transfers. If nothing else can happen meanwhile, the clock just moves
+// on.
+void Scheduler::await_disk(Thread& thread) {
+  Clock& clock = kernel_.machine.clock;
+  const bool alone = run_queue_.empty() && (timers_.empty() || timers_.begin()->due() > thread.disk_ready_at);
+  if (alone || kernel_.config.lockstep) {
+    clock.awaiting_disk += thread.disk_ready_at - clock.now();
+    return;
+  }
+  thread.state = ThreadState::AwaitingDisk;
+  ++awaiting_disk_;
+  ++thread.process.usage.voluntary_switches;
+  arm(thread.wake_timer, thread.disk_ready_at);
+  kernel_.traps.hide_frames_in_transit();
+}
+
+void Scheduler::stop_waiting(Thread& thread) {
+  thread.waits.clear();
+  thread.wake_timer.cancel();
+  if (!thread.host_waits.empty()) host_waiters_.erase(thread.tid);
+  thread.host_waits.clear();
+}
+
+// Wakes the threads whose host descriptors are ready. Returns false if the time ran out first.
+bool Scheduler::poll_host(std::optional<Nanoseconds> timeout) {
+  std::vector<pollfd> watched;
+  std::vector<Thread*> watchers;
+  for (const auto& [tid, thread] : host_waiters_) {
+    watched.insert(watched.end(), thread->host_waits.begin(), thread->host_waits.end());
+    watchers.resize(watched.size(), thread);
+  }
+  const timespec limit = to_timespec(timeout.value_or(0));
+  if (ppoll(watched.data(), watched.size(), timeout ? &limit : nullptr, nullptr) == 0) return false;
+  for (std::size_t i = 0; i < watched.size(); ++i) {
+    if (watched[i].revents != 0) wake(*watchers[i]);
+  }
+  return true;
+}
+
+}  // namespace faultline

@@ -1,0 +1,208 @@
+#include "kernel/proc/signals.hpp"
+
+#include <fmt/core.h>
+#include <sys/wait.h>
+
+#include <bit>
+
+#include "kernel/kernel.hpp"
+#include "kernel/proc/x86_signal_frame.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr int kFirstRealTime = 32;
+constexpr std::size_t kMaxQueued = 4096;
+constexpr int kContinuedStatus = 0xffff;
+
+constexpr SignalSet kIgnoredByDefault =
+    signal_bit(SIGCHLD) | signal_bit(SIGCONT) | signal_bit(SIGURG) | signal_bit(SIGWINCH);
+constexpr SignalSet kStopping =
+    signal_bit(SIGSTOP) | signal_bit(SIGTSTP) | signal_bit(SIGTTIN) | signal_bit(SIGTTOU);
+constexpr SignalSet kUrgent = signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGILL) |
+                              signal_bit(SIGTRAP) | signal_bit(SIGFPE) | signal_bit(SIGKILL);
+
+// A signal that an instruction raised comes before the rest, so that its handler sees that instruction.
+int first_of(SignalSet signals) {
+  return std::countr_zero((signals & kUrgent) != 0 ? signals & kUrgent : signals) + 1;
+}
+
+SignalSet with_handlers(const Process& process, SignalSet signals) {
+  SignalSet caught = 0;
+  for (; signals != 0; signals &= signals - 1) {
+    const int signal = std::countr_zero(signals) + 1;
+    if ((*process.actions)[signal].catches()) caught |= signal_bit(signal);
+  }
+  return caught;
+}
+
+}  // namespace
+
+siginfo_t signal_info(int signal, int code, const Process* sender) {
+  siginfo_t info{};
+  info.si_signo = signal;
+  info.si_code = code;
+  if (sender != nullptr) {
+    info.si_pid = sender->pid;
+    info.si_uid = getuid();
+  }
+  return info;
+}
+
+bool PendingSignals::add(const siginfo_t& info) {
+  const bool again = (set_ & signal_bit(info.si_signo)) != 0;
+  if (again && info.si_signo < kFirstRealTime) return true;
+  if (again && queue_.size() >= kMaxQueued) return false;
+  set_ |= signal_bit(info.si_signo);
+  queue_.push_back(info);
+  return true;
+}
+
+siginfo_t PendingSignals::take(int signal) {
+  const auto is_it = [&](const siginfo_t& info) { return info.si_signo == signal; };
+  const auto first = std::ranges::find_if(queue_, is_it);
+  const siginfo_t info = *first;
+  queue_.erase(first);
+  if (std::ranges::none_of(queue_, is_it)) set_ &= ~signal_bit(signal);
+  return info;
+}
+
+void PendingSignals::discard(SignalSet signals) {
+  set_ &= ~signals;
+  std::erase_if(queue_, [&](const siginfo_t& info) { return (signals & signal_bit(info.si_signo)) != 0; });
+}
+
+Result<> Signals::send(Process& process, const siginfo_t& info) { return post(process, nullptr, info); }
+Result<> Signals::send(Thread& thread, const siginfo_t& info) { return post(thread.process, &thread, info); }
+
+bool Signals::send_to_group(Pid group, const siginfo_t& info) {
+  bool found = false;
+  for (auto& [pid, process] : kernel_.processes.all()) {
+    if (process.group != group) continue;
+    found = true;
+    (void)send(process, info);
+  }
+  return found;
+}
+
+void Signals::force(Thread& thread, const siginfo_t& info, std::string_view explanation) {
+  const SignalSet bit = signal_bit(info.si_signo);
+  SignalAction& action = (*thread.process.actions)[info.si_signo];
+  if (!action.catches() || (thread.blocked & bit) != 0) {
+    action.handler = SignalAction::kDefault;
+    thread.blocked &= ~bit;
+    kernel_.events.emit(
+        event::Notice{fmt::format("process {} ({}) is killed by SIG{}: {}", thread.process.pid,
+                                  thread.process.name, sigabbrev_np(info.si_signo), explanation)});
+  }
+  (void)send(thread, info);
+}
+
+Result<> Signals::post(Process& process, Thread* target, const siginfo_t& info) {
+  const int signal = info.si_signo;
+  if (process.is_zombie() || signal == 0) return {};
+  if (signal == SIGCONT || signal == SIGKILL) resume(process, signal);
+  if ((signal_bit(signal) & kStopping) != 0) discard(process, signal_bit(SIGCONT));
+
+  const Thread& receiver = target != nullptr ? *target : process.threads.front();
+  const SignalSet blocked = receiver.blocked | receiver.blocked_before_call.value_or(0);
+  if (ignores(process, signal) && (blocked & signal_bit(signal)) == 0) return {};
+  if (!(target != nullptr && signal != SIGKILL ? target->pending : process.pending).add(info))
+    return fail(EAGAIN);
+
+  wake_receivers(process);
+  arrivals.wake_all();
+  return {};
+}
+
+// As on Linux, a signal to the whole process goes to its first thread unless that one blocks it.
+SignalSet Signals::deliverable(const Thread& thread) {
+  SignalSet shared = thread.process.pending.set();
+  const Thread& first = thread.process.threads.front();
+  if (&thread != &first) shared &= first.blocked | kUnblockable;
+  return (thread.pending.set() | shared) & ~thread.blocked;
+}
+
+void Signals::wake_receivers(Process& process) {
+  for (Thread& thread : process.threads) {
+    if (thread.state == ThreadState::Sleeping && deliverable(thread) != 0) kernel_.scheduler.wake(thread);
+  }
+}
+
+void Signals::discard(Process& process, SignalSet signals) {
+  process.pending.discard(signals);
+  for (Thread& thread : process.threads) thread.pending.discard(signals);
+}
+
+std::optional<siginfo_t> Signals::take(Thread& thread, SignalSet wanted) {
+  for (PendingSignals* pending : {&thread.pending, &thread.process.pending}) {
+    if (const SignalSet ready = pending->set() & wanted) return pending->take(first_of(ready));
+  }
+  return std::nullopt;
+}
+
+const SignalAction* Signals::next_handler(const Thread& thread) {
+  const SignalSet caught = with_handlers(thread.process, deliverable(thread));
+  return caught == 0 ? nullptr : &(*thread.process.actions)[first_of(caught)];
+}
+
+bool Signals::ignores(const Process& process, int signal) {
+  const u64 handler = (*process.actions)[signal].handler;
+  return handler == SignalAction::kIgnore ||
+         (handler == SignalAction::kDefault && (signal_bit(signal) & kIgnoredByDefault) != 0);
+}
+
+bool Signals::take_default_actions(Thread& thread) {
+  Process& process = thread.process;
+  while (const SignalSet uncaught = deliverable(thread) & ~with_handlers(process, deliverable(thread))) {
+    const int signal = take(thread, signal_bit(first_of(uncaught)))->si_signo;
+    if (ignores(process, signal)) continue;
+    if ((signal_bit(signal) & kStopping) == 0) {
+      kernel_.processes.exit(process, signal);
+      return false;
+    }
+    stop(process, signal);
+  }
+  if (process.stopped) thread.state = ThreadState::Stopped;
+  return !process.stopped;
+}
+
+void Signals::enter_handlers(Thread& thread) {
+  Process& process = thread.process;
+  while (const std::optional<siginfo_t> info = take(thread, with_handlers(process, deliverable(thread)))) {
+    SignalAction& action = (*process.actions)[info->si_signo];
+    const SignalSet to_restore =
+        std::exchange(thread.blocked_before_call, std::nullopt).value_or(thread.blocked);
+    if (!push_signal_frame(kernel_.machine, thread, *info, action, to_restore)) {
+      if (info->si_signo == SIGSEGV) action.handler = SignalAction::kDefault;
+      force(thread, signal_info(SIGSEGV, SI_KERNEL), "its stack has no room to run a signal handler");
+      continue;
+    }
+    const SignalSet itself = (action.flags & SA_NODEFER) != 0 ? 0 : signal_bit(info->si_signo);
+    set_blocked(thread, thread.blocked | action.mask | itself);
+    if ((action.flags & SA_RESETHAND) != 0) action.handler = SignalAction::kDefault;
+  }
+}
+
+void Signals::set_blocked(Thread& thread, SignalSet signals) {
+  thread.blocked = signals & ~kUnblockable;
+  if (thread.process.pending.set() != 0) wake_receivers(thread.process);
+}
+
+// A process with no parent here has nobody to continue it, so like an orphan it ignores the terminal's stops.
+void Signals::stop(Process& process, int signal) {
+  if (process.stopped || (process.parent == nullptr && signal != SIGSTOP)) return;
+  process.stopped = true;
+  kernel_.processes.tell_parent(process, W_STOPCODE(signal), CLD_STOPPED);
+}
+
+void Signals::resume(Process& process, int signal) {
+  discard(process, kStopping);
+  if (!std::exchange(process.stopped, false)) return;
+  for (Thread& thread : process.threads) {
+    if (thread.state == ThreadState::Stopped) kernel_.scheduler.wake(thread);
+  }
+  if (signal == SIGCONT) kernel_.processes.tell_parent(process, kContinuedStatus, CLD_CONTINUED);
+}
+
+}  // namespace faultline

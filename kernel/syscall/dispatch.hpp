@@ -1,0 +1,20 @@
+#pragma once
+
+#include "kernel/syscall/call.hpp"
+
+namespace faultline {
+
+// The current thread has executed `syscall`.
+void begin_system_call(Kernel& kernel, Thread& thread);
+// Runs its call's handler. Afterwards the thread has its result, or sleeps, or is gone.
+void attempt_system_call(Kernel& kernel, Thread& thread);
+
+// Signals a process that has used more time than RLIMIT_CPU allows.
+void enforce_cpu_limit(Kernel& kernel, Process& process);
+rusage to_rusage(const Usage& usage);
+
+// "name(arguments)", as strace shows a call.
+std::string describe_call(Kernel& kernel, const SystemCallRequest& request);
+std::string describe_result(const SyscallResult& result);
+
+}  // namespace faultline

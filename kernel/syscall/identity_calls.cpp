@@ -1,0 +1,201 @@
+// Who a thread is: its ids, groups, name and thread-local storage. Every guest is the host's user.
+#include <asm/prctl.h>
+#include <linux/capability.h>
+#include <sys/prctl.h>
+#include <sys/utsname.h>
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr u64 kRobustListSize = 24;
+using TaskName = std::array<char, 16>;
+
+Result<Process*> process_or_self(Call& call, Pid pid) {
+  Process* process = pid == 0 ? &call.process : call.kernel.processes.find(pid);
+  if (process == nullptr) return fail(ESRCH);
+  return process;
+}
+
+bool group_exists(Kernel& kernel, Pid group, std::optional<Pid> session) {
+  return std::ranges::any_of(kernel.processes.all(), [&](const auto& entry) {
+    return entry.second.group == group && entry.second.session == session.value_or(entry.second.session);
+  });
+}
+
+SyscallResult sys_getpid(Call& call) { return call.process.pid; }
+SyscallResult sys_gettid(Call& call) { return call.thread.tid; }
+SyscallResult sys_getppid(Call& call) {
+  return call.process.parent != nullptr ? call.process.parent->pid : 1;
+}
+SyscallResult sys_getpgrp(Call& call) { return call.process.group; }
+SyscallResult sys_getpgid(Call& call, Pid pid) { return TRY(process_or_self(call, pid))->group; }
+SyscallResult sys_getsid(Call& call, Pid pid) { return TRY(process_or_self(call, pid))->session; }
+
+SyscallResult sys_setpgid(Call& call, Pid pid, Pid group) {
+  if (group < 0) return fail(EINVAL);
+  Process& process = *TRY(process_or_self(call, pid));
+  if (&process != &call.process && process.parent != &call.process) return fail(ESRCH);
+  if (group == 0) group = process.pid;
+  if (process.session != call.process.session || process.session == process.pid) return fail(EPERM);
+  if (group != process.pid && !group_exists(call.kernel, group, process.session)) return fail(EPERM);
+  process.group = group;
+  return 0;
+}
+
+SyscallResult sys_setsid(Call& call) {
+  if (group_exists(call.kernel, call.process.pid, std::nullopt)) return fail(EPERM);
+  return call.process.session = call.process.group = call.process.pid;
+}
+
+template <auto kHostId>
+SyscallResult sys_get_id(Call& /*call*/) {
+  return kHostId();
+}
+
+template <auto kHostId>
+SyscallResult sys_get_ids(Call& call, VirtAddr real, VirtAddr effective, VirtAddr saved) {
+  for (const VirtAddr address : {real, effective, saved}) TRY(call.user.write(address, kHostId()));
+  return 0;
+}
+
+// A guest can become only who it already is.
+template <auto kHostId, class... Ids>
+SyscallResult sys_set_ids(Call& /*call*/, Ids... ids) {
+  return ((ids == -1 || static_cast<u32>(ids) == kHostId()) && ...) ? SyscallResult(0) : fail(EPERM);
+}
+
+SyscallResult sys_getgroups(Call& call, int room, VirtAddr list) {
+  std::vector<gid_t> groups(static_cast<u64>(TRY(from_host(getgroups(0, nullptr)))));
+  TRY(from_host(getgroups(static_cast<int>(groups.size()), groups.data())));
+  if (room == 0) return groups.size();
+  if (room < std::ssize(groups)) return fail(EINVAL);
+  TRY(call.user.write_bytes(list,
+                            {reinterpret_cast<const u8*>(groups.data()), groups.size() * sizeof(gid_t)}));
+  return groups.size();
+}
+
+SyscallResult sys_not_permitted(Call& /*call*/) { return fail(EPERM); }
+// For what programs probe for and do without, which is not worth a line in the summary.
+SyscallResult sys_quietly_absent(Call& /*call*/) { return fail(ENOSYS); }
+
+SyscallResult sys_capget(Call& call, VirtAddr header, VirtAddr data) {
+  if (TRY(call.user.read<u32>(header)) != _LINUX_CAPABILITY_VERSION_3) {
+    TRY(call.user.write<u32>(header, _LINUX_CAPABILITY_VERSION_3));
+    return data ? fail(EINVAL) : SyscallResult(0);
+  }
+  TRY(call.user.write_if_wanted(data, std::array<__user_cap_data_struct, 2>{}));
+  return 0;
+}
+
+SyscallResult sys_uname(Call& call, VirtAddr address) {
+  TRY(call.user.write(address, utsname{"Linux", "faultline", "6.1.0-faultline", "#1", "x86_64", "(none)"}));
+  return 0;
+}
+
+SyscallResult sys_personality(Call& /*call*/, u32 /*persona*/) { return 0; }
+
+SyscallResult sys_set_tid_address(Call& call, VirtAddr address) {
+  call.thread.clear_on_exit = address;
+  return call.thread.tid;
+}
+
+SyscallResult sys_set_robust_list(Call& call, VirtAddr head, u64 size) {
+  if (size != kRobustListSize) return fail(EINVAL);
+  call.thread.robust_list = head;
+  return 0;
+}
+
+SyscallResult sys_arch_prctl(Call& call, int code, VirtAddr address) {
+  Registers registers = call.kernel.machine.cpu.registers();
+  u64& base = code == ARCH_SET_FS || code == ARCH_GET_FS ? registers.fs_base : registers.gs_base;
+  if (code == ARCH_GET_FS || code == ARCH_GET_GS)
+    return call.user.write(address, base).map([] { return u64{0}; });
+  if (code != ARCH_SET_FS && code != ARCH_SET_GS) return fail(EINVAL);
+  if (address.page() >= layout::kUser.end) return fail(EPERM);
+  base = address.value;
+  call.kernel.machine.cpu.set_registers(registers);
+  return 0;
+}
+
+Result<> set_name(Call& call, VirtAddr address) {
+  TaskName name{};
+  for (u64 i = 0; i + 1 < name.size() && (i == 0 || name[i - 1] != '\0'); ++i) {
+    name[i] = TRY(call.user.read<char>(address + i));
+  }
+  call.thread.name = name.data();
+  if (call.thread.tid == call.process.pid) call.process.name = call.thread.name;
+  return {};
+}
+
+SyscallResult sys_prctl(Call& call, int option, u64 value) {
+  TaskName name{};
+  switch (option) {
+    case PR_SET_NAME:
+      TRY(set_name(call, VirtAddr(value)));
+      return 0;
+    case PR_GET_NAME:
+      call.thread.name.copy(name.data(), name.size() - 1);
+      TRY(call.user.write(VirtAddr(value), name));
+      return 0;
+    case PR_SET_PDEATHSIG:
+      if (value > kLastSignal) return fail(EINVAL);
+      call.process.parent_death_signal = static_cast<int>(value);
+      return 0;
+    case PR_GET_PDEATHSIG:
+      TRY(call.user.write(VirtAddr(value), call.process.parent_death_signal));
+      return 0;
+    case PR_SET_CHILD_SUBREAPER:
+      call.process.adopts_orphans = value != 0;
+      return 0;
+    case PR_GET_DUMPABLE:
+    case PR_GET_NO_NEW_PRIVS:
+      return 1;
+    case PR_SET_DUMPABLE:
+    case PR_SET_NO_NEW_PRIVS:
+    case PR_SET_TIMERSLACK:
+    case PR_CAPBSET_READ:
+      return 0;
+    default:
+      return fail(EINVAL);
+  }
+}
+
+}  // namespace
+
+void add_identity_calls(SyscallTable& table) {
+  table.add<sys_getpid>(SYS_getpid);
+  table.add<sys_gettid>(SYS_gettid);
+  table.add<sys_getppid>(SYS_getppid);
+  table.add<sys_getpgrp>(SYS_getpgrp);
+  table.add<sys_getpgid>(SYS_getpgid);
+  table.add<sys_getsid>(SYS_getsid);
+  table.add<sys_setpgid>(SYS_setpgid);
+  table.add<sys_setsid>(SYS_setsid);
+  table.add<sys_get_id<getuid>>(SYS_getuid);
+  table.add<sys_get_id<geteuid>>(SYS_geteuid);
+  table.add<sys_get_id<getgid>>(SYS_getgid);
+  table.add<sys_get_id<getegid>>(SYS_getegid);
+  table.add<sys_get_ids<getuid>>(SYS_getresuid);
+  table.add<sys_get_ids<getgid>>(SYS_getresgid);
+  table.add<sys_set_ids<getuid, int>>(SYS_setuid);
+  table.add<sys_set_ids<getgid, int>>(SYS_setgid);
+  table.add<sys_set_ids<getuid, int, int>>(SYS_setreuid);
+  table.add<sys_set_ids<getgid, int, int>>(SYS_setregid);
+  table.add<sys_set_ids<getuid, int, int, int>>(SYS_setresuid);
+  table.add<sys_set_ids<getgid, int, int, int>>(SYS_setresgid);
+  table.add<sys_getgroups>(SYS_getgroups);
+  table.add<sys_not_permitted>(SYS_setgroups);
+  table.add<sys_not_permitted>(SYS_capset);
+  table.add<sys_capget>(SYS_capget);
+  table.add<sys_uname>(SYS_uname);
+  table.add<sys_personality>(SYS_personality);
+  table.add<sys_set_tid_address>(SYS_set_tid_address);
+  table.add<sys_set_robust_list>(SYS_set_robust_list);
+  table.add<sys_quietly_absent>(SYS_rseq);
+  table.add<sys_arch_prctl>(SYS_arch_prctl);
+  table.add<sys_prctl>(SYS_prctl);
+}
+
+}  // namespace faultline

@@ -1,0 +1,248 @@
+// The calls that shape an address space. None of them touches a page unless asked to.
+#include "kernel/syscall/memory_calls.hpp"
+
+#include <sys/mman.h>
+
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr PageRange kLowTwoGigabytes{Vpn(0x40000), Vpn(0x80000)};
+constexpr int kProtSem = 0x8;
+constexpr u64 kHugePagePages = 512;
+
+Protection protection_from(int bits) {
+  return {(bits & PROT_READ) != 0, (bits & PROT_WRITE) != 0, (bits & PROT_EXEC) != 0};
+}
+
+bool in_user_space(Vpn first, u64 pages) {
+  return first >= layout::kUser.first && first <= layout::kUser.end && pages <= layout::kUser.end - first;
+}
+
+Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags) {
+  const Vpn wanted = hint.page();
+  if ((flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) != 0) {
+    if (hint.offset() != 0) return fail(EINVAL);
+    if (!in_user_space(wanted, pages)) return fail(wanted < layout::kUser.first ? EPERM : ENOMEM);
+    if ((flags & MAP_FIXED_NOREPLACE) != 0 && !space.regions.is_free({wanted, wanted + pages}))
+      return fail(EEXIST);
+    return wanted;
+  }
+  if (in_user_space(wanted, pages) && space.regions.is_free({wanted, wanted + pages})) return wanted;
+
+  // Like Linux, it aligns a whole number of huge pages.
+  const u64 slack = (flags & MAP_ANONYMOUS) != 0 && pages % kHugePagePages == 0 ? kHugePagePages - 1 : 0;
+  const std::optional<Vpn> gap =
+      space.regions.find_gap(pages + slack, (flags & MAP_32BIT) != 0 ? kLowTwoGigabytes : layout::kUser);
+  if (!gap) return fail(ENOMEM);
+  return Vpn((gap->value + slack) & ~slack);
+}
+
+// Fills in where a new region's pages come from.
+Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd, u64 offset) {
+  const Mappable source = (flags & MAP_ANONYMOUS) != 0 ? Mappable{.writable = true}
+                                                       : TRY(call.kernel.fs.mappable(call.process, fd));
+  region.may_write = !region.shared || source.writable;
+  if (!source.readable || (region.protection.write && !region.may_write)) return fail(EACCES);
+  if (region.grows_down && (region.shared || source.file)) return fail(EINVAL);
+  if (source.file) {
+    if (offset / kPageSize + pages > kNever / 2 / kPageSize) return fail(EOVERFLOW);
+    region.object = source.file;
+    region.object_page = offset / kPageSize;
+    region.name = source.path;
+  } else if (region.shared) {
+    region.object = std::make_shared<AnonymousObject>(call.kernel.vm, pages);
+    region.name = "/dev/zero (deleted)";
+  }
+  return {};
+}
+
+SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, int flags, int fd, u64 offset) {
+  AddressSpace& space = *call.process.space;
+  const int type = flags & MAP_TYPE;
+  const u64 pages = pages_for(length);
+  if (offset % kPageSize != 0) return fail(EINVAL);
+  if (type == MAP_SHARED_VALIDATE && (flags & MAP_SYNC) != 0) return fail(EOPNOTSUPP);
+  if ((flags & MAP_HUGETLB) != 0) return fail((flags & MAP_ANONYMOUS) != 0 ? ENOMEM : EINVAL);
+
+  Region region{.protection = protection_from(protection),
+                .shared = type != MAP_PRIVATE,
+                .grows_down = (flags & MAP_GROWSDOWN) != 0,
+                .locked = (flags & MAP_LOCKED) != 0 || space.lock_new_regions};
+  TRY(choose_source(call, region, pages, flags, fd, offset));
+  if (length == 0 || (type != MAP_PRIVATE && type != MAP_SHARED && type != MAP_SHARED_VALIDATE))
+    return fail(EINVAL);
+  const Vpn first = TRY(choose_address(space, hint, pages, flags));
+  const PageRange range = region.range = {first, first + pages};
+  TRY(check_room(call, space.regions.covers(range) ? 0 : pages));
+  if (region.locked && !check_lockable(call, pages)) return fail(EAGAIN);
+
+  const bool wanted_now = region.locked || (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE;
+  space.map(std::move(region));
+  if (wanted_now) populate(call, range);
+  return start_of(first).value;
+}
+
+SyscallResult sys_munmap(Call& call, VirtAddr address, u64 length) {
+  if (length == 0) return fail(EINVAL);
+  const PageRange range = TRY(pages_of(address, length, EINVAL));
+  const Region* around = call.process.space->regions.find(range.first);
+  if (around != nullptr && around->range.first < range.first && range.end < around->range.end)
+    TRY(check_room(call, 0));
+  call.process.space->unmap(range);
+  return 0;
+}
+
+// As on Linux, the regions before the first that cannot be changed stay changed.
+SyscallResult sys_mprotect(Call& call, VirtAddr address, u64 length, int bits) {
+  AddressSpace& space = *call.process.space;
+  PageRange range = TRY(pages_of(address, length, ENOMEM));
+  if ((bits & ~(PROT_READ | PROT_WRITE | PROT_EXEC | kProtSem | PROT_GROWSDOWN)) != 0) return fail(EINVAL);
+  if (const Region* stack = space.regions.find(range.first);
+      stack != nullptr && (bits & PROT_GROWSDOWN) != 0) {
+    if (!stack->grows_down) return fail(EINVAL);
+    range.first = stack->range.first;
+  }
+  const Protection protection = protection_from(bits);
+  for (Vpn next = range.first; next < range.end;) {
+    const Region* region = space.regions.find(next);
+    if (region == nullptr) return fail(ENOMEM);
+    if (protection.write && !region->may_write) return fail(EACCES);
+    const PageRange part{next, std::min(range.end, region->range.end)};
+    next = part.end;
+    if (region->protection == protection) continue;
+    if (part.size() < region->range.size()) TRY(check_room(call, 0));
+    const bool locked = region->locked;
+    space.change(part, [&](Region& changed) { changed.protection = protection; });
+    if (locked) populate(call, part);
+  }
+  return 0;
+}
+
+// The part of one region that `range` names, resized and placed at `to`.
+Region relocated(const Region& region, PageRange range, Vpn to, u64 pages) {
+  Region copy = region;
+  copy.object_page = region.object ? region.object_index(range.first) : 0;
+  copy.range = {to, to + pages};
+  return copy;
+}
+
+Result<> check_remap(PageRange old, u64 pages, int flags, VirtAddr target) {
+  const bool fixed = (flags & MREMAP_FIXED) != 0;
+  const bool keep = (flags & MREMAP_DONTUNMAP) != 0;
+  if ((flags & ~(MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP)) != 0 || pages == 0 ||
+      pages > layout::kUser.size() || ((fixed || keep) && (flags & MREMAP_MAYMOVE) == 0) ||
+      (keep && pages != old.size())) {
+    return fail(EINVAL);
+  }
+  const bool overlaps = target.page() < old.end && old.first < target.page() + pages;
+  if (fixed && (target.offset() != 0 || !in_user_space(target.page(), pages) || overlaps))
+    return fail(EINVAL);
+  return {};
+}
+
+SyscallResult sys_mremap(Call& call, VirtAddr address, u64 old_length, u64 length, int flags,
+                         VirtAddr target) {
+  AddressSpace& space = *call.process.space;
+  const PageRange old = TRY(pages_of(address, old_length, EINVAL));
+  const u64 pages = pages_for(length);
+  TRY(check_remap(old, pages, flags, target));
+  const Region* region = space.regions.find(old.first);
+  if (region == nullptr) return fail(EFAULT);
+
+  const bool must_move = (flags & (MREMAP_FIXED | MREMAP_DONTUNMAP)) != 0;
+  const PageRange kept{old.first, old.first + std::min(pages, old.size())};
+  if (!must_move && pages <= old.size()) {
+    space.unmap({kept.end, old.end});
+    return address.value;
+  }
+  if (old.size() == 0 && !region->shared) return fail(EINVAL);
+  if (kept.end > region->range.end) return fail(EFAULT);
+  TRY(check_room(call, pages - kept.size()));
+  if (region->locked && !check_lockable(call, pages - kept.size())) return fail(EAGAIN);
+
+  const PageRange growth{old.end, old.first + pages};
+  const bool in_place =
+      !must_move && old.size() > 0 && growth.end <= layout::kUser.end && space.regions.is_free(growth);
+  if (!in_place && (flags & MREMAP_MAYMOVE) == 0) return fail(ENOMEM);
+  const bool fixed = (flags & MREMAP_FIXED) != 0;
+  const Vpn to = in_place
+                     ? old.first
+                     : TRY(choose_address(space, fixed ? target : VirtAddr(), pages, fixed ? MAP_FIXED : 0));
+  const bool locked = region->locked;
+  if (in_place) {
+    space.map(relocated(*region, growth, growth.first, growth.size()));
+  } else {
+    space.map(relocated(*region, kept, to, pages));
+    space.move_pages(kept, to);
+    if ((flags & MREMAP_DONTUNMAP) == 0) space.unmap(old);
+  }
+  if (locked) populate(call, {to, to + pages});
+  return start_of(to).value;
+}
+
+// Failure is not an error: it gives the break as it was.
+SyscallResult sys_brk(Call& call, VirtAddr end) {
+  AddressSpace& space = *call.process.space;
+  if (end < space.heap_start || end.page() >= layout::kUser.end) return space.heap_end.value;
+  const Vpn old_end(pages_for(space.heap_end.value));
+  const Vpn new_end(pages_for(end.value));
+  if (new_end < old_end) space.unmap({new_end, old_end});
+  if (new_end > old_end) {
+    const bool fits = end - space.heap_start <= call.process.limits[RLIMIT_DATA].rlim_cur &&
+                      space.regions.is_free({old_end, new_end + 1}) && check_room(call, new_end - old_end) &&
+                      (!space.lock_new_regions || check_lockable(call, new_end - old_end));
+    if (!fits) return space.heap_end.value;
+    space.map({.range = {old_end, new_end},
+               .protection = {true, true},
+               .locked = space.lock_new_regions,
+               .name = "[heap]"});
+  }
+  return (space.heap_end = end).value;
+}
+
+}  // namespace
+
+Result<PageRange> pages_of(VirtAddr address, u64 length, int if_too_long) {
+  if (address.offset() != 0) return fail(EINVAL);
+  const PageRange range{address.page(), address.page() + pages_for(length)};
+  if (range.end > layout::kUser.end) return fail(if_too_long);
+  return range;
+}
+
+Result<> check_room(Call& call, u64 pages) {
+  const RegionMap& regions = call.process.space->regions;
+  if (regions.size() >= layout::kMaxRegions) {
+    return call.refuse(ENOMEM,
+                       "more than " + std::to_string(layout::kMaxRegions) + " regions in one process");
+  }
+  if (pages > 0 && regions.pages() + pages > call.process.limits[RLIMIT_AS].rlim_cur / kPageSize)
+    return fail(ENOMEM);
+  return {};
+}
+
+void populate(Call& call, PageRange range) {
+  const RegionMap& regions = call.process.space->regions;
+  for (Vpn next = range.first; next < range.end;) {
+    const Region* region = regions.at_or_above(next);
+    if (region == nullptr) return;
+    const Vpn end = std::min(range.end, region->range.end);
+    const Access access = region->protection.write && !region->shared ? Access::Write : Access::Read;
+    next = std::max(next, region->range.first);
+    while (next < end && !call.kernel.stopping() &&
+           call.kernel.machine.mmu.translate(next, access) != nullptr)
+      ++next;
+    next = std::max(next, end);
+  }
+}
+
+void add_memory_calls(SyscallTable& table) {
+  table.add<sys_mmap>(SYS_mmap);
+  table.add<sys_munmap>(SYS_munmap);
+  table.add<sys_mprotect>(SYS_mprotect);
+  table.add<sys_mremap>(SYS_mremap);
+  table.add<sys_brk>(SYS_brk);
+}
+
+}  // namespace faultline

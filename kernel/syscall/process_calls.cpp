@@ -1,0 +1,192 @@
+// The life of processes: clone, exec, exit and wait.
+#include <fcntl.h>
+#include <linux/sched.h>
+#include <sys/wait.h>
+
+#include <climits>
+
+#include "kernel/kernel.hpp"
+#include "kernel/proc/clone.hpp"
+#include "kernel/proc/exec.hpp"
+#include "kernel/syscall/dispatch.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr u64 kLongestArgument = 32 * kPageSize;
+constexpr u64 kAllArguments = 2 << 20;
+constexpr u64 kNamespaces = CLONE_NEWNS | CLONE_NEWCGROUP | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWUSER |
+                            CLONE_NEWPID | CLONE_NEWNET | CLONE_INTO_CGROUP;
+
+// After vfork() the parent sleeps until the child stops using its memory, and only SIGKILL ends that early.
+SyscallResult start_child(Call& call, const CloneRequest& request, VirtAddr parent_tid) {
+  if (!call.resumed()) {
+    if ((request.flags & kNamespaces) != 0)
+      return call.refuse(EPERM, "a namespace, which this kernel does not have");
+    if ((request.flags & CLONE_PIDFD) != 0 || request.exit_signal > kLastSignal) return fail(EINVAL);
+    const Pid child = TRY(clone_thread(call.kernel, call.thread, request));
+    if ((request.flags & CLONE_PARENT_SETTID) != 0) (void)call.user.write(parent_tid, child);
+    call.progress() = static_cast<u64>(child);
+  }
+  const Process* child = call.kernel.processes.find(static_cast<Pid>(call.progress()));
+  if (child == nullptr || !child->in_vfork) return call.progress();
+  call.block_during_call(~SignalSet{0});
+  call.wait_on(call.process.child_changed);
+  return call.sleep();
+}
+
+SyscallResult sys_fork(Call& call) { return start_child(call, {}, {}); }
+SyscallResult sys_vfork(Call& call) { return start_child(call, {CLONE_VM | CLONE_VFORK}, {}); }
+
+SyscallResult sys_clone(Call& call, u64 flags, VirtAddr stack, VirtAddr parent_tid, VirtAddr child_tid,
+                        u64 tls) {
+  return start_child(call, {flags & 0xffffff00, static_cast<int>(flags & CSIGNAL), stack, child_tid, tls},
+                     parent_tid);
+}
+
+SyscallResult sys_clone3(Call& call, VirtAddr address, u64 size) {
+  if (call.resumed()) return start_child(call, {}, {});
+  if (size < CLONE_ARGS_SIZE_VER0) return fail(EINVAL);
+  if (size > kPageSize) return fail(E2BIG);
+  clone_args args{};
+  TRY(call.user.read_bytes(address, {reinterpret_cast<u8*>(&args), std::min(size, sizeof args)}));
+  if ((args.stack == 0) != (args.stack_size == 0) || args.set_tid_size != 0 ||
+      args.exit_signal > kLastSignal) {
+    return fail(EINVAL);
+  }
+  return start_child(call,
+                     {args.flags, static_cast<int>(args.exit_signal), VirtAddr(args.stack + args.stack_size),
+                      VirtAddr(args.child_tid), args.tls},
+                     VirtAddr(args.parent_tid));
+}
+
+// Reads argv or envp, and takes its size out of `room`.
+Result<std::vector<std::string>> read_strings(const UserMemory& user, VirtAddr list, u64& room) {
+  std::vector<std::string> strings;
+  for (; list; list += sizeof(VirtAddr)) {
+    const VirtAddr address = TRY(user.read<VirtAddr>(list));
+    if (!address) break;
+    Result<std::string> text = user.read_string(address, kLongestArgument);
+    if (!text) return fail(text.error().code == EFAULT ? EFAULT : E2BIG);
+    const u64 size = text->size() + 1 + sizeof(VirtAddr);
+    if (size > room) return fail(E2BIG);
+    room -= size;
+    strings.push_back(std::move(*text));
+  }
+  return strings;
+}
+
+SyscallResult sys_execveat(Call& call, int directory, UserString path, VirtAddr arguments,
+                           VirtAddr environment, int flags) {
+  u64 room = kAllArguments;
+  ExecRequest request{directory, TRY(call.user.read_string(path.address, PATH_MAX)), flags};
+  request.arguments = TRY(read_strings(call.user, arguments, room));
+  request.environment = TRY(read_strings(call.user, environment, room));
+  const ExecResult<void> result = exec(call.kernel, call.thread, std::move(request));
+  return result ? SyscallResult(0) : fail(result.error().code);
+}
+
+SyscallResult sys_execve(Call& call, UserString path, VirtAddr arguments, VirtAddr environment) {
+  return sys_execveat(call, AT_FDCWD, path, arguments, environment, 0);
+}
+
+SyscallResult sys_exit(Call& call, int status) {
+  call.kernel.processes.exit_thread(call.thread, W_EXITCODE(status & 0xff, 0));
+  return fail(kNoReturn);
+}
+
+SyscallResult sys_exit_group(Call& call, int status) {
+  call.kernel.processes.exit(call.process, W_EXITCODE(status & 0xff, 0));
+  return fail(kNoReturn);
+}
+
+int change_code(int status) {
+  return WIFCONTINUED(status) ? CLD_CONTINUED
+         : WIFSTOPPED(status) ? CLD_STOPPED
+         : WIFEXITED(status)  ? CLD_EXITED
+                              : CLD_KILLED;
+}
+
+bool has_news(const Process& child, int options) {
+  if (!child.wait_status) return false;
+  return (options & (child.is_zombie()                ? WEXITED
+                     : WIFSTOPPED(*child.wait_status) ? WSTOPPED
+                                                      : WCONTINUED)) != 0;
+}
+
+// The first selected child with a change to report, or null if none has. Fails with ECHILD if none is
+// selected.
+Result<Process*> changed_child(const Process& parent, idtype_t by, Pid id, int options) {
+  bool any = false;
+  for (auto next = by == P_PID ? parent.children.find(id) : parent.children.begin();
+       next != parent.children.end(); ++next) {
+    Process& child = *next->second;
+    if (by == P_PID && child.pid != id) break;
+    if (by == P_PGID && child.group != (id == 0 ? parent.group : id)) continue;
+    if ((options & __WALL) == 0 && (child.exit_signal != SIGCHLD) != ((options & __WCLONE) != 0)) continue;
+    if (has_news(child, options)) return &child;
+    any = any || !child.is_zombie();
+  }
+  return any ? Result<Process*>(nullptr) : fail(ECHILD);
+}
+
+Result<> collect(Call& call, Process& child, int options, VirtAddr usage_address) {
+  Usage usage = child.usage;
+  usage += child.children_usage;
+  if ((options & WNOWAIT) == 0)
+    child.is_zombie() ? call.kernel.processes.reap(child) : child.wait_status.reset();
+  return call.user.write_if_wanted(usage_address, to_rusage(usage));
+}
+
+SyscallResult await_child(Call& call, int options) {
+  if ((options & WNOHANG) != 0) return 0;
+  call.wait_on(call.process.child_changed);
+  return call.sleep();
+}
+
+constexpr int kWaitOptions =
+    static_cast<int>(WNOHANG | WUNTRACED | WCONTINUED | __WNOTHREAD | __WCLONE | __WALL);
+
+SyscallResult sys_wait4(Call& call, Pid which, VirtAddr status_address, int options, VirtAddr usage) {
+  if ((options & ~kWaitOptions) != 0) return fail(EINVAL);
+  if (which == INT_MIN) return fail(ESRCH);
+  const idtype_t by = which == -1 ? P_ALL : which > 0 ? P_PID : P_PGID;
+  Process* child = TRY(changed_child(call.process, by, std::abs(which), options | WEXITED));
+  if (child == nullptr) return await_child(call, options);
+  const Pid pid = child->pid;
+  const int status = *child->wait_status;
+  TRY(collect(call, *child, options, usage));
+  TRY(call.user.write_if_wanted(status_address, status));
+  return pid;
+}
+
+SyscallResult sys_waitid(Call& call, int by, Pid id, VirtAddr info_address, int options, VirtAddr usage) {
+  if (by < P_ALL || by > P_PGID || (options & ~(kWaitOptions | WEXITED | WNOWAIT)) != 0 ||
+      (options & (WEXITED | WSTOPPED | WCONTINUED)) == 0) {
+    return fail(EINVAL);
+  }
+  Process* child = TRY(changed_child(call.process, static_cast<idtype_t>(by), id, options));
+  const siginfo_t info =
+      child == nullptr ? siginfo_t{} : child_info(*child, SIGCHLD, change_code(*child->wait_status));
+  if (child == nullptr) TRY(await_child(call, options));
+  if (child != nullptr) TRY(collect(call, *child, options, usage));
+  TRY(call.user.write_if_wanted(info_address, info));
+  return 0;
+}
+
+}  // namespace
+
+void add_process_calls(SyscallTable& table) {
+  table.add<sys_fork>(SYS_fork);
+  table.add<sys_vfork>(SYS_vfork);
+  table.add<sys_clone>(SYS_clone);
+  table.add<sys_clone3>(SYS_clone3);
+  table.add<sys_execve>(SYS_execve);
+  table.add<sys_execveat>(SYS_execveat);
+  table.add<sys_exit>(SYS_exit);
+  table.add<sys_exit_group>(SYS_exit_group);
+  table.add<sys_wait4>(SYS_wait4);
+  table.add<sys_waitid>(SYS_waitid);
+}
+
+}  // namespace faultline

@@ -1,0 +1,194 @@
+// What a process has used and may use, of this machine and not the host's.
+#include <sched.h>
+#include <sys/random.h>
+#include <sys/sysinfo.h>
+#include <sys/times.h>
+
+#include "kernel/kernel.hpp"
+#include "kernel/syscall/dispatch.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr Nanoseconds kClockTick = 10 * kMillisecond;
+constexpr u64 kMostRandomBytes = 32 << 20;
+
+Result<Process*> process_of_thread(Call& call, Pid tid) {
+  Thread* thread = tid == 0 ? &call.thread : call.kernel.processes.find_thread(tid);
+  if (thread == nullptr) return fail(tid < 0 ? EINVAL : ESRCH);
+  return &thread->process;
+}
+
+Usage usage_so_far(Call& call) {
+  call.kernel.scheduler.account();
+  Usage usage = call.process.usage;
+  usage.peak_resident = std::max(usage.peak_resident, call.process.space->peak_resident);
+  return usage;
+}
+
+SyscallResult sys_prlimit64(Call& call, Pid pid, u32 resource, VirtAddr wanted, VirtAddr old) {
+  if (resource >= RLIM_NLIMITS) return fail(EINVAL);
+  Process& process = *TRY(process_of_thread(call, pid));
+  const rlimit before = process.limits[resource];
+  if (wanted) {
+    const rlimit limit = TRY(call.user.read<rlimit>(wanted));
+    if (limit.rlim_cur > limit.rlim_max) return fail(EINVAL);
+    if (limit.rlim_max > before.rlim_max) return fail(EPERM);
+    process.limits[resource] = limit;
+    if (resource == RLIMIT_STACK) process.space->stack_limit = pages_for(limit.rlim_cur);
+  }
+  TRY(call.user.write_if_wanted(old, before));
+  return 0;
+}
+
+SyscallResult sys_getrlimit(Call& call, u32 resource, VirtAddr limit) {
+  return limit ? sys_prlimit64(call, 0, resource, {}, limit) : fail(EFAULT);
+}
+
+SyscallResult sys_setrlimit(Call& call, u32 resource, VirtAddr limit) {
+  return limit ? sys_prlimit64(call, 0, resource, limit, {}) : fail(EFAULT);
+}
+
+SyscallResult sys_getrusage(Call& call, int who, VirtAddr address) {
+  if (who != RUSAGE_SELF && who != RUSAGE_THREAD && who != RUSAGE_CHILDREN) return fail(EINVAL);
+  TRY(call.user.write(address,
+                      to_rusage(who == RUSAGE_CHILDREN ? call.process.children_usage : usage_so_far(call))));
+  return 0;
+}
+
+SyscallResult sys_times(Call& call, VirtAddr address) {
+  const auto ticks = [](Nanoseconds time) { return static_cast<clock_t>(time / kClockTick); };
+  const Usage own = usage_so_far(call);
+  const Usage& children = call.process.children_usage;
+  TRY(call.user.write_if_wanted(address, tms{ticks(own.user_time), ticks(own.system_time),
+                                             ticks(children.user_time), ticks(children.system_time)}));
+  return call.kernel.scheduler.now() / kClockTick;
+}
+
+SyscallResult sys_sysinfo(Call& call, VirtAddr address) {
+  const Vm& vm = call.kernel.vm;
+  struct sysinfo info {};
+  info.uptime = static_cast<long>(call.kernel.scheduler.now() / kSecond);
+  info.totalram = vm.frames.total() * kPageSize;
+  info.freeram = vm.frames.free_count() * kPageSize;
+  info.totalswap = vm.swap.capacity() * kPageSize;
+  info.freeswap = (vm.swap.capacity() - vm.swap.used()) * kPageSize;
+  info.procs = static_cast<u16>(call.kernel.processes.thread_count());
+  info.mem_unit = 1;
+  TRY(call.user.write(address, info));
+  return 0;
+}
+
+SyscallResult sys_getrandom(Call& call, VirtAddr buffer, u64 length, u32 flags) {
+  if ((flags & ~(GRND_NONBLOCK | GRND_RANDOM | GRND_INSECURE)) != 0) return fail(EINVAL);
+  std::vector<u8> bytes(std::min(length, kMostRandomBytes));
+  call.kernel.random.fill(bytes);
+  const u64 written = call.user.write_some(buffer, bytes);
+  return written == 0 && length > 0 ? fail(EFAULT) : SyscallResult(written);
+}
+
+SyscallResult sys_getpriority(Call& call, int which, Pid who) {
+  if (which < PRIO_PROCESS || which > PRIO_USER) return fail(EINVAL);
+  return 20 - TRY(process_of_thread(call, which == PRIO_PROCESS ? who : 0))->nice;
+}
+
+SyscallResult sys_setpriority(Call& call, int which, Pid who, int nice) {
+  if (which < PRIO_PROCESS || which > PRIO_USER) return fail(EINVAL);
+  TRY(process_of_thread(call, which == PRIO_PROCESS ? who : 0))->nice = std::clamp(nice, -20, 19);
+  return 0;
+}
+
+SyscallResult sys_sched_yield(Call& call) {
+  call.kernel.scheduler.yield();
+  return 0;
+}
+
+SyscallResult sys_sched_getaffinity(Call& call, Pid tid, u32 size, VirtAddr mask) {
+  if (size == 0 || size % sizeof(u64) != 0) return fail(EINVAL);
+  TRY(process_of_thread(call, tid));
+  TRY(call.user.write<u64>(mask, 1));
+  return sizeof(u64);
+}
+
+SyscallResult sys_sched_setaffinity(Call& call, Pid tid, u32 size, VirtAddr mask) {
+  TRY(process_of_thread(call, tid));
+  return size > 0 && (TRY(call.user.read<u8>(mask)) & 1) != 0 ? SyscallResult(0) : fail(EINVAL);
+}
+
+SyscallResult sys_getcpu(Call& call, VirtAddr cpu, VirtAddr node) {
+  TRY(call.user.write_if_wanted<u32>(cpu, 0));
+  TRY(call.user.write_if_wanted<u32>(node, 0));
+  return 0;
+}
+
+SyscallResult sys_sched_getscheduler(Call& call, Pid tid) {
+  TRY(process_of_thread(call, tid));
+  return SCHED_OTHER;
+}
+
+SyscallResult sys_sched_setscheduler(Call& call, Pid tid, int policy) {
+  TRY(process_of_thread(call, tid));
+  return policy == SCHED_OTHER || policy == SCHED_BATCH || policy == SCHED_IDLE ? SyscallResult(0)
+                                                                                : fail(EPERM);
+}
+
+SyscallResult sys_sched_getparam(Call& call, Pid tid, VirtAddr parameters) {
+  TRY(process_of_thread(call, tid));
+  TRY(call.user.write(parameters, sched_param{}));
+  return 0;
+}
+
+template <u64 kRealTimeBound>
+SyscallResult sys_sched_priority_bound(Call& /*call*/, int policy) {
+  return policy == SCHED_FIFO || policy == SCHED_RR ? kRealTimeBound : 0;
+}
+
+// One CPU sees its own writes in order, so every barrier is met already.
+SyscallResult sys_membarrier(Call& /*call*/, int command) { return command == 0 ? 0x7f : 0; }
+
+}  // namespace
+
+rusage to_rusage(const Usage& usage) {
+  rusage result{};
+  result.ru_utime = to_timeval(usage.user_time);
+  result.ru_stime = to_timeval(usage.system_time);
+  result.ru_maxrss = static_cast<long>(usage.peak_resident * kPageSize / 1024);
+  result.ru_minflt = static_cast<long>(usage.minor_faults);
+  result.ru_majflt = static_cast<long>(usage.major_faults);
+  result.ru_nvcsw = static_cast<long>(usage.voluntary_switches);
+  result.ru_nivcsw = static_cast<long>(usage.involuntary_switches);
+  return result;
+}
+
+// As on Linux, SIGXCPU comes each second past the soft limit, and SIGKILL at the hard one.
+void enforce_cpu_limit(Kernel& kernel, Process& process) {
+  rlimit& limit = process.limits[RLIMIT_CPU];
+  const u64 seconds = (process.usage.user_time + process.usage.system_time) / kSecond;
+  if (seconds < limit.rlim_cur) return;
+  (void)kernel.signals.send(process, signal_info(seconds >= limit.rlim_max ? SIGKILL : SIGXCPU, SI_KERNEL));
+  limit.rlim_cur = std::min(seconds + 1, limit.rlim_max);
+}
+
+void add_resource_calls(SyscallTable& table) {
+  table.add<sys_prlimit64>(SYS_prlimit64);
+  table.add<sys_getrlimit>(SYS_getrlimit);
+  table.add<sys_setrlimit>(SYS_setrlimit);
+  table.add<sys_getrusage>(SYS_getrusage);
+  table.add<sys_times>(SYS_times);
+  table.add<sys_sysinfo>(SYS_sysinfo);
+  table.add<sys_getrandom>(SYS_getrandom);
+  table.add<sys_getpriority>(SYS_getpriority);
+  table.add<sys_setpriority>(SYS_setpriority);
+  table.add<sys_sched_yield>(SYS_sched_yield);
+  table.add<sys_sched_getaffinity>(SYS_sched_getaffinity);
+  table.add<sys_sched_setaffinity>(SYS_sched_setaffinity);
+  table.add<sys_getcpu>(SYS_getcpu);
+  table.add<sys_sched_getscheduler>(SYS_sched_getscheduler);
+  table.add<sys_sched_setscheduler>(SYS_sched_setscheduler);
+  table.add<sys_sched_getparam>(SYS_sched_getparam);
+  table.add<sys_sched_priority_bound<1>>(SYS_sched_get_priority_min);
+  table.add<sys_sched_priority_bound<99>>(SYS_sched_get_priority_max);
+  table.add<sys_membarrier>(SYS_membarrier);
+}
+
+}  // namespace faultline
