@@ -5,6 +5,7 @@
 #include "tools/replay/commands.hpp"
 #include "tools/replay/variable_size.hpp"
 #include "tools/report/command.hpp"
+#include "tools/run/command.hpp"
 #include "tools/strings/commands.hpp"
 
 namespace faultline::cli {
@@ -20,6 +21,7 @@ Command program() {
   // In the order that help lists them.
   // clang-format off
   root.subcommands = {
+      run_command(),
       replay_command(),
       translate_command(),
       report_command(),

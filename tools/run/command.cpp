@@ -1,0 +1,124 @@
+#include "tools/run/command.hpp"
+
+#include <fmt/core.h>
+
+#include "kernel/vm/audit.hpp"
+#include "tools/run/host_signals.hpp"
+#include "tools/run/part.hpp"
+#include "tools/run/settings.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr int kOwnError = 125;
+
+// Notices are shown even with --quiet: they say why a guest died.
+class NoticePrinter : public EventSink {
+ public:
+  void on_event(const Moment& /*moment*/, const Event& event) override {
+    if (const auto* notice = std::get_if<event::Notice>(&event)) print(notice->text);
+  }
+  static void print(std::string_view text) {
+    std::fputs(("faultline: " + escape_terminal(text) + "\n").c_str(), stderr);
+  }
+};
+
+class Run {
+ public:
+  // Parts finish in this order.
+  Run() {
+    parts_.push_back(log_part());
+    parts_.push_back(recording_part());
+    parts_.push_back(statistics_part());
+    parts_.push_back(summary_part());
+  }
+
+  std::vector<Option> options() {
+    std::vector<Option> all = machine_options(config_);
+    const auto add = [&](const std::vector<Option>& more) {
+      all.insert(all.end(), more.begin(), more.end());
+    };
+    add(guest_options(config_));
+    add(own_options());
+    for (const auto& part : parts_) add(part->options());
+    return all;
+  }
+
+  int operator()() {
+    check_settings(config_);
+    for (Program& program : programs_) {
+      for (char** variable = environ; *variable != nullptr; ++variable)
+        program.environment.emplace_back(*variable);
+    }
+    try {
+      HostSignals::set_timeout(timeout_);
+      return run();
+    } catch (const StartError& error) {
+      NoticePrinter::print(error.what());
+      return error.status;
+    } catch (const BrokenInvariant& error) {
+      throw std::runtime_error(fmt::format("audit failed: {}", error.what()));
+    }
+  }
+
+ private:
+  std::vector<Option> own_options() {
+    return {
+        {"--timeout", "SECONDS", "Stop after this much host time, with status 124",
+         [this](const std::string& text) {
+           timeout_ = parse_duration(text);
+           if (timeout_ < kMicrosecond) throw std::invalid_argument("a timeout must be longer than 0");
+         },
+         "Guest"},
+        {"--audit", "", "Check the kernel's invariants as the run goes, and stop at the first that fails",
+         [this](const std::string&) { config_.audit = Config::Audit::Often; }, "Output"},
+        {.names = "PROGRAM",
+         .value = "PROGRAM",
+         .help = "The program, looked up on PATH, and its arguments",
+         .take = [this](const std::string& text) { programs_.front().arguments.push_back(text); },
+         .repeats = true,
+         .required = true},
+    };
+  }
+
+  int run() {
+    for (const auto& part : parts_) part->prepare(config_, programs_);
+    NoticePrinter notices;
+    const auto kernel = std::make_unique<Kernel>(config_);
+    const HostSignals signals(*kernel);
+    for (const auto& part : parts_) part->attach(*kernel);
+    kernel->events.subscribe(notices);
+    for (const Program& program : programs_) kernel->start(program);
+
+    const int status = kernel->run();
+    HostSignals::set_timeout(0);
+    if (HostSignals::timed_out())
+      NoticePrinter::print(fmt::format("stopped after {} (--timeout)", format_duration(timeout_)));
+    for (const auto& part : parts_) part->finish(*kernel, status);
+    return status;
+  }
+
+  Config config_;
+  std::vector<Program> programs_{1};
+  Nanoseconds timeout_ = 0;
+  std::vector<std::unique_ptr<RunPart>> parts_;
+};
+
+}  // namespace
+
+Command run_command() {
+  const auto run = std::make_shared<Run>();
+  return {.name = "run",
+          .summary = "Run a Linux program under demand paging",
+          .examples = {"faultline run --frames 64 -- gzip -c < big.txt > big.gz",
+                       "faultline run --frames 8 --pageout off --policy fifo --log -- ./matrix row",
+                       "faultline run --memory 2M --stats stats.json -- python3 script.py"},
+          .options = run->options(),
+          .run = [run] { return (*run)(); },
+          .error_status = kOwnError,
+          .options_come_first = true};
+}
+
+}  // namespace faultline

@@ -1,0 +1,107 @@
+#include "tools/run/narrator.hpp"
+
+#include <fmt/core.h>
+
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline {
+namespace {
+
+std::string base_name(std::string_view path) { return std::string(path.substr(path.rfind('/') + 1)); }
+
+std::string_view what_happened(FaultKind kind) {
+  static constexpr std::array<std::string_view, kFaultKinds> kWords{"never used, so zeroed in",
+                                                                    "read from its file into",
+                                                                    "read from swap into",
+                                                                    "shared, so copied into",
+                                                                    "taken back from the free pool, still in",
+                                                                    "in memory already, so only mapped to",
+                                                                    "shared no longer, so made writable in",
+                                                                    "decompressed into",
+                                                                    "only to note the use of"};
+  return kWords[static_cast<std::size_t>(kind)];
+}
+
+}  // namespace
+
+std::string Narrator::tell(const Moment& moment, const Event& event) {
+  const std::string text = sentence(moment, event);
+  if (text.empty()) return text;
+  return escape_terminal(
+      fmt::format("{:12.3f} ms  {}", static_cast<double>(moment.time) / kMillisecond, text));
+}
+
+std::string Narrator::sentence(const Moment& moment, const Event& event) {
+  const auto who = [&] { return fmt::format("process {}", moment.pid); };
+  return std::visit(
+      Overloaded{
+          [&](const event::Fault& e) { return fault(moment, e); },
+          [&](const event::Evict& e) { return eviction(e); },
+          [&](const event::WriteBack& e) { return written_ = e, std::string(); },
+          [&](const event::File& e) { return file_names_[e.number] = base_name(e.host_path), std::string(); },
+          [&](const event::Free& e) { return last_seen_at_.erase(e.page), std::string(); },
+          [&](const event::DaemonWake& e) {
+            return fmt::format("the pageout daemon wakes, with {} frames free", e.free_frames);
+          },
+          [&](const event::DaemonSleep& e) {
+            return fmt::format("the pageout daemon sleeps, with {} frames free", e.free_frames);
+          },
+          [&](const event::Fork& e) {
+            constexpr std::array kVerbs{"forks process", "lends its memory to process", "starts thread"};
+            return fmt::format("{} {} {}", who(), kVerbs[static_cast<std::size_t>(e.kind)], e.child);
+          },
+          [&](const event::Exec& e) { return fmt::format("{} runs {}", who(), e.path); },
+          [&](const event::Exit& e) { return fmt::format("{} ends with status {}", who(), e.status); },
+          [](const auto&) { return std::string(); },
+      },
+      event);
+}
+
+std::string Narrator::fault(const Moment& moment, const event::Fault& fault) {
+  if (file_number_of(fault.page) == 0) last_seen_at_[fault.page] = fault.vpn;
+  const char* verb = fault.access == Access::Write   ? "writes"
+                     : fault.access == Access::Fetch ? "executes"
+                                                     : "reads";
+  std::string text =
+      fmt::format("process {} {} page {:#x} ({}) {} pc {:#x}: {} frame {}", moment.pid, verb, fault.vpn.value,
+                  region_name(moment.pid, fault.vpn), fault.in_system_call ? "in a system call at" : "at",
+                  fault.pc.value, what_happened(fault.kind), fault.frame.value);
+  text += std::exchange(victims_, "");
+  if (fault.waited > 0) text += "; waits " + format_duration(static_cast<double>(fault.waited));
+  return text;
+}
+
+std::string Narrator::eviction(const event::Evict& evict) {
+  const std::optional<event::WriteBack> written = std::exchange(written_, std::nullopt);
+  const std::string fate = !written || written->page != evict.page ? "clean, so not written"
+                           : written->slot
+                               ? fmt::format("dirty, so written to swap slot {}", written->slot->value)
+                               : "dirty, so written to its file";
+  const std::string victim =
+      fmt::format("{} ({}), chosen because {}", page_name(evict.page), fate, evict.why);
+  if (evict.by != Evictor::Fault)
+    return fmt::format("  frame {} joins the free pool with {}", evict.frame.value, victim);
+  const Thread* thread = kernel_.scheduler.current();
+  if (thread != nullptr && thread->call)
+    return fmt::format("a system call takes frame {} from {}", evict.frame.value, victim);
+  victims_ += "; the victim was " + victim;
+  return "";
+}
+
+std::string Narrator::page_name(PageId page) const {
+  if (const auto file = file_names_.find(file_number_of(page)); file != file_names_.end()) {
+    return fmt::format("page {} of {}", file_index_of(page), file->second);
+  }
+  const auto seen = last_seen_at_.find(page);
+  return seen == last_seen_at_.end() ? "an anonymous page" : fmt::format("page {:#x}", seen->second.value);
+}
+
+std::string Narrator::region_name(Pid pid, Vpn vpn) const {
+  const Region* region = kernel_.processes.find(pid)->space->regions.find(vpn);
+  if (region->name.empty()) return "anonymous";
+  return region->name.starts_with('[') ? region->name.substr(1, region->name.size() - 2)
+                                       : base_name(region->name);
+}
+
+}  // namespace faultline

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <memory>
+
+#include "kernel/kernel.hpp"
+#include "tools/support/command.hpp"
+
+namespace faultline {
+
+// Something that `run` can do besides running: a log, a recording, a summary.
+class RunPart {
+ public:
+  virtual ~RunPart() = default;
+  virtual std::vector<Option> options() = 0;
+  // Before the machine is built. Output files are opened here, so that a bad path fails at once.
+  virtual void prepare(Config& /*config*/, const std::vector<Program>& /*programs*/) {}
+  // Before the programs are loaded.
+  virtual void attach(Kernel& /*kernel*/) {}
+  // After the run, even one that was interrupted.
+  virtual void finish(Kernel& /*kernel*/, int /*status*/) {}
+};
+
+std::unique_ptr<RunPart> log_part();
+std::unique_ptr<RunPart> recording_part();
+std::unique_ptr<RunPart> statistics_part();
+std::unique_ptr<RunPart> summary_part();
+
+}  // namespace faultline

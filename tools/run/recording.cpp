@@ -1,0 +1,37 @@
+// --references, and the first pass that a policy such as OPT needs.
+#include "tools/strings/recording.hpp"
+
+#include "tools/run/part.hpp"
+#include "tools/run/rehearsal.hpp"
+
+namespace faultline {
+namespace {
+
+class RecordingPart : public RunPart {
+ public:
+  std::vector<Option> options() override {
+    return {{"--references", "FILE", "Record the exact reference string, for `faultline replay`",
+             [this](const std::string& path) { path_ = path; }, "Output"}};
+  }
+
+  void prepare(Config& config, const std::vector<Program>& programs) override {
+    if (path_) writer_.emplace(*path_);
+    if (config.memory.policy.needs == Needs::Future) rehearsal_.emplace(config, programs);
+    if (writer_) config.references = &*writer_;
+  }
+
+  void finish(Kernel& /*kernel*/, int /*status*/) override {
+    if (writer_) writer_->finish();
+  }
+
+ private:
+  std::optional<std::string> path_;
+  std::optional<strings::RecordingWriter> writer_;
+  std::optional<Rehearsal> rehearsal_;
+};
+
+}  // namespace
+
+std::unique_ptr<RunPart> recording_part() { return std::make_unique<RecordingPart>(); }
+
+}  // namespace faultline

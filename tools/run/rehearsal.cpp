@@ -1,0 +1,86 @@
+#include "tools/run/rehearsal.hpp"
+
+#include <fcntl.h>
+#include <sys/mman.h>
+
+#include "tools/run/host_signals.hpp"
+#include "tools/strings/recording.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr u64 kLongestSpooledInput = u64{1} << 30;
+
+HostFd memory_file() {
+  HostFd file(memfd_create("faultline", MFD_CLOEXEC));
+  if (!file) throw std::system_error(errno, std::generic_category(), "cannot hold the first pass");
+  return file;
+}
+
+std::string path_of(const HostFd& file) { return "/proc/self/fd/" + std::to_string(file.get()); }
+
+[[noreturn]] void cannot_rehearse(const std::string& why) {
+  throw std::runtime_error("this policy runs the program twice, and " + why +
+                           "; record one run with --references, and give that to `faultline replay`");
+}
+
+}  // namespace
+
+Rehearsal::Rehearsal(Config& config, const std::vector<Program>& programs) {
+  config.lockstep = true;
+
+  // A pipe may never end, so it is read only if the programs turn out to want a byte that stands in for it.
+  const int source = config.host.standard_streams[0];
+  if (lseek(source, 0, SEEK_CUR) < 0) {
+    input_ = memory_file();
+    if (pwrite(input_.get(), "\n", 1, 0) != 1) cannot_rehearse("its input cannot be kept");
+    config.host.standard_streams[0] = input_.get();
+  }
+  if (record(config, programs) && input_) {
+    spool_input(source);
+    record(config, programs);
+  }
+  future_ = strings::future_of(path_of(recording_));
+  config.future = future_.get();
+  recording_ = {};
+}
+
+bool Rehearsal::record(const Config& config, const std::vector<Program>& programs) {
+  const int input = config.host.standard_streams[0];
+  const off_t start = lseek(input, 0, SEEK_CUR);
+  recording_ = memory_file();
+  strings::RecordingWriter writer(path_of(recording_));
+  Config first_pass = config;
+  first_pass.memory.policy = choose_policy("clock");
+  first_pass.host.rehearsal = true;
+  first_pass.references = &writer;
+  first_pass.sampled_references = nullptr;
+  {
+    const auto kernel = std::make_unique<Kernel>(first_pass);
+    const HostSignals signals(*kernel);
+    for (const Program& program : programs) kernel->start(program);
+    const int status = kernel->run();
+    if (HostSignals::heard_any()) throw StartError("the first pass was cut short", status);
+    if (kernel->fs.refused_a_change()) cannot_rehearse("this one changes files");
+  }
+  writer.finish();
+  const bool moved = lseek(input, 0, SEEK_CUR) != start;
+  lseek(input, start, SEEK_SET);
+  return moved;
+}
+
+void Rehearsal::spool_input(int source) const {
+  if (isatty(source) != 0) cannot_rehearse("this one reads the terminal");
+  std::vector<char> buffer(1 << 16);
+  off_t size = 0;
+  while (const ssize_t count = read(source, buffer.data(), buffer.size())) {
+    if (HostSignals::timed_out()) throw StartError("the input did not end in time (--timeout)", 124);
+    if (count < 0 || pwrite(input_.get(), buffer.data(), count, size) != count)
+      cannot_rehearse("its input cannot be kept");
+    size += count;
+    if (static_cast<u64>(size) > kLongestSpooledInput) cannot_rehearse("its piped input is over 1 GiB");
+  }
+  if (ftruncate(input_.get(), size) != 0) cannot_rehearse("its input cannot be kept");
+}
+
+}  // namespace faultline

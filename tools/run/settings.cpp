@@ -1,0 +1,152 @@
+#include "tools/run/settings.hpp"
+
+#include <fmt/core.h>
+
+#include <ctime>
+#include <stdexcept>
+
+#include "tools/plugin/plugin.hpp"
+#include "tools/support/suggest.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline {
+namespace {
+
+using Text = const std::string&;
+
+constexpr u64 kMostFrames = u64{1} << 26;     // 256 GiB
+constexpr u64 kMostSwapSlots = u64{1} << 30;  // 4 TiB
+constexpr u64 kMostTlbEntries = 1 << 20;
+constexpr u64 kLatestStart = 2'500'000'000;
+
+u32 count_between(Text text, u64 least, u64 most) { return static_cast<u32>(parse_count(text, least, most)); }
+
+u32 size_in_pages(Text text, u64 least, u64 most) {
+  const u64 bytes = parse_size(text);
+  if (bytes < least * kPageSize || (bytes > 0 && bytes < kPageSize) || bytes > most * kPageSize) {
+    throw std::invalid_argument(fmt::format("{} is not between one page, {}, and {}", in_quotes(text),
+                                            format_size(kPageSize), format_size(most * kPageSize)));
+  }
+  return static_cast<u32>(bytes / kPageSize);
+}
+
+template <class Value>
+Value one_of(std::string_view kind, Text text, std::initializer_list<std::pair<std::string, Value>> choices) {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : choices) {
+    if (name == lower_case(text)) return value;
+    names.push_back(name);
+  }
+  throw std::invalid_argument(unknown_name(kind, text, names));
+}
+
+void add_group(std::vector<Option>& all, const std::string& group, std::vector<Option> options) {
+  for (Option& option : options) {
+    option.group = group;
+    all.push_back(std::move(option));
+  }
+}
+
+std::vector<Option> memory_options(Config& config) {
+  u32& frames = config.machine.frames;
+  MemoryConfig& memory = config.memory;
+  return {
+      {"--frames", "N", "Physical memory, in frames of 4 KiB",
+       [&](Text text) { frames = count_between(text, 1, kMostFrames); }},
+      {"--memory", "SIZE", "The same as a size, such as 64K or 2GiB (default 256M)",
+       [&](Text text) { frames = size_in_pages(text, 1, kMostFrames); }},
+      {"--swap", "SIZE", "Swap space, or 0 for none (default 8G, sparse on the host)",
+       [&](Text text) { memory.swap_slots = size_in_pages(text, 0, kMostSwapSlots); }},
+      {"--policy", "NAME|FILE", "Replacement policy (default clock; see `faultline policies`), or a plug-in",
+       [&](Text text) { memory.policy = resolve_policy(text); }},
+      {"--pageout", "on|off", "With off there is no daemon and no pool: each fault chooses its own victim",
+       [&](Text text) { memory.pageout = parse_switch(text); }},
+      {"--low-watermark", "N", "The daemon wakes when fewer frames than this are free",
+       [&](Text text) { memory.low_watermark = count_between(text, 1, kMostFrames); }},
+      {"--high-watermark", "N", "It sleeps again when this many are",
+       [&](Text text) { memory.high_watermark = count_between(text, 1, kMostFrames); }},
+      {"--tick", "N", "Instructions between the policy's timer ticks (default 1M)",
+       [&](Text text) { memory.tick = parse_count(text, 100, kNever / 2); }},
+  };
+}
+
+std::vector<Option> hardware_options(Config& config) {
+  MachineConfig& machine = config.machine;
+  return {
+      {"--disk", "hdd|ssd|nvme", "The disk's timing (default ssd)",
+       [&](Text text) {
+         machine.disk = one_of<DiskTiming>("disk", text, {{"hdd", kHdd}, {"ssd", kSsd}, {"nvme", kNvme}});
+       }},
+      {"--tlb", "N", "TLB entries (default 1536)",
+       [&](Text text) { machine.tlb.entries = count_between(text, 1, kMostTlbEntries); }},
+      {"--tlb-ways", "N", "Entries in each of its sets (default: fully associative)",
+       [&](Text text) { machine.tlb.ways = count_between(text, 1, kMostTlbEntries); }},
+      {"--tlb-policy", "fifo|random|lru",
+       "Its replacement (default fifo; lru watches every access, and is slow)",
+       [&](Text text) {
+         machine.tlb.replacement = one_of<TlbReplacement>("TLB policy", text,
+                                                          {{"fifo", TlbReplacement::Fifo},
+                                                           {"random", TlbReplacement::Random},
+                                                           {"lru", TlbReplacement::Lru}});
+       }},
+      {"--asids", "on|off", "With off, each switch of address space flushes the TLB",
+       [&](Text text) { machine.tlb.asids = parse_switch(text); }},
+      {"--quantum", "TIME", "A thread's turn on the CPU (default 4ms)",
+       [&](Text text) {
+         config.quantum = std::clamp(parse_duration(text, kMillisecond), Nanoseconds{1}, kNever / 4);
+       }},
+      {"--seed", "N", "Decides random bytes and random choices (default 1)",
+       [&](Text text) { machine.seed = parse_count(text); }},
+  };
+}
+
+}  // namespace
+
+std::vector<Option> machine_options(Config& config) {
+  std::vector<Option> options;
+  add_group(options, "Memory", memory_options(config));
+  add_group(options, "Machine", hardware_options(config));
+  return options;
+}
+
+std::vector<Option> guest_options(Config& config) {
+  std::vector<Option> options;
+  add_group(options, "Guest",
+            {{.names = "--allow-write",
+              .value = "DIR",
+              .help = "Let guests write under DIR, as well as under the working directory",
+              .take = [&](Text text) { config.host.allow_write.push_back(text); },
+              .repeats = true},
+             {"--read-only", "", "Do not let guests write under the working directory",
+              [&](Text) { config.host.read_only = true; }},
+             {"--root", "DIR", "Show guests DIR as the whole file system",
+              [&](Text text) { config.host.root = text; }},
+             {"--start-time", "SECONDS|now", "The date at boot, in seconds since 1970 (default 2037-01-01)",
+              [&](Text text) {
+                config.start_time = text == "now" ? std::time(nullptr) : parse_count(text, 0, kLatestStart);
+              }},
+             {"--max-threads", "N", "The most processes and threads at once (default 4096)",
+              [&](Text text) { config.max_threads = count_between(text, 1, 1 << 20); }},
+             {"--max-instructions", "N", "Stop after N instructions, with status 124",
+              [&](Text text) { config.max_instructions = parse_count(text, 1, kNever); }}});
+  return options;
+}
+
+void check_settings(const Config& config) {
+  const auto require = [](bool holds, const std::string& otherwise) {
+    if (!holds) throw std::invalid_argument(otherwise);
+  };
+  const MemoryConfig& memory = config.memory;
+  const u32 low = memory.low_watermark.value_or(0);
+  const u32 high = memory.high_watermark.value_or(low);
+  require(memory.pageout || high == 0, "watermarks belong to the daemon, which --pageout off removes");
+  require(low <= high, "--low-watermark is above --high-watermark");
+  require(high < config.machine.frames,
+          fmt::format("a watermark must be below the {} frames of memory", config.machine.frames));
+  const TlbConfig& tlb = config.machine.tlb;
+  require(tlb.ways == 0 || tlb.entries % tlb.ways == 0,
+          fmt::format("--tlb-ways {} does not divide the {} entries of --tlb", tlb.ways, tlb.entries));
+}
+
+}  // namespace faultline

@@ -1,0 +1,117 @@
+// The few lines that end a run.
+#include <fmt/core.h>
+
+#include "tools/run/figures.hpp"
+#include "tools/run/part.hpp"
+#include "tools/support/colour.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline {
+namespace {
+
+using Rows = std::vector<std::pair<std::string, std::string>>;
+
+std::string percent(double share) { return fmt::format("{:.3g}%", 100 * share); }
+
+std::string faults_in_words(const Statistics& counts) {
+  static constexpr std::array<std::string_view, kFaultKinds> kWords{
+      "zero-fill", "file", "swap", "copy-on-write", "reclaimed", "minor", "sole owner", "compressed", "soft"};
+  std::vector<std::string> parts;
+  for (std::size_t kind = 0; kind < kFaultKinds; ++kind) {
+    if (counts.faults[kind] > 0)
+      parts.push_back(fmt::format("{} {}", format_count(counts.faults[kind]), kWords[kind]));
+  }
+  return format_count(counts.total_faults()) + ": " + join(parts, ", ");
+}
+
+void add_paging(Rows& rows, const Kernel& kernel) {
+  const Statistics& counts = kernel.statistics;
+  rows.emplace_back("page faults", faults_in_words(counts));
+  rows.emplace_back("evictions", counts.evictions > 0
+                                     ? format_count(counts.evictions)
+                                     : fmt::format("none: {} was enough",
+                                                   format_size(kernel.vm.frames.ever_used() * kPageSize)));
+  rows.emplace_back(
+      "swap", fmt::format("{} pages read, {} written, {} at most in use", format_count(counts.swap_reads),
+                          format_count(counts.swap_writes), format_size(kernel.vm.swap.peak() * kPageSize)));
+  if (kernel.config.memory.pageout) {
+    rows.emplace_back("pageout daemon",
+                      fmt::format("woke {} times and freed {} frames; faults freed {} themselves",
+                                  format_count(counts.daemon_wakeups), format_count(counts.daemon_freed),
+                                  format_count(counts.direct_evictions)));
+  }
+  rows.emplace_back("TLB",
+                    fmt::format("{} misses, hit rate {:.4f}%", format_count(kernel.machine.mmu.misses()),
+                                100 * tlb_hit_rate(kernel.machine)));
+}
+
+// One row for each optional mechanism that did something.
+void add_mechanisms(Rows& rows, const Statistics& counts) {
+  for (const auto& [name, amount] : counts.mechanisms) {
+    const std::string group = replace_each(name.substr(0, name.find('.')), '_', " ");
+    const std::string item =
+        format_count(amount) + " " + replace_each(name.substr(name.find('.') + 1), '_', " ");
+    if (rows.back().first == group) {
+      rows.back().second += ", " + item;
+    } else {
+      rows.emplace_back(group, item);
+    }
+  }
+}
+
+void add_time(Rows& rows, const Kernel& kernel) {
+  const Clock& clock = kernel.machine.clock;
+  const auto now = static_cast<double>(std::max(u64{1}, clock.now()));
+  rows.emplace_back("virtual time", fmt::format("{} for {} instructions; {} running, {} waiting for the disk",
+                                                format_duration(now), format_count(clock.instructions),
+                                                percent(cpu_use(clock)),
+                                                percent(static_cast<double>(clock.awaiting_disk) / now)));
+  rows.emplace_back("access time",
+                    fmt::format("{} effective, against {} with no misses or faults",
+                                format_duration(effective_access_time(kernel)),
+                                format_duration(static_cast<double>(kernel.config.costs.memory_access))));
+}
+
+class SummaryPart : public RunPart {
+ public:
+  std::vector<Option> options() override {
+    return {{"-q,--quiet", "", "Print no summary", [this](const std::string&) { quiet_ = true; }, "Output"}};
+  }
+
+  void prepare(Config& /*config*/, const std::vector<Program>& programs) override {
+    const std::string& path = programs.front().arguments.front();
+    name_ =
+        programs.size() > 1 ? fmt::format("{} programs", programs.size()) : path.substr(path.rfind('/') + 1);
+  }
+
+  void finish(Kernel& kernel, int status) override {
+    if (quiet_) return;
+    Rows rows;
+    add_paging(rows, kernel);
+    add_mechanisms(rows, kernel.statistics);
+    add_time(rows, kernel);
+    for (const std::string& refusal : kernel.refusals) rows.emplace_back("refused", refusal);
+
+    const Colour colour(STDERR_FILENO);
+    const u32 frames = kernel.vm.frames.total();
+    std::string text =
+        colour.bold(escape_terminal(fmt::format(
+            "faultline: {} ended with status {}, in {} frames ({}) under {}", name_, status,
+            format_count(frames), format_size(frames * kPageSize), kernel.config.memory.policy.name))) +
+        "\n";
+    for (const auto& [label, value] : rows)
+      text += fmt::format("  {} {}\n", colour.dim(fmt::format("{:15}", label)), escape_terminal(value));
+    std::fputs(text.c_str(), stderr);
+  }
+
+ private:
+  bool quiet_ = false;
+  std::string name_;
+};
+
+}  // namespace
+
+std::unique_ptr<RunPart> summary_part() { return std::make_unique<SummaryPart>(); }
+
+}  // namespace faultline
