@@ -16,7 +16,7 @@ struct CodeSite {
 
   // "matrix.c:14", or nothing.
   std::string line_name() const;
-  friend auto operator<=>(const CodeSite&, const CodeSite&) = default;
+  friend auto operator<=>(const CodeSite&, const CodeSite&) = default;  // NOLINT(*-nullptr)
 };
 
 // A variable, a section of a file, or a mapping.
@@ -26,7 +26,7 @@ struct DataSite {
 
   // A name that says enough by itself: "grid", "libc.so.6 .text" or "[heap]".
   std::string label() const;
-  friend auto operator<=>(const DataSite&, const DataSite&) = default;
+  friend auto operator<=>(const DataSite&, const DataSite&) = default;  // NOLINT(*-nullptr)
 };
 
 // Gives equal values one number. They count up from 0.

@@ -113,7 +113,7 @@ void write_summary_fields(JsonWriter& json, const Summary& summary, std::size_t 
 
 std::string summary_json(const Summary& summary, std::size_t top) {
   JsonWriter json;
-  return json.object([&] { write_summary_fields(json, summary, top); }).text() + '\n';
+  return json.object([&] { write_summary_fields(json, summary, top); }).line();
 }
 
 std::string comparison_json(const Comparison& comparison, std::size_t top) {
@@ -137,7 +137,7 @@ std::string comparison_json(const Comparison& comparison, std::size_t top) {
     write_changes("lines", comparison.lines);
     write_changes("data", comparison.data);
   });
-  return json.text() + '\n';
+  return json.line();
 }
 
 std::string summary_csv(const Summary& summary, std::size_t top) {

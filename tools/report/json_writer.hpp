@@ -1,6 +1,8 @@
 // Writes JSON as it goes, because a trace's events are too many to build a document of.
 #pragma once
 
+#include <fmt/format.h>
+
 #include <concepts>
 #include <string>
 #include <string_view>
@@ -44,7 +46,8 @@ class JsonWriter {
     });
   }
 
-  const std::string& text() const { return text_; }
+  std::string_view text() const { return {text_.data(), text_.size()}; }
+  std::string line() const { return std::string(text()) + '\n'; }
   void clear();
 
  private:
@@ -55,7 +58,9 @@ class JsonWriter {
     return *this;
   }
 
-  std::string text_;
+  void append(std::string_view text);
+
+  fmt::memory_buffer text_;
   bool needs_comma_ = false;
 };
 

@@ -50,7 +50,7 @@ void StepWindow::remember(Past past) {
 }
 
 void StepWindow::write(JsonWriter& json) const {
-  json.field("is_whole", skipped_ == 0 && !is_full_).key("events").raw('[' + events_.text() + ']');
+  json.field("is_whole", skipped_ == 0 && !is_full_).key("events").array([&] { json.raw(events_.text()); });
   json.key("files").object([&] {
     for (const auto& [number, name] : files_) json.field(std::to_string(number), name);
   });

@@ -32,7 +32,7 @@ struct ProcessName {
   Pid pid;
   std::string command;
 
-  friend auto operator<=>(const ProcessName&, const ProcessName&) = default;
+  friend auto operator<=>(const ProcessName&, const ProcessName&) = default;  // NOLINT(*-nullptr)
 };
 
 struct RefaultedPage {

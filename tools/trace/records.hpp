@@ -42,7 +42,7 @@ struct Place {
   u32 file = 0;
   u64 offset = 0;
 
-  friend auto operator<=>(const Place&, const Place&) = default;
+  friend auto operator<=>(const Place&, const Place&) = default;  // NOLINT(*-nullptr)
   friend std::size_t hash_value(const Place& place) { return place.offset ^ (u64{place.file} << 40); }
 };
 
