@@ -248,6 +248,16 @@ TEST_CASE("nonsense with a right checksum is read or refused") {
   CHECK(refused > 20);
 }
 
+TEST_CASE("an unfinished trace keeps its events, and one that never began keeps the older file") {
+  const TempFolder folder;
+  const std::string path = folder.write("trace", std::string(5000, 'x'));
+  trace::Writer(path, kRun).on_event({}, event::File{1, "program"});
+  CHECK(read_file(path).size() == 5000);
+  trace::Writer(path, kRun).on_event({}, event::Exec{"program"});
+  CHECK(trace::Reader(path).is_cut_short());
+  CHECK(lines_in(path).size() == 1);
+}
+
 TEST_CASE("overlong text is cut to the format's limit") {
   const TempFolder folder;
   trace::Writer writer(folder / "trace", {.command = Lines(2000, std::string(5000, 'x'))});

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 #include <sys/stat.h>
+#include <unistd.h>
 #include <zlib.h>
 #include <zstd.h>
 
@@ -47,14 +48,20 @@ Stream open_stream(const std::string& path, const char* mode, std::string_view v
 
 }  // namespace
 
-BlockWriter::BlockWriter(const std::string& path) : path_(path), file_(open_stream(path, "wbe", "write")) {
+BlockWriter::BlockWriter(const std::string& path) : path_(path), file_(open_stream(path, "abe", "write")) {
   std::setvbuf(file_.get(), nullptr, _IONBF, 0);
+}
+
+void BlockWriter::start_file() {
+  started_ = true;
+  if (ftruncate(fileno(file_.get()), 0) != 0 && errno != EINVAL) error_ = errno;  // A pipe has no length.
   FileHeader header{kMagic, kFormatVersion};
   put(bytes_of(header));
 }
 
 void BlockWriter::write(BlockKind kind, std::span<const u8> contents) {
   if (storing_.valid()) storing_.get();
+  if (!started_) start_file();
   if (error_ != 0) return;
   contents_.assign(contents.begin(), contents.end());
   // With both policies, a host that has no thread to spare stores the block when it is waited for.

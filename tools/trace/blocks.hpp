@@ -18,6 +18,7 @@ using Stream = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 // Compresses and writes on a second thread, one block behind its caller.
 class BlockWriter {
  public:
+  // An older file at `path` stays as it is until the first write().
   explicit BlockWriter(const std::string& path);
 
   // Never throws for a full disk: the blocks from there on are dropped, and close() tells.
@@ -27,6 +28,7 @@ class BlockWriter {
   void close();
 
  private:
+  void start_file();
   void store(BlockKind kind);
   void put(std::span<const u8> bytes);
 
@@ -34,6 +36,7 @@ class BlockWriter {
   Stream file_;
   std::vector<u8> contents_;
   std::vector<u8> packed_;
+  bool started_ = false;
   int error_ = 0;
   std::future<void> storing_;  // Last, so that it is waited for before the rest goes.
 };

@@ -13,9 +13,18 @@ constexpr u64 kBlockInstructions = 500'000'000;
 
 }  // namespace
 
-Writer::Writer(const std::string& path, RunInfo run) : blocks_(path) {
-  fields(encoder_, run);
-  end_block(BlockKind::Run);
+Writer::Writer(const std::string& path, RunInfo run) : blocks_(path), unwritten_run_(std::move(run)) {}
+
+Writer::~Writer() {
+  if (!unwritten_run_ && !finished_) end_block(BlockKind::Events);
+}
+
+void Writer::start() {
+  if (!unwritten_run_) return;
+  Encoder encoder;
+  fields(encoder, *unwritten_run_);
+  unwritten_run_.reset();
+  blocks_.write(BlockKind::Run, encoder.bytes());
 }
 
 void Writer::on_event(const Moment& moment, const Event& event) {
@@ -24,6 +33,7 @@ void Writer::on_event(const Moment& moment, const Event& event) {
       [&]<class Type>(Type details) {
         fields(encoder_, details);
         if constexpr (std::is_same_v<Type, event::Fault>) symbolizer_.on_fault(moment.pid, details.pc);
+        if constexpr (std::is_same_v<Type, event::Exec>) start();
         if constexpr (Layout::kHeeds<Type>) symbolizer_.on_event(moment, event);
         if constexpr (std::is_same_v<Type, event::Sample>) {
           if (details.instructions - saved_at_instruction_ < kBlockInstructions) return;
@@ -69,6 +79,7 @@ void Writer::finish(const Symbols& symbols) {
   write_names(BlockKind::CodeNames, symbols.code);
   write_names(BlockKind::DataNames, symbols.data);
   end_block(BlockKind::End);
+  finished_ = true;
   blocks_.close();
 }
 
@@ -85,6 +96,7 @@ inline void Writer::open_record(u8 type, const Moment& moment) {
 }
 
 void Writer::end_block(BlockKind kind) {
+  start();
   blocks_.write(kind, encoder_.bytes());
   encoder_.start_block();
   last_stack_.clear();

@@ -10,7 +10,10 @@ namespace faultline::trace {
 
 class Writer final : public Listener, public ReferenceSink {
  public:
+  // An older file at `path` is replaced only once a program has started.
   Writer(const std::string& path, RunInfo run);
+  // Without finish(), leaves a trace that is cut short after its last event.
+  ~Writer() override;
 
   void on_event(const Moment& moment, const Event& event) override;
   void on_stack(CallStack callers) override;
@@ -24,11 +27,14 @@ class Writer final : public Listener, public ReferenceSink {
   Layout& layout() { return symbolizer_.layout(); }
 
  private:
+  void start();
   void open_record(u8 type, const Moment& moment);
   void end_block(BlockKind kind);
   void end_block_if_full(BlockKind kind);
 
   BlockWriter blocks_;
+  std::optional<RunInfo> unwritten_run_;
+  bool finished_ = false;
   Encoder encoder_;
   Symbolizer symbolizer_;
   std::vector<VirtAddr> last_stack_;
