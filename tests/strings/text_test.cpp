@@ -86,7 +86,7 @@ TEST_CASE("numbers of every length") {
 
 TEST_CASE("a raw lackey log has the program's output in it") {
   const std::string log =
-      "==12== Lackey\n--12-- x\nI  04001000,3\nhello, world\nno break S 1ffeffff78,8\n M 5000,4\n==12== \n";
+      "==12== Lackey\n--12-- x\nI  04001000,3\nI 42\nno break S 1ffeffff78,8\n M 5000,4\n==12== \n";
   CHECK(pages_in(log) == "0x4001 0x1ffefff* 0x5*");
   CHECK(contains(notes_on(log), "output: 2, the first being line 4"));
   CHECK_THROWS_WITH(pages_in(log + " L 12zz,4\n"), doctest::Contains("line 8: '12zz'"));
@@ -119,7 +119,14 @@ TEST_CASE("a malformed line is named") {
   refused("1000 R\n2000 W 1\n3000 R\n", "line 2: '1' is a column too many");
   refused("I  0400,3\nhello\n L 0500,4\n", "line 2: 'hello'");
   refused(std::string(100, '\0'), "binary data");
+  refused("page\nNaN\n1\n2\n", "line 2: 'NaN'");
+  refused("page\nabout 5\n1\n2\n", "line 2: 'about'");
+  refused("#N/A\n1\n2\n", "line 1: '#N/A'");
+  refused("R\nW\nR\n", "line 1: 'R' has no page");
   std::string lines;
+  for (int i = 0; i < 20; ++i) lines += "16,916\n";
+  refused(lines, "line 1: '916' may be a second reference");
+  lines.clear();
   for (int i = 0; i < 100'000; ++i) lines += i % 7 == 0 ? "12345\r\n" : "1\r\n";
   refused(lines + "?", "line 100001: '?'");
 }

@@ -181,7 +181,7 @@ std::string as_csv(const Findings& findings) {
 // A variable-size policy is one point, at its mean size.
 std::string as_svg(const Findings& findings) {
   const bool mixed = findings.traces.size() > 1;
-  Plot plot{.title = mixed ? "Faults of all traces" : "Faults of " + findings.traces[0].name,
+  Plot plot{.title = mixed ? "All traces" : findings.traces[0].name,
             .x_label = "frames",
             .y_label = mixed ? "weighted fault rate" : "faults",
             .ring_label = "Belady's anomaly"};

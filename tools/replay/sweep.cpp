@@ -20,7 +20,7 @@ constexpr u64 kWaveFrames = u64{4} << 20;
 constexpr u64 kRunOverheadInFrames = 500;
 
 // With this many sizes the one-pass curve is quicker than a run for each.
-constexpr std::size_t kSizesForCurve = 3;
+constexpr std::size_t kSizesForCurve = 6;
 
 // Shortcuts take memory for every page, so a large sweep does without them.
 constexpr std::size_t kMostShortcuts = 64;

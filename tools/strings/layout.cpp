@@ -21,6 +21,9 @@ constexpr std::size_t kAddressDigits = 4;  // Narrower numbers would all fall in
 // So many different hexadecimal numbers would not all be without a letter.
 constexpr std::size_t kDecimalEvidence = 100;
 
+// Nobody types a list as this many lines of two or three pages.
+constexpr std::size_t kRowsOfATable = 16;
+
 struct Sample {
   std::vector<Row> rows;
   u64 header_lines = 0;
@@ -32,11 +35,17 @@ bool could_be_page(std::string_view token) {
   return is_numeral(page, 16) || page_name_in(page) || (page[0] >= '0' && page[0] <= '9');
 }
 
+bool is_missing_value(std::string_view token) {
+  constexpr std::string_view kSpellings[] = {"nan", "inf", "na", "n/a", "null", "none"};
+  return std::ranges::count(kSpellings, lowered(token)) > 0;
+}
+
 // A title or a row of column names: it starts with a word, is mostly words, and has no operation.
 bool is_header(const Row& row) {
   const auto is_prose = [](const Token& token) {
     const char first = token.text[0];
-    return !could_be_page(token.text) && first != '-' && first != '+' && !operation_in(token.text);
+    return !could_be_page(token.text) && first != '-' && first != '+' && first != '#' &&
+           !operation_in(token.text) && !is_missing_value(token.text);
   };
   const auto words = static_cast<std::size_t>(std::ranges::count_if(row, is_prose));
   const auto is_operation = [](const Token& token) {
@@ -45,25 +54,31 @@ bool is_header(const Row& row) {
   return is_prose(row[0]) && words * 2 >= row.size() && std::ranges::none_of(row, is_operation);
 }
 
-// Columns that the user has named may be words, so then only a row without a number is a header.
+bool has_number(const Row& row) {
+  return std::ranges::any_of(
+      row, [](const Token& token) { return is_numeral(token.text, 10) || has_hex_prefix(token.text); });
+}
+
+// Only a title, which comes first, may have a number. With named columns not even that: they may be words.
 Sample sample_of(std::string_view text, bool named_columns) {
   Sample sample;
   std::size_t header_rows = 0;
   for (u64 number = 1; !text.empty(); ++number) {
     const std::string_view line = take_line(text);
     Row row = tokens_of(line);
-    if (is_valgrind_line(line)) {
-      sample.valgrind = true;
-    } else if (!row.empty() && sample.rows.empty() && header_rows < kMostHeaderRows && is_header(row) &&
-               !(named_columns &&
-                 std::ranges::any_of(row, [](const Token& token) { return is_numeral(token.text, 16); }))) {
+    sample.valgrind |= is_valgrind_line(line);
+    if (row.empty() || is_valgrind_line(line)) continue;
+    const bool may_be_header = sample.rows.empty() && header_rows < kMostHeaderRows &&
+                               !((named_columns || header_rows > 0) && has_number(row));
+    if (may_be_header && is_header(row)) {
       sample.header_lines = number;
       ++header_rows;
-    } else if (!row.empty()) {
+    } else {
       sample.rows.push_back(std::move(row));
     }
   }
-  if (sample.rows.empty() || sample.valgrind || is_header(sample.rows[0])) sample.header_lines = 0;
+  const bool all_prose = sample.rows.empty() || (header_rows == kMostHeaderRows && is_header(sample.rows[0]));
+  if (all_prose || sample.valgrind) sample.header_lines = 0;
   return sample;
 }
 
@@ -195,6 +210,7 @@ class Detector {
     const Numerals numerals = numerals_in(static_cast<std::size_t>(where - columns.begin()));
     if (*where == Column::Address) layout_.page_size = options_.page_size.value_or(kDefaultPageSize);
     if (layout_.format == Format::Pages && layout_.page_size != 0) layout_.format = Format::Addresses;
+    layout_.needs_last_column = sample_.valgrind && shape_ == "onn";
     layout_.skips_any_text = !options_.columns.empty();
     layout_.foreign_lines = sample_.valgrind || options_.format == Format::Lackey;
     layout_.radix = options_.radix.value_or(numerals.hexadecimal() ? 16 : usual_radix(numerals));
@@ -243,8 +259,8 @@ class Detector {
       }
     }
     for (const std::string_view page : pages) names += page_name_in(page) ? 1 : 0;
-    layout_.names =
-        (names * 2 > pages.size() || pages.empty()) && !options_.radix && layout_.format == Format::Pages;
+    layout_.names = (names * 2 > pages.size() || (pages.empty() && sample_.rows.size() == 1)) &&
+                    !options_.radix && layout_.format == Format::Pages;
     layout_.loose_marks = guess_loose_marks();
     detect_row_lengths();
     if (!layout_.names) return detect_numbers(Numerals(pages));
@@ -290,9 +306,11 @@ class Detector {
     }
     const std::size_t rows = sample_.rows.size();
     layout_.many_a_line = rows_of_length[1] * 2 <= rows;
-    const bool columnar =
+    const bool short_rows = (rows_of_length[2] + rows_of_length[3]) * 2 > rows;
+    const bool even_rows =
         std::ranges::any_of(rows_of_length, [&](auto count) { return count.second == rows; });
-    if (layout_.many_a_line && columnar && rows > 2) {
+    layout_.looks_like_columns = short_rows && rows >= kRowsOfATable && !options_.format && !layout_.names;
+    if (layout_.many_a_line && rows > 2 && (short_rows || even_rows)) {
       note(
           "Every item on a line was taken as a reference. If these are columns, name them, as in --columns "
           "skip,page.");

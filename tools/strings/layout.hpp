@@ -14,14 +14,16 @@ struct Layout {
   u64 page_size = 0;  // 0 when the input has pages, not addresses.
   u64 header_lines = 0;
 
-  // A table has one reference a line. A last column that is skipped may be missing.
+  // A table has one reference a line.
   std::vector<Column> columns;
-  bool skips_any_text = false;  // Otherwise a skipped column must hold a number.
-  bool foreign_lines = false;   // A program's own output may come between the lines.
+  bool needs_last_column = false;  // Otherwise it may be missing, if it is one to skip.
+  bool skips_any_text = false;     // Otherwise a skipped column must hold a number.
+  bool foreign_lines = false;      // A program's own output may come between the lines.
 
   // A list has no columns.
   bool many_a_line = false;
-  bool names = false;  // Pages are letters.
+  bool looks_like_columns = false;  // Then it is refused until the user says which it is.
+  bool names = false;               // Pages are letters.
   bool upper_case = false;
   LooseMarks loose_marks = LooseMarks::None;
 

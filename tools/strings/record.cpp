@@ -46,7 +46,8 @@ Record parse_row(const Layout& layout, std::span<const Token> tokens) {
   if (tokens.size() > columns.size()) refuse(tokens[columns.size()].text, "is a column too many");
   Record record;
   for (std::size_t i = 0; i < tokens.size(); ++i) parse_column(layout, columns[i], tokens[i].text, record);
-  if (tokens.size() + (columns.back() == Column::Skip ? 1 : 0) < columns.size()) {
+  if (tokens.size() + (columns.back() == Column::Skip && !layout.needs_last_column ? 1 : 0) <
+      columns.size()) {
     refuse(tokens.back().text,
            fmt::format("ends the line, and the {} column is missing", name_of(columns[tokens.size()])));
   }
@@ -78,6 +79,11 @@ void parse_list(const Layout& layout, std::span<const Token> tokens, std::vector
 
 void parse_tokens(const Layout& layout, std::span<const Token> tokens, std::vector<Record>& records) {
   if (tokens.empty()) return;
+  if (layout.looks_like_columns && tokens.size() > 1) {
+    refuse(tokens[1].text,
+           "may be a second reference, another column or part of one number: pass --format pages for a list, "
+           "or name the columns as in --columns pid,address, or remove thousands separators");
+  }
   if (layout.columns.empty()) return parse_list(layout, tokens, records);
   records.push_back(parse_row(layout, tokens));
 }

@@ -117,6 +117,7 @@ template <Column kFirst, Column... kRest>
                                             std::span<Record> records) {
   const bool hexadecimal = layout.radix == 16;
   const bool skips_last = layout.columns.size() > 1 + sizeof...(kRest);
+  const bool needs_last = skips_last && layout.needs_last_column;
   const char* line = text.data();
   const char* const end = line + text.size();
   std::size_t count = 0;
@@ -126,8 +127,8 @@ template <Column kFirst, Column... kRest>
     cursor.gap();
     if (!take_column<kFirst>(cursor, hexadecimal, record)) break;
     if (!((cursor.gap() && take_column<kRest>(cursor, hexadecimal, record)) && ...)) break;
-    if (cursor.gap() && skips_last) cursor.decimal(skipped);
-    if (!cursor.line_break()) break;
+    const bool has_last = cursor.gap() && skips_last && cursor.decimal(skipped);
+    if ((needs_last && !has_last) || !cursor.line_break()) break;
     line = cursor.at();
   }
   text = {line, end};

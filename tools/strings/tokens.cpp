@@ -35,6 +35,13 @@ std::size_t separator_length(std::string_view text) {
   return 0;
 }
 
+// A spreadsheet's errors also start with '#', and stand where a number should.
+bool is_comment(std::string_view text) {
+  constexpr std::string_view kErrors[] = {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!"};
+  if (text[0] != '#') return text.starts_with("//");
+  return std::ranges::none_of(kErrors, [&](std::string_view error) { return text.starts_with(error); });
+}
+
 bool is_word(std::string_view token, std::string_view word) {
   return (token.size() == 1 || token.size() == word.size()) &&
          std::equal(token.begin(), token.end(), word.begin(), [](char a, char b) { return lower(a) == b; });
@@ -49,8 +56,8 @@ void split_tokens(std::string_view line, std::vector<Token>& tokens) {
       at += skip;
       continue;
     }
-    if (line[at] == '#' || line.substr(at, 2) == "//") break;
-    const std::size_t start = at;
+    if (is_comment(line.substr(at))) break;
+    const std::size_t start = at++;
     while (at < line.size() && line[at] != '#' && separator_length(line.substr(at)) == 0) ++at;
     const bool attached = !tokens.empty() && tokens.back().text.end() + 1 == line.begin() + start &&
                           (line[start - 1] == ':' || line[start - 1] == '(');

@@ -58,7 +58,7 @@ struct PlotAxis {
 std::string tick_text(double value) {
   if (value >= 1e9 && std::fmod(value, 1e8) == 0) return fmt::format("{:g}G", value / 1e9);
   if (value >= 1e6 && std::fmod(value, 1e5) == 0) return fmt::format("{:g}M", value / 1e6);
-  if (value >= 1e4 && std::fmod(value, 1e3) == 0) return fmt::format("{:g}k", value / 1e3);
+  if (value >= 1e3 && std::fmod(value, 1e3) == 0) return fmt::format("{:g}k", value / 1e3);
   return fmt::format("{:.10g}", value);
 }
 
