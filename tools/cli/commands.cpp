@@ -17,6 +17,7 @@ Command program() {
       "faultline run --frames 64 -- gzip -c < big.txt > big.gz",
       "faultline replay --frames 3 --policy fifo,lru,opt --refs \"7 0 1 2 0 3 0 4\"",
       "faultline help run",
+      "faultline --version",
   };
   // In the order that help lists them.
   // clang-format off
