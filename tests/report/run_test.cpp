@@ -1,0 +1,169 @@
+// Traces real programs.
+#include <csignal>
+#include <nlohmann/json.hpp>
+
+#include "tests/support/testing.hpp"
+#include "tools/support/text.hpp"
+
+namespace faultline::testing {
+namespace {
+
+using nlohmann::json;
+
+struct TracedRun {
+  TracedRun(Arguments options, const Arguments& program, const RunOptions& how = {}) {
+    options.insert(options.begin(), {"run", "--quiet", "--trace", trace, "--stats", folder / "stats"});
+    options.emplace_back("--");
+    options.insert(options.end(), program.begin(), program.end());
+    const RunResult result = run_faultline(options, how);
+    REQUIRE_MESSAGE(result.status == 0, result.err);
+    stats = json::parse(read_file(folder / "stats"));
+    report = json::parse(printed("json"));
+  }
+
+  std::string printed(const char* format) const {
+    return run_faultline({"report", trace, "--format", format}).out;
+  }
+
+  void check_totals() const {
+    for (const char* key :
+         {"/instructions", "/virtual_time_ns", "/frame_fills", "/evictions", "/faults/total",
+          "/faults/zero_fill", "/faults/file", "/faults/swap", "/faults/cow", "/faults/reclaim",
+          "/swap/reads", "/swap/writes", "/pageout/wakeups", "/pageout/freed"}) {
+      CAPTURE(key);
+      CHECK(report.at("totals").at(json::json_pointer(key)) == stats.at(json::json_pointer(key)));
+    }
+  }
+
+  // The faults of the rows whose `key` starts with `text`.
+  std::uint64_t faults_in(const char* table, const char* key, std::string_view text) const {
+    std::uint64_t faults = 0;
+    for (const json& row : report.at(table)) {
+      if (row.at(key).get<std::string>().starts_with(text)) faults += row.at("faults").get<std::uint64_t>();
+    }
+    return faults;
+  }
+
+  TempFolder folder;
+  std::string trace = folder / "trace";
+  json stats;
+  json report;
+};
+
+}  // namespace
+
+TEST_CASE("the column-order matrix's faults are on its inner loop's line") {
+  const TracedRun run({"--frames", "32", "--pageout", "off", "--stacks"}, {userland("matrix"), "column"});
+  run.check_totals();
+  CHECK(run.report["functions"][0]["name"] == "fill_by_column");
+  const json& line = run.report["lines"][0];
+  CHECK(line["text"] == "for (int row = 0; row < size; row++) matrix[row][column] = row - column;");
+  CHECK(trim(split(read_file(source_path("userland/matrix.c")), '\n').at(line["line"].get<int>() - 1)) ==
+        line["text"]);
+  CHECK(line["kinds"]["zero_fill"] == 128);
+  CHECK(line["kinds"]["swap"] == 128 * 127);
+  CHECK(contains(run.printed("folded"), ";main;fill_by_column 16"));
+  for (const json& point : run.report["miss_curve"]["points"]) {
+    CAPTURE(point);
+    if (point["frames"] < 128) CHECK(point["faults"] > 128 * 128);
+    if (point["frames"] > 132) CHECK(point["faults"] < 400);
+  }
+}
+
+TEST_CASE("a position-independent program's variable and library get their names") {
+  const TempFolder folder;
+  const std::string source = folder.write("walk.c", R"(#include <string.h>
+char grid[300][4096];
+static void walk(int byte) { for (int row = 0; row < 300; row++) ((volatile char*)grid[row])[byte] = 1; }
+int main(int argc, char** argv) { walk(0); walk(1); memset(grid, argc, sizeof grid); return grid[7][argc] - 1; }
+)");
+  REQUIRE(run({"cc", "-g", "-O2", "-fPIE", "-pie", "-o", folder / "walk", source}).status == 0);
+  const TracedRun traced({"--frames", "64"}, {folder / "walk"});
+  traced.check_totals();
+  CHECK(traced.report["functions"][0]["name"] == "walk");
+  CHECK(traced.report["functions"][1]["module"] == "libc.so.6");
+  CHECK(traced.faults_in("lines", "name", "walk.c:3") >= 590);
+  CHECK(traced.report["data"][0]["name"] == "grid");
+  CHECK(traced.report["data"][0]["faults"] >= 890);
+}
+
+TEST_CASE("a shell's children are traced as processes of their own, and a stripped library has names") {
+  if (!host_program("sqlite3")) return;
+  const TracedRun run({"--frames", "200"}, {"sh", "-c", "sqlite3 :memory: 'select 1' | cat"});
+  run.check_totals();
+  CHECK(run.report["processes"][0]["name"] == "sqlite3 :memory: 'select 1'");
+  CHECK(run.faults_in("processes", "name", "cat") > 0);
+  CHECK(run.faults_in("functions", "name", "sqlite3_") > 0);
+  CHECK(run.faults_in("data", "name", "[unmapped]") == 0);
+  CHECK(run.faults_in("functions", "name", "[generated code]") == 0);
+}
+
+TEST_CASE("tracing does not change a run, and equal runs give equal traces") {
+  const Arguments program{userland("random"), "600", "5000"};
+  const TracedRun first({"--frames", "300", "--stacks"}, program);
+  const TracedRun second({"--frames", "300", "--stacks"}, program);
+  CHECK((read_file(first.trace) == read_file(second.trace)));
+  run_faultline({"run", "--frames", "300", "--stats", first.folder / "plain", "--", program[0], program[1],
+                 program[2]});
+  CHECK(json::parse(read_file(first.folder / "plain")) == first.stats);
+}
+
+TEST_CASE("the exact miss curve foretells a run under LRU") {
+  const TempFolder folder;
+  const Arguments program{userland("random"), "100", "3000"};
+  const TracedRun roomy({"--miss-curve", "exact", "--references", folder / "refs"}, program);
+  const TracedRun tight({"--frames", "24", "--policy", "lru", "--pageout", "off"}, program);
+  const json& point = roomy.report["miss_curve"]["points"][23];
+  CHECK(point["frames"] == 24);
+  CHECK(point["faults"] == tight.stats["frame_fills"]);
+  const RunResult replayed =
+      run_faultline({"replay", "--frames", "24", "--policy", "lru", "--json", folder / "refs"});
+  CHECK(json::parse(replayed.out)["results"][0]["faults"] == point["faults"]);
+}
+
+TEST_CASE("Ctrl-C leaves a summary, a whole trace and a page") {
+  const TempFolder folder;
+  Subprocess guest({faultline_path(), "run", "--timeout", "200", "--trace", folder / "trace", "--report",
+                    folder / "page.html", "--", "sh", "-c", "echo ready; while :; do :; done"});
+  guest.wait_for_output("ready");
+  guest.signal(SIGINT);
+  const RunResult result = guest.wait();
+  CHECK(result.status == 130);
+  CHECK(contains(result.err, "page faults"));
+  CHECK(json::parse(run_faultline({"report", folder / "trace", "--json"}).out)["cut_short"] == false);
+  CHECK(read_file(folder / "page.html").ends_with("</html>\n"));
+}
+
+TEST_CASE("a run that cannot be traced says why, and loses nothing") {
+  const TempFolder folder;
+  const std::string older = folder.write("older", "older");
+  CHECK(run_faultline({"run", "--trace", older, "--", folder / "absent"}).status == 127);
+  const std::vector<std::pair<Arguments, std::string>> cases = {
+      {{"--trace", folder / "no/trace"}, "No such file"},
+      {{"--trace", "/dev/full"}, "No space left"},
+      {{"--trace", older, "--report", older}, "the same file"},
+      {{"--stacks"}, "need --trace or --report"},
+      {{"--trace", older, "--miss-curve", "exakt"}, "did you mean 'exact'"},
+  };
+  for (auto [arguments, cause] : cases) {
+    arguments.insert(arguments.begin(), "run");
+    arguments.insert(arguments.end(), {"--", userland("touch")});
+    const RunResult result = run_faultline(arguments);
+    CHECK(result.status == 125);
+    CHECK_MESSAGE(contains(result.err, cause), result.err);
+  }
+  CHECK(read_file(older) == "older");
+}
+
+TEST_CASE("a long run on a terminal borrows its bottom row, and gives it back") {
+  if (!host_program("script")) return;
+  const std::string line =
+      "stty rows 24 cols 100; faultline run --timeout 1.6 -- sh -c 'while :; do :; done'";
+  const std::string screen =
+      shell("script -qc \"$LINE\" /dev/null", {.env = {"LINE=" + line, "TERM=xterm"}}).out;
+  CHECK(contains(screen, "\033[1;23r"));
+  CHECK(contains(screen, "M instructions, "));
+  CHECK(screen.find("\033[r") < screen.find("page faults"));
+}
+
+}  // namespace faultline::testing

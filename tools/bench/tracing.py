@@ -1,0 +1,108 @@
+"""What tracing adds to a run, how fast a long trace is reported, and the sampled miss curve's error."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from tools.bench import programs
+from tools.bench.context import Context, Job, Word, against, duration, require_same_output
+
+TARGET_OVERHEAD = 15  # Percent.
+TARGET_BYTES = 16
+TARGET_ERROR = 5  # Percent, from LEAST_FRAMES up.
+LEAST_FRAMES = 1024
+
+
+def report_of(context: Context, trace: Path) -> Any:
+    return json.loads(context.time_once(Job([context.faultline, "report", trace, "--json"])).output)
+
+
+def overhead_row(context: Context, name: str, job: Job, frames: int) -> list[str]:
+    trace = context.scratch / "overhead.trace"
+    memory: list[Word] = ["--frames", frames]
+    timings = context.compare(
+        {
+            "plain": context.emulated(job, *memory),
+            "stacks": context.emulated(job, *memory, "--trace", trace, "--stacks"),
+            "traced": context.emulated(job, *memory, "--trace", trace),
+        }
+    )
+    require_same_output(name, timings)
+    events = report_of(context, trace)["totals"]["events"]
+    added = {way: 100 * (timing.cpu / timings["plain"].cpu - 1) for way, timing in timings.items()}
+    return [
+        f"{name}, {frames} frames",
+        f"{events:,}",
+        duration(timings["plain"].cpu),
+        against(added["traced"], TARGET_OVERHEAD, "%"),
+        f"{added['stacks']:.0f}%",
+        against(trace.stat().st_size / events, TARGET_BYTES, ""),
+    ]
+
+
+def measure_overhead(context: Context) -> None:
+    cases = [
+        ("scan", Job([context.userland("scan"), 1024, 1000, "write"]), 256),
+        ("random", Job([context.userland("random"), 4096, 1_000_000]), 512),
+        ("gzip, 1 MB", programs.gzip(context, 1_000_000), 32),
+        ("sqlite3 index", programs.sqlite(), 128),
+    ]
+    header = ["Workload", "Events", "Untraced", f"--trace adds (target {TARGET_OVERHEAD}%)", "With --stacks"]
+    context.table(
+        [*header, f"Bytes an event (target {TARGET_BYTES})"], [overhead_row(context, *case) for case in cases]
+    )
+
+
+def measure_report(context: Context) -> None:
+    """Random accesses leave the least for a compressor, a cache or a branch predictor to gain."""
+    trace, page = context.scratch / "long.trace", context.scratch / "long.html"
+    guest = Job([context.userland("random"), 65536, 2_600_000])
+    context.time_once(context.emulated(guest, "--frames", 4096, "--trace", trace))
+    job = Job([context.faultline, "report", trace, "-o", page])
+    row = [
+        f"{report_of(context, trace)['totals']['events']:,}",
+        against(context.time(job).cpu, 10, " s"),
+        against(context.peak_memory(job) / 1e6, 500, " MB"),
+        against(page.stat().st_size / 1e6, 20, " MB"),
+    ]
+    context.table(["Events reported", "Time (target 10 s)", "Memory (500 MB)", "Page (20 MB)"], [row])
+
+
+def miss_curve(context: Context, job: Job, kind: str) -> dict[int, int]:
+    trace = context.scratch / "curve.trace"
+    context.time_once(context.emulated(job, "--trace", trace, "--miss-curve", kind))
+    return {point["frames"]: point["faults"] for point in report_of(context, trace)["miss_curve"]["points"]}
+
+
+def error_row(context: Context, name: str, job: Job) -> list[str]:
+    sampled, exact = (miss_curve(context, job, kind) for kind in ("sampled", "exact"))
+    errors = {size: 100 * abs(sampled[size] / exact[size] - 1) for size in sampled if size in exact}
+    large = {size: error for size, error in errors.items() if size >= LEAST_FRAMES}
+    worst = max(large, key=large.__getitem__)
+    return [
+        name,
+        f"{max(error for size, error in errors.items() if size < LEAST_FRAMES):.0f}%",
+        f"{sum(large.values()) / len(large):.2f}%",
+        against(large[worst], TARGET_ERROR, "%"),
+        f"{worst:,}",
+    ]
+
+
+def measure_curve(context: Context) -> None:
+    cases = {
+        "sqlite3 index": programs.sqlite(),
+        "python3 dictionary": programs.single_process(context)["python3 dictionary"],
+        "heapsort": Job([context.userland("sort"), 1536, "heap"]),
+        "random": Job([context.userland("random"), 4096, 1_000_000]),
+    }
+    header = ["Sampled curve's error", "Worst below 1,024 frames", "Mean from there up"]
+    context.table(
+        [*header, f"Worst (target {TARGET_ERROR}%)", "At frames"],
+        [error_row(context, name, job) for name, job in cases.items()],
+    )
+
+
+def run(context: Context) -> None:
+    measure_overhead(context)
+    measure_report(context)
+    measure_curve(context)
