@@ -10,18 +10,19 @@ namespace {
 // /dev/stdout, gives the same stream.
 class InheritedNode : public HostNode {
  public:
-  InheritedNode(Kernel& kernel, HostFd fd, const FileStatus& status, int flags)
+  InheritedNode(Kernel& kernel, HostFd fd, const FileStatus& status, int flags, bool is_input)
       : HostNode(kernel.fs.tree(), std::move(fd), status, Zone::ReadOnly),
         rehearsal(kernel.config.host.rehearsal),
-        rehearsed_position(lseek(this->fd(), 0, SEEK_CUR)),
-        host_flags(flags) {}
+        host_flags(flags) {
+    if (rehearsal && !is_input) rehearsed_position = lseek(this->fd(), 0, SEEK_CUR);
+  }
 
   Result<FileRef> open(Call& call, int flags) override { return open_stream(call.kernel, flags); }
   Result<FileRef> open_stream(Kernel& kernel, int flags);
 
   const bool rehearsal;
-  u64 rehearsed_position;  // A rehearsal leaves the host's where it was.
   const int host_flags;
+  std::optional<u64> rehearsed_position;  // A rehearsal leaves the host's position in its output alone.
 };
 
 // Output goes straight to the host, and takes no frames: a run is the same wherever its output is sent.
@@ -47,9 +48,9 @@ class InheritedFile : public RegularFile {
   }
 
   Result<u64> seek(i64 offset, int whence) override {
-    if (!stream_.rehearsal) return from_host(lseek(host_fd_, offset, whence));
-    position_ = stream_.rehearsed_position;
-    return stream_.rehearsed_position = TRY(SeekableFile::seek(offset, whence));
+    if (!stream_.rehearsed_position) return from_host(lseek(host_fd_, offset, whence));
+    position_ = *stream_.rehearsed_position;
+    return stream_.rehearsed_position.emplace(TRY(SeekableFile::seek(offset, whence)));
   }
 
   Result<> truncate(Call& call, u64 new_size) override {
@@ -70,7 +71,7 @@ class InheritedFile : public RegularFile {
     const u64 room = std::min(TRY(room_to_write(call, offset)), kChunkSize);
     const u64 size = TRY(buffer.take(std::span(chunk).first(room)));
     if (stream_.rehearsal) {
-      stream_.rehearsed_position += advances ? size : 0;
+      if (advances) TRY(seek(static_cast<i64>(size), SEEK_CUR));
       return size;
     }
     const u64 count =
@@ -96,7 +97,9 @@ Result<FileRef> InheritedNode::open_stream(Kernel& kernel, int flags) {
 Result<FileRef> inherit_file(Kernel& kernel, int host_fd, int flags) {
   HostFd copy(TRY(from_host(fcntl(host_fd, F_DUPFD_CLOEXEC, 3))));
   const FileStatus status = TRY(status_on_host(host_fd));
-  return std::make_shared<InheritedNode>(kernel, std::move(copy), status, flags)->open_stream(kernel, flags);
+  const bool is_input = host_fd == kernel.config.host.standard_streams[0];
+  return std::make_shared<InheritedNode>(kernel, std::move(copy), status, flags, is_input)
+      ->open_stream(kernel, flags);
 }
 
 }  // namespace faultline

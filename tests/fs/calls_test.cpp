@@ -1,0 +1,26 @@
+// System calls on files, held against the host's Linux.
+#include "tests/fs/guest.hpp"
+
+namespace faultline::testing {
+namespace {
+
+void check_calls_as_on_linux(const std::string& guest) {
+  const RunResult native = run({fs_guest(guest)}, {.cwd = TempFolder().path()});
+  REQUIRE(native.status == 0);
+  for (const Arguments& flags : {Arguments{}, Arguments{"--frames", "12", "--audit"}}) {
+    const RunResult emulated = emulate(flags, {fs_guest(guest)}, {.cwd = TempFolder().path()});
+    INFO(emulated.err);
+    CHECK(emulated.status == 0);
+    check_same_lines(emulated.out, native.out);
+  }
+}
+
+TEST_CASE("regular files and descriptors behave as on Linux") { check_calls_as_on_linux("files"); }
+TEST_CASE("random calls on paths behave as on Linux") { check_calls_as_on_linux("paths"); }
+TEST_CASE("pipes and polling behave as on Linux") { check_calls_as_on_linux("pipes"); }
+TEST_CASE("epoll and event files behave as on Linux") { check_calls_as_on_linux("events"); }
+TEST_CASE("local sockets behave as on Linux") { check_calls_as_on_linux("sockets"); }
+TEST_CASE("locks behave as on Linux") { check_calls_as_on_linux("locks"); }
+
+}  // namespace
+}  // namespace faultline::testing

@@ -1,0 +1,42 @@
+// docs/system-calls.md lists what the kernel has.
+#include <set>
+
+#include "kernel/syscall/table.hpp"
+#include "tests/support/testing.hpp"
+
+namespace faultline::testing {
+namespace {
+
+// The words in backquotes in a section's column of calls, which is its first.
+std::set<std::string> calls_under(const std::string& heading) {
+  const std::string page = read_file(source_path("docs/system-calls.md"));
+  const std::size_t start = page.find("\n## " + heading);
+  REQUIRE(start != std::string::npos);
+  std::set<std::string> names;
+  const std::size_t end = page.find("\n## ", start + 1);
+  for (std::size_t row = page.find("\n| `", start); row < end; row = page.find("\n| `", row + 1)) {
+    for (std::size_t quote = row + 3; page[quote] == '`'; quote = page.find('`', quote + 1) + 2) {
+      names.insert(page.substr(quote + 1, page.find('`', quote + 1) - quote - 1));
+    }
+  }
+  return names;
+}
+
+TEST_CASE("the manual's lists of system calls match the kernel") {
+  std::set<std::string> present = calls_under("Supported");
+  for (const std::string& name : calls_under("Partly supported"))
+    CHECK_MESSAGE(present.insert(name).second, name);
+  std::set<std::string> absent = calls_under("Absent");
+  const SyscallTable table;
+  for (u64 number = 0; number < 512; ++number) {
+    const std::string name = syscall_name(number);
+    const bool implemented = table.find(number) != nullptr;
+    CHECK_MESSAGE((present.erase(name) == 1) == implemented, name);
+    if (!implemented) absent.erase(name);
+  }
+  for (const std::string& name : present) FAIL_CHECK(name, " is no system call");
+  for (const std::string& name : absent) FAIL_CHECK(name, " is not absent");
+}
+
+}  // namespace
+}  // namespace faultline::testing
