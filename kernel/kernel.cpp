@@ -166,6 +166,7 @@ void Kernel::shut_down() {
   }
   sample();
   end_all_processes();
+  fs.shut_down();
   vm.cache.check();
   if (config.audit != Config::Audit::Off) audit_leaks(vm);
 }

@@ -96,6 +96,8 @@ Result<Mappable> FileSystem::mappable(Process& process, int fd) {
 
 Pid FileSystem::foreground_group() const { return terminal_->foreground(); }
 
+bool FileSystem::has_job_control() const { return terminal_->has_job_control(); }
+
 bool FileSystem::refused_a_change() const { return tree_->rehearsal_refused(); }
 
 void FileSystem::shut_down() {
@@ -113,7 +115,7 @@ Result<std::shared_ptr<FileObject>> FileSystem::pages_of(const HostNode& node, i
 std::shared_ptr<Pipe> FileSystem::fifo(FileId id) {
   std::erase_if(fifos_, [](const auto& entry) { return entry.second.expired(); });
   std::shared_ptr<Pipe> pipe = fifos_[id].lock();
-  if (!pipe) fifos_[id] = pipe = std::make_shared<Pipe>();
+  if (!pipe) fifos_[id] = pipe = std::make_shared<Pipe>(*this);
   return pipe;
 }
 

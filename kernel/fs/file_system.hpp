@@ -55,6 +55,8 @@ class FileSystem {
 
   // The process group that the terminal's signals go to, or 0 for all.
   Pid foreground_group() const;
+  // Whether a guest, such as an interactive shell, controls jobs. Safe in a signal handler.
+  bool has_job_control() const;
   // Whether a rehearsal was refused a change that the real run will be allowed.
   bool refused_a_change() const;
   // For the end of the run: restores the terminal, and tells the user of files in /tmp that will not be kept.
@@ -73,6 +75,8 @@ class FileSystem {
   std::shared_ptr<Pipe> fifo(std::pair<u64, u64> id);
   // A node with a new inode number, which /proc shows as "kind:[number]".
   std::shared_ptr<VirtualNode> unnamed_node(mode_t mode, const std::string& kind);
+
+  u64 queued_bytes = 0;  // The host memory that pipes and sockets hold.
 
  private:
   Kernel& kernel_;

@@ -1,6 +1,7 @@
 #include "kernel/fs/file_tree.hpp"
 
 #include <fmt/core.h>
+#include <link.h>
 #include <linux/magic.h>
 #include <sys/vfs.h>
 
@@ -81,6 +82,18 @@ std::pair<HostFd, FileStatus> open_named_directory(const char* flag, const std::
   return {std::move(*fd), status};
 }
 
+// The shared objects that this process is running, among them any plug-in.
+std::set<FileId> loaded_libraries() {
+  std::set<FileId> libraries;
+  const auto note = [](dl_phdr_info* library, std::size_t, void* found) {
+    FileStatus status;
+    if (stat(library->dlpi_name, &status) == 0) static_cast<std::set<FileId>*>(found)->insert(id_of(status));
+    return 0;
+  };
+  dl_iterate_phdr(note, &libraries);
+  return libraries;
+}
+
 // What follows `directory` in a path that lies in it.
 std::optional<std::string> path_below(const std::string& directory, const std::string& path) {
   if (path != directory && !path.starts_with(directory + '/')) return std::nullopt;
@@ -89,7 +102,7 @@ std::optional<std::string> path_below(const std::string& directory, const std::s
 
 }  // namespace
 
-FileTree::FileTree(Kernel& kernel) : kernel_(kernel) {
+FileTree::FileTree(Kernel& kernel) : kernel_(kernel), libraries_(loaded_libraries()) {
   const HostAccess& access = kernel.config.host;
   for (const std::string& path : access.allow_write) {
     writable_held_.push_back(open_named_directory("--allow-write", path).first);
@@ -182,6 +195,8 @@ std::string FileTree::guest_path(const std::string& host_path) const {
 
 Result<> FileTree::permit_change(const HostNode& node, const std::string& name) {
   const HostAccess& access = kernel_.config.host;
+  if (libraries_.contains(node.id()))
+    return refuse(ETXTBSY, "changing " + node.path() + ", which faultline is running");
   if (node.zone() == Zone::Private || (node.zone() == Zone::Writable && !access.rehearsal)) return {};
   rehearsal_refused_ |= node.zone() == Zone::Writable;
   std::string directory = path_on_host(node.fd());

@@ -51,6 +51,7 @@ class FileTree {
   bool works_in_host_shared_memory() const;
 
   Kernel& kernel_;
+  std::set<FileId> libraries_;  // A write to one would change the code that keeps these rules.
   std::set<FileId> writable_;
   std::vector<HostFd> writable_held_;  // So that the host cannot give their inodes to others.
   std::unique_ptr<PrivateFolder> private_folder_;

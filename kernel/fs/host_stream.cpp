@@ -37,7 +37,7 @@ Result<> HostChannel::gather(u64 wanted) {
     Chunk chunk;
     const i64 count = ::read(fd_, chunk.data(), std::min(wanted - gathered_.size(), kChunkSize));
     if (count < 0) return fail(errno == EINTR ? EAGAIN : errno);
-    gathered_.append(std::span(chunk).first(count));
+    gathered_.insert(gathered_.end(), chunk.begin(), chunk.begin() + count);
     if (count == 0 || interactive_) break;
   }
   idle_ = interactive_;
@@ -48,7 +48,9 @@ Result<u64> HostChannel::read(IoBuffer& buffer) {
   bell.ring();
   const Result<> outcome = gather(std::min(buffer.left(), kChunkSize));
   if (!outcome && gathered_.empty()) return fail(outcome.error().code);
-  return gathered_.drain_into(buffer);
+  const u64 count = TRY(buffer.put(gathered_));
+  gathered_.erase(gathered_.begin(), gathered_.begin() + static_cast<i64>(count));
+  return count;
 }
 
 // A pipe that polls as writable has room for PIPE_BUF bytes, so the host's write() does not block.

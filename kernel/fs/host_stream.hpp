@@ -1,7 +1,6 @@
 // The standard streams that faultline was started with.
 #pragma once
 
-#include "kernel/fs/byte_queue.hpp"
 #include "kernel/fs/file.hpp"
 
 namespace faultline {
@@ -30,7 +29,7 @@ class HostChannel {
   Result<> gather(u64 wanted);
 
   int fd_;
-  ByteQueue gathered_;
+  std::vector<u8> gathered_;
   bool interactive_;  // The writer has stopped short before, perhaps to wait for an answer.
   bool idle_;         // The last wait for input was in vain.
   bool congested_ = false;

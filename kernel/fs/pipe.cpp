@@ -77,7 +77,7 @@ class PipeEnd : public File {
 }  // namespace
 
 std::array<FileRef, 2> make_pipe(FileSystem& fs, int flags) {
-  const auto pipe = std::make_shared<Pipe>();
+  const auto pipe = std::make_shared<Pipe>(fs);
   const auto node = fs.unnamed_node(S_IFIFO | 0600, "pipe");
   node->opener = [pipe](Call&, NodeRef self, int open_flags) {
     return std::make_shared<PipeEnd>(std::move(self), open_flags, pipe);

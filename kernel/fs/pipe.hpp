@@ -12,6 +12,8 @@ struct Pipe {
     u64 opened = 0;
   };
 
+  explicit Pipe(FileSystem& fs) : data(fs.queued_bytes) {}
+
   ByteQueue data;
   u64 capacity = 64 << 10;
   Ends readers;

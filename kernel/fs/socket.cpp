@@ -24,7 +24,8 @@ Result<PassedFile> SocketTable::pass(FileRef file) const {
 Socket::Socket(Call& call, int its_type, int its_flags)
     : File(call.kernel.fs.unnamed_node(S_IFSOCK | 0777, "socket"), O_RDWR | its_flags),
       type(its_type),
-      owner{call.process.pid, geteuid(), getegid()} {}
+      owner{call.process.pid, geteuid(), getegid()},
+      fs_(call.kernel.fs) {}
 
 Socket::~Socket() { shut_down(true, true); }
 
@@ -102,7 +103,7 @@ Result<u64> Socket::deliver(IoBuffer& buffer, Envelope& envelope) {
   const u64 size = type == SOCK_STREAM ? std::min(room(), buffer.left()) : buffer.left();
   const bool continues = type == SOCK_STREAM && envelope.files.empty() && !inbox_.empty() &&
                          inbox_.back().envelope.files.empty();
-  Message message;
+  Message message{ByteQueue(fs_.queued_bytes)};
   const u64 count = TRY((continues ? inbox_.back() : message).data.fill_from(buffer, size));
   if (type != SOCK_STREAM && count < size) return fail(EFAULT);
   if (!continues) {

@@ -85,6 +85,7 @@ class Socket : public File, public std::enable_shared_from_this<Socket> {
   Result<u64> receive_stream(IoBuffer& buffer, Envelope& envelope, bool peek);
   Result<u64> receive_message(IoBuffer& buffer, Envelope& envelope, bool peek);
 
+  FileSystem& fs_;
   std::weak_ptr<Socket> peer_;
   std::deque<Message> inbox_;
   u64 queued_ = 0;

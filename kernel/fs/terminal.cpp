@@ -122,7 +122,7 @@ SyscallResult Terminal::set_foreground(Call& call, VirtAddr argument) {
 Pid Terminal::foreground() const {
   const auto& all = kernel_.processes.all();
   const auto is_member = [&](const auto& entry) { return entry.second.group == foreground_; };
-  return std::any_of(all.begin(), all.end(), is_member) ? foreground_ : 0;
+  return std::any_of(all.begin(), all.end(), is_member) ? foreground_.load() : 0;
 }
 
 void Terminal::restore() {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <atomic>
 #include <optional>
 
 #include "kernel/fs/file.hpp"
@@ -26,6 +27,8 @@ class Terminal {
 
   // The group that may read, or 0 for all.
   Pid foreground() const;
+  // Whether a guest has ever chosen one. Safe in a signal handler.
+  bool has_job_control() const { return foreground_ != 0; }
   WaitQueue foreground_changed;
 
  private:
@@ -47,7 +50,7 @@ class Terminal {
   Kernel& kernel_;
   int inherited_fd_ = -1;  // A standard stream that can both read and write it.
   HostFd opened_;
-  Pid foreground_ = 0;
+  std::atomic<Pid> foreground_ = 0;
   std::optional<Saved<Modes>> modes_;
   std::optional<Saved<WindowSize>> size_;
 };

@@ -17,13 +17,6 @@ Result<Place> vacant_place(Call& call, int directory, UserString path) {
   return place;
 }
 
-Result<Place> occupied_place(Call& call, int directory, UserString path) {
-  Place place = TRY(find_place(call, directory, path, Follow::Never));
-  if (!place.node) return fail(ENOENT);
-  if (place.slash_follows && !place.node->is_directory()) return fail(ENOTDIR);
-  return place;
-}
-
 // Tells the page cache if a node has lost its last name.
 void name_removed(Call& call, const Node& node) {
   const auto status = node.status();
@@ -32,7 +25,9 @@ void name_removed(Call& call, const Node& node) {
 
 SyscallResult sys_unlinkat(Call& call, int directory, UserString path, int flags) {
   if ((flags & ~AT_REMOVEDIR) != 0) return fail(EINVAL);
-  const Place place = TRY(occupied_place(call, directory, path));
+  const Place place = TRY(find_place(call, directory, path, Follow::Never));
+  if (!place.node) return fail(ENOENT);
+  if (place.slash_follows && !place.node->is_directory()) return fail(ENOTDIR);
   TRY(from_host(unlinkat(TRY(home_to_change(call, place))->fd(), place.name.c_str(), flags)));
   name_removed(call, *place.node);
   return 0;
@@ -46,10 +41,12 @@ SyscallResult sys_rmdir(Call& call, UserString path) {
 SyscallResult sys_renameat2(Call& call, int from_directory, UserString from_path, int to_directory,
                             UserString to_path, u32 flags) {
   if ((flags & ~(RENAME_NOREPLACE | RENAME_EXCHANGE)) != 0) return fail(EINVAL);
-  const Place from = TRY(occupied_place(call, from_directory, from_path));
+  const Place from = TRY(find_place(call, from_directory, from_path, Follow::Never));
   const Place to = TRY(find_place(call, to_directory, to_path, Follow::Never));
+  if (to.name == "." || to.name == "..") return fail(flags == RENAME_NOREPLACE ? EEXIST : EBUSY);
+  if (!from.node) return fail(ENOENT);
   if (to.node && flags == RENAME_NOREPLACE) return fail(EEXIST);
-  if (to.slash_follows && !from.node->is_directory()) return fail(ENOTDIR);
+  if ((from.slash_follows || to.slash_follows) && !from.node->is_directory()) return fail(ENOTDIR);
   const HostNodeRef from_home = TRY(home_to_change(call, from));
   const HostNodeRef to_home = TRY(home_to_change(call, to));
   TRY(from_host(renameat2(from_home->fd(), from.name.c_str(), to_home->fd(), to.name.c_str(), flags)));

@@ -23,7 +23,6 @@ void undo_host_umask(Call& call, HostNode& directory, const std::string& name, m
 }
 
 Result<FileRef> create_file(Call& call, const Place& place, int flags, u32 requested_mode) {
-  if (place.slash_follows) return fail(EISDIR);
   const mode_t mode = creation_mode(call, requested_mode);
   const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(*place.directory, place.name));
   Result<HostFd> fd = open_on_host(home->fd(), place.name, (flags & O_ACCMODE) | O_CREAT | O_EXCL, mode);
@@ -55,6 +54,7 @@ Result<FileRef> open_path(Call& call, int directory, UserString path, int flags,
                                                     : Follow::Always;
   const Place place = TRY(find_place(call, directory, path, follow));
   const NodeRef& node = place.node;
+  if ((flags & O_CREAT) != 0 && place.slash_follows && place.name != ".") return fail(EISDIR);
   if (!node) return (flags & O_CREAT) != 0 ? create_file(call, place, flags, mode) : fail(ENOENT);
   if (exclusive) return fail(EEXIST);
   if (((flags & O_DIRECTORY) != 0 || place.slash_follows) && !node->is_directory()) return fail(ENOTDIR);

@@ -7,7 +7,7 @@ namespace {
 void check_calls_as_on_linux(const std::string& guest) {
   const RunResult native = run({fs_guest(guest)}, {.cwd = TempFolder().path()});
   REQUIRE(native.status == 0);
-  for (const Arguments& flags : {Arguments{}, Arguments{"--frames", "12", "--audit"}}) {
+  for (const Arguments& flags : {Arguments{}, Arguments{"--frames", "40", "--audit"}}) {
     const RunResult emulated = emulate(flags, {fs_guest(guest)}, {.cwd = TempFolder().path()});
     INFO(emulated.err);
     CHECK(emulated.status == 0);

@@ -35,9 +35,9 @@ TEST_CASE("how piped input is cut up does not show in a run") {
   const TempFolder folder;
   const RunResult result = shell(
       "seq 30000 >in; cat in | faultline run -q --frames 40 --stats a -- cksum;"
-      "dd if=in bs=100 status=none | faultline run -q --frames 40 --stats a2 -- cksum; cksum <in",
+      "dd if=in bs=100 status=none | faultline run -q --frames 40 --stats a2 -- cksum",
       {.cwd = folder.path()});
-  CHECK(result.out == "1528773155 168894\n1528773155 168894\n1528773155 168894\n");
+  CHECK(result.out == shell("cksum <in; cksum <in", {.cwd = folder.path()}).out);
   CHECK(read_file(folder / "a") == read_file(folder / "a2"));
 }
 

@@ -43,7 +43,7 @@ class Console {
     while (!contains(screen_, answer)) {
       pollfd request{master_, POLLIN, 0};
       std::array<char, 4096> piece{};
-      const ssize_t size = poll(&request, 1, 120'000) == 1 ? read(master_, piece.data(), piece.size()) : 0;
+      const ssize_t size = poll(&request, 1, 60'000) == 1 ? read(master_, piece.data(), piece.size()) : 0;
       REQUIRE_MESSAGE(size > 0, "no \"", answer, "\" in: ", screen_);
       screen_.append(piece.data(), size);
     }
@@ -95,6 +95,7 @@ TEST_CASE("Ctrl-C interrupts a loop at the Python prompt") {
   console.exchange("", ">>> ");
   console.exchange("print(6 * 7); any(False for _ in iter(int, 1))\n", "42\r\n");
   console.exchange("\x03", "KeyboardInterrupt\r\n>>> ");
+  console.exchange("2 ** 10\n", "1024\r\n>>> ");
   CHECK(console.finish("\x04") == 0);
 }
 

@@ -47,17 +47,32 @@ void handle(int signal, void (*handler)(int)) {
   sigaction(signal, &action, nullptr);
 }
 
+// Ctrl-Z is for a guest's shell if there is one, and otherwise suspends the whole machine.
+void on_suspend(int signal) {
+  Kernel* kernel = signalled_kernel;
+  if (kernel != nullptr && kernel->fs.has_job_control()) return kernel->signal_from_terminal(signal);
+  sigset_t set;
+  sigemptyset(&set);
+  sigaddset(&set, signal);
+  handle(signal, SIG_DFL);
+  sigprocmask(SIG_UNBLOCK, &set, nullptr);
+  raise(signal);
+  handle(signal, on_suspend);
+}
+
 }  // namespace
 
 HostSignals::HostSignals(Kernel& kernel) {
   signalled_kernel = &kernel;
   for (const int signal : kForwarded) handle(signal, on_host_signal);
+  handle(SIGTSTP, on_suspend);
   handle(SIGPIPE, SIG_IGN);
   handle(SIGXFSZ, SIG_IGN);
 }
 
 HostSignals::~HostSignals() {
   for (const int signal : kForwarded) handle(signal, SIG_DFL);
+  handle(SIGTSTP, SIG_DFL);
   signalled_kernel = nullptr;
 }
 
