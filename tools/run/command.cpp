@@ -4,6 +4,7 @@
 
 #include "kernel/vm/audit.hpp"
 #include "tools/run/host_signals.hpp"
+#include "tools/run/machine_file.hpp"
 #include "tools/run/part.hpp"
 #include "tools/run/settings.hpp"
 #include "tools/support/text.hpp"
@@ -38,7 +39,7 @@ class Run {
   }
 
   std::vector<Option> options() {
-    std::vector<Option> all = machine_options(config_);
+    std::vector<Option> all = files_.options();
     const auto add = [&](const std::vector<Option>& more) {
       all.insert(all.end(), more.begin(), more.end());
     };
@@ -49,7 +50,7 @@ class Run {
   }
 
   int operator()() {
-    check_settings(config_);
+    files_.check();
     for (Program& program : programs_) {
       for (char** variable = environ; *variable != nullptr; ++variable)
         program.environment.emplace_back(*variable);
@@ -103,6 +104,7 @@ class Run {
   }
 
   Config config_;
+  MachineFiles files_{config_};
   std::vector<Program> programs_{1};
   Nanoseconds timeout_ = 0;
   std::vector<std::unique_ptr<RunPart>> parts_;

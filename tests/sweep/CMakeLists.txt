@@ -1,0 +1,1 @@
+faultline_test(sweep USES faultline_run)
