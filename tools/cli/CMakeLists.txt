@@ -1,6 +1,7 @@
 # The libraries whose commands are listed in commands.cpp, one a line.
 set(command_libraries
   faultline_run
+  faultline_sweep
   faultline_replay
   faultline_exercise
   faultline_report

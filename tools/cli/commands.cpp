@@ -7,6 +7,7 @@
 #include "tools/report/command.hpp"
 #include "tools/run/command.hpp"
 #include "tools/strings/commands.hpp"
+#include "tools/sweep/command.hpp"
 
 namespace faultline::cli {
 
@@ -23,6 +24,7 @@ Command program() {
   // clang-format off
   root.subcommands = {
       run_command(),
+      sweep_command(),
       replay_command(),
       translate_command(),
       report_command(),

@@ -1,0 +1,131 @@
+#include "tools/sweep/command.hpp"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+
+#include <algorithm>
+#include <csignal>
+#include <memory>
+#include <set>
+
+#include "tools/support/atomic_file.hpp"
+#include "tools/support/suggest.hpp"
+#include "tools/support/text.hpp"
+#include "tools/sweep/request.hpp"
+#include "tools/sweep/results.hpp"
+#include "tools/sweep/runner.hpp"
+
+namespace faultline::sweep {
+namespace {
+
+// Whether a run may have been cut short from outside, by a signal or by --timeout.
+bool may_be_cut_short(const Figures& figures, const Words& arguments) {
+  constexpr int kTimedOut = 124;
+  constexpr std::array kSignals{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
+  const auto is_timeout = [](const std::string& word) { return word.starts_with("--timeout="); };
+  return std::ranges::count(kSignals, figures.status - 128) > 0 ||
+         (figures.status == kTimedOut && std::ranges::any_of(arguments, is_timeout));
+}
+
+class Sweep {
+ public:
+  explicit Sweep(const Request& request)
+      : request_(request), grid_(request.grid), points_(grid_.size()), x_(request.x_axis()) {}
+
+  int run() {
+    const std::size_t failures = run_jobs(jobs_left(), input_, request_.jobs, request_.quiet);
+    publish();
+    return failures == 0 ? 0 : 1;
+  }
+
+ private:
+  std::vector<Job> jobs_left() {
+    std::vector<Job> jobs;
+    std::set<std::string> stems;
+    std::size_t kept = 0;
+    for (std::size_t point = request_.shard; point < points_; point += request_.shards) {
+      const Words arguments = grid_.arguments_at(point);
+      const std::string stem = store_.stem_for(arguments);
+      const std::optional<Figures> known = request_.fresh ? std::nullopt : read_figures(stem);
+      if (known && !may_be_cut_short(*known, arguments)) {
+        ++kept;
+      } else if (stems.insert(stem).second) {
+        jobs.push_back({arguments, stem, grid_.axes.empty() ? grid_.command[0] : grid_.describe(point)});
+      }
+    }
+    if (kept > 0) tell(fmt::format("{} runs are done already, and {} are left", kept, jobs.size()));
+    return jobs;
+  }
+
+  // Shards take turns here, so the last to finish leaves the whole grid's results.
+  void publish() {
+    const HostFd lock(open((request_.folder + "/runs/lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
+    flock(lock.get(), LOCK_EX);
+    Results results{grid_};
+    for (std::size_t point = 0; point < points_; ++point) {
+      if (auto figures = read_figures(store_.stem_for(grid_.arguments_at(point))))
+        results.by_point[point] = std::move(*figures);
+    }
+    write_atomically(request_.folder + "/results.csv", results.csv());
+    if (results.by_point.empty()) return;
+
+    const Words shown = figures_to_show(results);
+    for (const std::string& key : x_ != nullptr ? shown : Words{})
+      write_atomically(fmt::format("{}/{}.svg", request_.folder, key), to_svg(results.plot(key, *x_)));
+    fmt::print("{}", results.table(shown));
+    std::fflush(stdout);
+    tell(fmt::format("{} of {} runs are in {}/results.csv{}", results.by_point.size(), points_,
+                     request_.folder,
+                     x_ != nullptr ? ", with plots beside it" : "; a plot needs a numeric axis"));
+  }
+
+  // One shard's runs may lack a counter that another's have, so only a whole grid can refuse a name.
+  Words figures_to_show(const Results& results) const {
+    if (request_.figures.empty()) return {"faults.total", "virtual_time_ns", "time.cpu_use"};
+    const Words keys = results.keys();
+    Words shown;
+    for (const std::string& key : request_.figures) {
+      if (std::ranges::count(keys, key) > 0) {
+        shown.push_back(key);
+      } else if (results.by_point.size() == points_) {
+        throw std::invalid_argument("--show: " + unknown_name("figure", key, keys));
+      }
+    }
+    return shown;
+  }
+
+  void tell(const std::string& text) const {
+    if (!request_.quiet) fmt::print(stderr, "faultline: {}\n", escape_terminal(text));
+  }
+
+  const Request& request_;
+  const Grid& grid_;
+  std::size_t points_;
+  const Axis* x_;
+  SharedInput input_;
+  Store store_{request_.folder, input_.checksum()};
+};
+
+}  // namespace
+}  // namespace faultline::sweep
+
+namespace faultline {
+
+Command sweep_command() {
+  const auto request = std::make_shared<sweep::Request>();
+  return {.name = "sweep",
+          .summary = "Run a program over a grid of settings, giving CSV and plots",
+          .examples = {"faultline sweep --frames 16-256:x2 --policy fifo,clock,./mine.c -- gzip -c < big.txt",
+                       "faultline sweep --frames 256 --copies 1-8 --load-control off,on -- ./thrash",
+                       "faultline sweep --frames 64 --vary order=row,column -- ./matrix {order}"},
+          .options = request->options(),
+          .run =
+              [request] {
+                request->check();
+                return sweep::Sweep(*request).run();
+              },
+          .options_come_first = true};
+}
+
+}  // namespace faultline
