@@ -7,6 +7,7 @@ scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 prefix="$scratch/moved here"
 cd "$scratch"
+export XDG_CACHE_HOME=$scratch/cache
 
 # Runs the script on standard input, with $prefix set and with empty folders over the checkout and the build.
 without_checkout() {
