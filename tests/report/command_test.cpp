@@ -28,6 +28,8 @@ TEST_CASE("faults are counted by function, line, data, region, process and kind"
     {"name": "peek", "module": "toy", "faults": 1, "waited_ns": 0, "kinds": {"zero_fill": 1}}])"_json);
   REQUIRE(report["lines"].size() == 1);
   CHECK(report["lines"][0]["name"] == "toy.c:7");
+  CHECK(report["call_paths"][0]["name"] == "walk");
+  CHECK(report["call_paths"][0]["callers"] == json::array({"main"}));
   CHECK(report["data"][0]["name"] == "grid");
   CHECK(report["regions"][0]["name"] == "/toys/toy");
   CHECK(report["regions"][1]["name"] == "[heap]");

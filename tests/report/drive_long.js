@@ -1,7 +1,7 @@
 // Drives the page of a ToyRun with more faults than the map holds, and steps that start late.
 
 drive(() => {
-  expect("a sample", textOf("#in-view"), /from a sample of (39|40)\d,\d\d\d of the run's 450,001\./);
+  expect("a sample", textOf("#in-view"), /from a sample of (39|40)\d,\d\d\d\./);
   expect("the one fault on the heap is kept", data.map.bands.at(-1).name, "[heap]");
   press("4");
   expect("the steps are a part", textOf("#steps-note"), /These steps cover 1(\.\d+)? s to/);

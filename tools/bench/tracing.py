@@ -44,7 +44,7 @@ def measure_overhead(context: Context) -> None:
     cases = [
         ("scan", Job([context.userland("scan"), 1024, 1000, "write"]), 256),
         ("random", Job([context.userland("random"), 4096, 1_000_000]), 512),
-        ("gzip, 1 MB", programs.gzip(context, 1_000_000), 32),
+        ("gzip, 500 kB", programs.gzip(context, 500_000), 32),
         ("sqlite3 index", programs.sqlite(), 128),
     ]
     header = ["Workload", "Events", "Untraced", f"--trace adds (target {TARGET_OVERHEAD}%)", "With --stacks"]
@@ -92,7 +92,7 @@ def measure_curve(context: Context) -> None:
     cases = {
         "sqlite3 index": programs.sqlite(),
         "python3 dictionary": programs.single_process(context)["python3 dictionary"],
-        "heapsort": Job([context.userland("sort"), 1536, "heap"]),
+        "heapsort": Job([context.userland("sort"), 1280, "heap"]),
         "random": Job([context.userland("random"), 4096, 1_000_000]),
     }
     header = ["Sampled curve's error", "Worst below 1,024 frames", "Mean from there up"]

@@ -4,12 +4,14 @@
 #include <unistd.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <set>
 
 #include "tools/replay/commands.hpp"
 #include "tools/replay/feed.hpp"
 #include "tools/replay/present.hpp"
 #include "tools/replay/request.hpp"
+#include "tools/report/page/pages.hpp"
 #include "tools/support/atomic_file.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
@@ -88,6 +90,14 @@ std::string as_document(const Request& request, const Findings& findings) {
   return document.text();
 }
 
+void write_page(const Request& request, const Findings& findings) {
+  const Request::Source& source = request.sources.front();
+  if (std::error_code absent;
+      source.is_path && std::filesystem::equivalent(source.text, request.page_path, absent))
+    throw std::invalid_argument("-o would overwrite the trace");
+  write_atomically(request.page_path, replay_page(as_json(findings)));
+}
+
 void run_replay(const Request& request) {
   std::optional<AtomicFile> plot;
   if (!request.svg_path.empty()) plot.emplace(request.svg_path);
@@ -99,6 +109,10 @@ void run_replay(const Request& request) {
     plot->write(as_svg(findings));
     plot->commit();
     if (request.svg_path == "-") return;
+  }
+  if (!request.page_path.empty()) {
+    write_page(request, findings);
+    if (request.form == Request::Form::Text) return;
   }
   if (is_for_people(request.form)) return write_atomically("-", as_document(request, findings));
   if (request.form == Request::Form::Json) return write_atomically("-", as_json(findings));

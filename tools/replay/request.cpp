@@ -156,6 +156,8 @@ void add_output_options(const OptionGroup& group, Request& request) {
   group.add("--csv", "", "Print CSV", as(Request::Form::Csv));
   group.add("--markdown", "", "Print Markdown", as(Request::Form::Markdown));
   group.add("--latex", "", "Print LaTeX", as(Request::Form::Latex));
+  group.add("-o,--output", "FILE", "Write an HTML page that steps through the string",
+            [&](Text path) { request.page_path = path; });
   group.add("--svg", "FILE", "Also plot faults against frames", [&](Text path) { request.svg_path = path; });
 }
 
@@ -179,7 +181,7 @@ void complete(Request& request) {
   const AccessTimes& times = request.times;
   if (experiment.policies.empty()) take_policies("fifo,lru,opt,clock", experiment);
   if (request.weights.empty()) request.weights.assign(request.sources.size(), 1);
-  if (request.explain) request.steps = true;
+  if (request.explain || !request.page_path.empty()) request.steps = true;
   const bool has_fixed =
       std::ranges::any_of(experiment.policies, [](const ReplayPolicy& policy) { return !policy.variable; });
   const auto holds_preload = [&](u32 frames) { return frames >= experiment.preload.size(); };
@@ -191,6 +193,8 @@ void complete(Request& request) {
           "--preload has more pages than there are frames");
   require(!experiment.every_size || request.sources.size() == 1,
           "--frames all takes one trace: give a range for several");
+  require(request.page_path.empty() || request.sources.size() == 1,
+          "-o steps through one string, not several");
   require(request.weights.size() == request.sources.size(), "--weights needs one number for each trace");
   require(request.form != Request::Form::Csv || (request.steps != true && !experiment.check_stack),
           "CSV holds only the counts: for steps or the stack property, use another form");

@@ -24,6 +24,7 @@ struct Request {
   std::optional<bool> steps;  // By default, if the string is short.
   bool explain = false;
   std::string svg_path;
+  std::string page_path;
 };
 
 // The options fill in `request`, which must outlive the command.

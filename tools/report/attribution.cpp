@@ -14,7 +14,7 @@ std::string region_name(const trace::Region& region) {
 
 DataSite name_mapping(const trace::Region& region) {
   if (region.name.empty()) {
-    return {fmt::format("anonymous {:#x}", start_of(region.origin).value), region_name(region)};
+    return {fmt::format("anon {:#x}", start_of(region.origin).value), region_name(region)};
   }
   return {std::string(trace::base_name(region.name)), region.name};
 }

@@ -16,6 +16,8 @@ struct CodeSite {
 
   // "matrix.c:14", or nothing.
   std::string line_name() const;
+  // Whether the function has a name, and not just an address.
+  bool is_named() const { return function.find("+0x") == std::string::npos; }
   friend auto operator<=>(const CodeSite&, const CodeSite&) = default;  // NOLINT(*-nullptr)
 };
 

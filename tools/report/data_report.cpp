@@ -56,6 +56,9 @@ void write_tables(JsonWriter& json, const Summary& summary, std::size_t top) {
     json.field("name", code.line_name()).field("path", code.path).field("line", code.line);
     json.field("text", code.text).field("function", code.function);
   });
+  write_table(json.key("call_paths"), summary.call_paths, top, [&](const CallPath& path) {
+    json.field("name", path.front()).key("callers").values(std::span(path).subspan(1));
+  });
   write_table(json.key("data"), summary.data, top,
               [&](const DataSite& data) { json.field("name", data.label()).field("region", data.region); });
   write_table(json.key("regions"), summary.regions, top,

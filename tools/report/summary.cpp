@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "tools/report/call_paths.hpp"
 #include "tools/report/refaults.hpp"
 #include "tools/support/text.hpp"
 
@@ -39,6 +40,8 @@ class Summarizer final : public trace::Listener {
     std::visit([&](const auto& details) { count(moment.pid, details); }, event);
   }
 
+  void on_stack(trace::CallStack callers) override { paths_.on_stack(callers); }
+
   void on_reference(Reference reference) override {
     ++totals_.references;
     demand_.on_reference(reference);
@@ -62,6 +65,7 @@ class Summarizer final : public trace::Listener {
     const u32 data = sites_.data_at(pid, fault.vpn);
     totals_.faults.add(fault);
     tally_at(by_code_, sites_.code_at(pid, fault.pc)).add(fault);
+    if (const auto path = paths_.path_of(pid, fault.pc)) tally_at(by_path_, *path).add(fault);
     tally_at(by_data_, data).add(fault);
     tally_at(by_process_, process_of(pid)).add(fault);
     refaults_.on_fault(pid, fault, data);
@@ -112,18 +116,21 @@ class Summarizer final : public trace::Listener {
     });
     summary.lines = tabulate<CodeSite>(by_code_, [&](u32 site) { return sites_.code(site); });
     std::erase_if(summary.lines, [](const Row<CodeSite>& row) { return row.subject.line == 0; });
+    summary.call_paths = tabulate<CallPath>(by_path_, [&](u32 path) { return paths_.functions(path); });
     summary.data = tabulate<DataSite>(by_data_, [&](u32 site) { return sites_.data(site); });
     summary.regions = tabulate<std::string>(by_data_, [&](u32 site) { return sites_.data(site).region; });
     summary.processes = tabulate<ProcessName>(by_process_, [&](u32 process) { return processes_[process]; });
   }
 
   Attribution sites_;
+  CallPaths paths_{sites_};
   DemandMeter demand_;
   Refaults refaults_;
   Totals totals_;
   Numbering<ProcessName> processes_;  // A process is another once it runs another program.
   boost::unordered_flat_map<Pid, u32> running_;
   std::vector<Tally> by_code_;
+  std::vector<Tally> by_path_;
   std::vector<Tally> by_data_;
   std::vector<Tally> by_process_;
 };

@@ -28,6 +28,9 @@ struct Row {
 template <class Subject>
 using Table = std::vector<Row<Subject>>;
 
+// A function, then the nearest of its callers that have names.
+using CallPath = std::vector<std::string>;
+
 struct ProcessName {
   Pid pid;
   std::string command;
@@ -64,6 +67,7 @@ struct Summary {
   Totals totals;
   Table<CodeSite> functions;  // With no line.
   Table<CodeSite> lines;
+  Table<CallPath> call_paths;  // These need call stacks.
   Table<DataSite> data;
   Table<std::string> regions;
   Table<ProcessName> processes;

@@ -140,6 +140,9 @@ void add_tables(Sheet& sheet, const Summary& summary) {
   add_faults(sheet, total, summary.lines, {"line", "code"}, [](const CodeSite& code) {
     return Cells{code.line_name(), code.text.empty() ? "in " + code.function : code.text};
   });
+  add_faults(sheet, total, summary.call_paths, {"function", "called from"}, [](const CallPath& path) {
+    return Cells{path.front(), fmt::to_string(fmt::join(path.begin() + 1, path.end(), " < "))};
+  });
   add_faults(sheet, total, summary.data, {"data", "in"}, [](const DataSite& data) {
     return Cells{data.name, data.region};
   });

@@ -13,7 +13,7 @@ namespace faultline::trace {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'\x89', 'F', 'L', 'T', 'R', 'A', 'C', 'E'};
-constexpr int kCompressionLevel = 1;
+constexpr int kCompressionLevel = -30;  // Several times as fast as level 1, and still folds a loop's events.
 
 struct FileHeader {
   std::array<char, 8> magic;

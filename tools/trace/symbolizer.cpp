@@ -63,7 +63,8 @@ class Image {
                          sources_.line(position.path, position.line)};
   }
 
-  // A fault tells only its page, so a page goes by the variable with most of it, or else by its section.
+  // A fault tells only its page, so a page goes by the variable that fills most of it, or else by its
+  // section.
   void name_data(Symbols& names) const {
     const std::vector<Extent> variables = symbols(STT_OBJECT);
     for (const GElf_Phdr& segment : file_.segments()) {
@@ -132,7 +133,7 @@ class Image {
     const auto pages_before = [&](u64 end) {
       return std::max<u64>(1, (std::max(end, page) - page) / kPageSize);
     };
-    if (const Extent* variable = largest_in(variables, page, kPageSize / 4)) {
+    if (const Extent* variable = largest_in(variables, page, kPageSize / 2 + 1)) {
       return {variable->name, pages_before(variable->end())};
     }
     if (const Extent* section = largest_in(sections, page, 1)) {
@@ -156,8 +157,13 @@ class Image {
 }  // namespace
 
 void Symbolizer::on_event(const Moment& moment, const Event& event) {
+  if (const auto* fault = std::get_if<event::Fault>(&event)) return on_fault(moment.pid, fault->pc);
   layout_.apply(moment, event);
-  if (const auto* fault = std::get_if<event::Fault>(&event)) on_fault(moment.pid, fault->pc);
+  ++layout_changes_;
+}
+
+void Symbolizer::add_place(Pid pid, VirtAddr address) {
+  if (const Place place = layout_.place_of(pid, address); place.file != 0) places_.insert(place);
 }
 
 Symbols Symbolizer::resolve() const {

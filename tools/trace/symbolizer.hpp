@@ -1,6 +1,7 @@
 // Finds names for the code that a run's faults came from, in the files that it ran.
 #pragma once
 
+#include <array>
 #include <boost/unordered/unordered_flat_set.hpp>
 
 #include "tools/trace/layout.hpp"
@@ -25,15 +26,30 @@ class Symbolizer final : public Listener {
   Layout& layout() { return layout_; }
 
  private:
+  // An address that is noted already, for as long as the layout stays as it is.
+  struct Noted {
+    VirtAddr address;
+    Pid pid = 0;
+    u32 layout = 0;
+
+    friend bool operator==(const Noted&, const Noted&) = default;
+  };
+
   void note(Pid pid, VirtAddr address) {
-    const Place place = layout_.place_of(pid, address);
-    if (place != last_ && place.file != 0) places_.insert(last_ = place);
+    const Noted now{address, pid, layout_changes_};
+    Noted& noted = noted_[address.value % noted_.size()];
+    if (noted == now) return;
+    noted = now;
+    add_place(pid, address);
   }
+
+  void add_place(Pid pid, VirtAddr address);
 
   Layout layout_;
   std::vector<VirtAddr> callers_;
   boost::unordered_flat_set<Place> places_;
-  Place last_;
+  std::array<Noted, 512> noted_{};
+  u32 layout_changes_ = 1;
 };
 
 }  // namespace faultline::trace

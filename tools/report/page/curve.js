@@ -33,21 +33,30 @@ class MemoryView {
     this.drawWorkingSet();
   }
 
-  // Both axes are logarithmic, since both span several powers of ten.
+  // The axis of faults: logarithmic if they span several powers of ten, and else from zero.
+  static faultAxis(counts) {
+    const [least, most] = [Math.max(Math.min(...counts), 1), Math.max(...counts, 1)];
+    if (most < 30 * least) return { ticks: roundTicks(0, 1.1 * most, 6), share: (faults) => faults / (1.1 * most) };
+    const [low, high] = [Math.floor(Math.log10(least)), Math.log10(2 * most)];
+    return {
+      ticks: range(low, Math.floor(high) + 1).map((power) => 10 ** power),
+      share: (faults) => (Math.log10(Math.max(faults, 1)) - low) / (high - low),
+    };
+  }
+
   drawCurve() {
     const plot = new Plot(byId("miss-curve"), { left: 5, right: 1, top: 1, bottom: 1.8 });
     const { points, levels_off_frames: knee } = this.curve;
     const run = { frames: Math.max(data.run.frames, 1), faults: data.totals.frame_fills };
-    const [narrowest, widest] = [Math.min(points[0].frames, run.frames), Math.max(points.at(-1).frames, run.frames)];
-    const [left, right] = [Math.floor(Math.log2(narrowest) - 0.01), Math.floor(Math.log2(widest)) + 1].map((power) => Math.max(power, 0));
-    const powers = [...points, run].map(({ faults }) => Math.log10(Math.max(faults, 1)));
-    const [low, high] = [Math.floor(Math.min(...powers)), Math.floor(Math.max(...powers)) + 1];
+    const left = Math.floor(Math.log2(points[0].frames));
+    const right = Math.floor(Math.log2(Math.max(points.at(-1).frames, run.frames))) + 1;
+    const axis = MemoryView.faultAxis([...points, run].map(({ faults }) => faults));
     const xOf = (this.xOf = (frames) => plot.left + ((Math.log2(frames) - left) / (right - left)) * plot.width);
-    const yOf = (faults) => plot.bottom - ((Math.log10(Math.max(faults, 1)) - low) / (high - low)) * plot.height;
+    const yOf = (faults) => plot.bottom - axis.share(faults) * plot.height;
 
-    for (const power of range(low, high + 1)) {
-      plot.box(plot.left, yOf(10 ** power), plot.width, 1, "rule");
-      plot.label(formatShort(10 ** power), yOf(10 ** power));
+    for (const faults of axis.ticks) {
+      plot.box(plot.left, yOf(faults), plot.width, 1, "rule");
+      plot.label(formatShort(faults), yOf(faults));
     }
     const stride = Math.ceil(((right - left) * 5 * plot.em) / plot.width);
     for (let power = left; power <= right; power += stride) plot.tick(formatPages(2 ** power), xOf(2 ** power));

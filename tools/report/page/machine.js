@@ -95,7 +95,10 @@ class Machine {
       for (const [map, key] of [[this.frames, frame], [this.pool, frame], [this.slots, slot], [this.pages, page]]) this.set(map, key);
     },
     fork({ pid, kind, child }) {
-      if (kind !== "thread") this.set(this.tables, child, kind === "fork" ? new Map(this.tableOf(pid)) : this.tableOf(pid));
+      const table = this.tableOf(pid);
+      // The child maps a file's pages only when it faults on them.
+      if (kind === "fork") this.set(this.tables, child, new Map([...table].filter(([, { page }]) => !isFilePage(page))));
+      if (kind === "vfork") this.set(this.tables, child, table);
     },
     exec({ pid }) {
       this.set(this.tables, pid);

@@ -4,7 +4,7 @@ class FaultMap {
   static FEWEST_ROWS = 8;
   static SHORTEST_TIME = 100;
 
-  // `onView` is told the times in view after each drawing, and `onPick` the time of a fault that was clicked.
+  // `onView` is told the times and the number of faults in view after each drawing, and `onPick` the time of a fault that was clicked.
   constructor(onView, onPick) {
     Object.assign(this, data.map, { onView, onPick, canvas: byId("fault-map"), hiddenKinds: new Set() });
     for (let at = 1; at < this.times.length; at++) this.times[at] += this.times[at - 1];
@@ -145,14 +145,14 @@ class FaultMap {
   }
 
   draw() {
-    this.plot = new Plot(this.canvas, { top: 0.5, bottom: 0.5 });
     this.visible = this.visibleFaults();
+    const [kept, all] = [this.times.length, data.totals.faults.total];
+    const sample = kept < all ? `, from a sample of ${formatCount(kept)}` : "";
+    byId("in-view").textContent = `${counted(this.visible.length, "fault")} in view${sample}.`;
+    this.plot = new Plot(this.canvas, { top: 0.5, bottom: 0.5 });
     this.drawBands();
     this.drawFaults();
-    const [kept, all] = [this.times.length, data.totals.faults.total];
-    const sample = kept < all ? `, from a sample of ${formatCount(kept)} of the run's ${formatCount(all)}` : "";
-    byId("in-view").textContent = `${counted(this.visible.length, "fault")} in view${sample}.`;
-    this.onView(this.view.start, this.view.end);
+    this.onView(this.view.start, this.view.end, this.visible.length);
   }
 
   // Shades every other band, and names as many as fit, the tallest first.
@@ -180,7 +180,7 @@ class FaultMap {
     const pixels = new Uint32Array(image.data.buffer);
     const pixelOf = (name) => parseInt(`ff${themeColour(name).match(/\w\w/g).reverse().join("")}`, 16);
     const [colours, grey] = [data.kinds.map(pixelOf), pixelOf("rule")];
-    const size = clamp(0.4 * Math.sqrt((plot.width * plot.height) / visible.length), 1, 0.45 * plot.em);
+    const size = clamp(0.3 * Math.sqrt((plot.width * plot.height) / visible.length), 1, 0.45 * plot.em);
     const side = Math.round(size * devicePixelRatio);
     const mark = (at, colour) => {
       const x = clamp(Math.round((this.xOf(this.times[at]) - size / 2) * devicePixelRatio), 0, image.width - side);

@@ -13,19 +13,19 @@ function showHeadlines() {
   const figures = [
     [formatCount(totals.faults.total), "faults"],
     [formatTime(totals.virtual_time_ns), `virtual time, ${formatTime(totals.waited_ns)} waited`],
-    hottest && [hottest.name, `caused ${share(hottest)} of them`],
-    data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of them`],
-    curve && [formatPages(curve.levels_off_frames), "is enough for faults to level off"],
+    hottest && [hottest.name, `caused ${share(hottest)} of faults`, "clip"],
+    data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of faults`, "clip"],
+    curve && [formatPages(curve.levels_off_frames), "and faults level off"],
   ];
-  byId("figures").append(...figures.filter(Boolean).map(([figure, caption]) =>
-    make("div", {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));
+  byId("figures").append(...figures.filter(Boolean).map(([figure, caption, style = ""]) =>
+    make(`div.${style}`, {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));
 }
 
 class Report {
   constructor() {
     const timeline = new Timeline();
     const steps = new StepsView();
-    const map = new FaultMap((start, end) => timeline.draw(start, end), (time) => steps.goToFault(time) && this.open("steps"));
+    const map = new FaultMap((...view) => timeline.draw(...view), (time) => steps.goToFault(time) && this.open("steps"));
     const tables = new TablesView((choice) => {
       this.open("map");
       map.highlight(choice);

@@ -89,8 +89,9 @@ class StepsView {
   cell(title, page, styles) {
     if (page === undefined) return make(`div.cell.empty.${styles}`, {}, make("small", {}, title));
     const { number, owner } = this.narrator.label(page);
+    const sectionFirst = owner.replace(/^(.+) (\.\S+)$/, "$2 $1"); // A cell has room for only a few letters.
     return make(`div.cell.${styles}`, { title: owner },
-      make("small.clip", {}, title), make("b.code", {}, number), make("small.clip", {}, owner));
+      make("small.clip", {}, title), make("b.code", {}, number), make("small.clip", {}, sectionFirst));
   }
 
   showPageTable(step) {

@@ -23,12 +23,14 @@ class TablesView {
     const tables = [
       ["lines", "Source lines", [link("Line", "lines"), text("Code", "text", "code"), text("Function", "function"), ...tally]],
       ["functions", "Functions", [link("Function", "functions"), text("File", "module"), ...tally]],
+      ["call_paths", "Call paths", [text("Function", "name"), text("Called from", "from", "wide"), ...tally]],
       ["data", "Data", [text("Data", "name"), text("Region", "region"), ...tally]],
       ["regions", "Regions", [text("Region", "name"), ...tally]],
       ["processes", "Processes", [text("Command", "name"), number("Process", "pid", String), ...tally]],
       ["refaulted_pages", "Refaulted pages", [text("Address", "address", "code"), text("Data", "data"),
         number("Process", "pid", String), number("Refaults", "refaults", formatCount)]],
     ];
+    for (const path of data.call_paths) path.from = path.callers.join(" ← ");
     this.keys = {};
     this.tables = tables.filter(([key]) => data[key].length).map(([key, title, columns]) => {
       const table = { columns, rows: [...data[key]], limit: TablesView.ROWS_AT_FIRST, descending: true };

@@ -1,7 +1,8 @@
 // Strips below the map, on its time axis: fault rate, free frames, swap and the daemon.
 
 class Timeline {
-  static BAR_WIDTH = 4;
+  static NARROWEST_BAR = 3;
+  static FAULTS_IN_BAR = 24; // With fewer, a steady rate would look jagged.
 
   // A rate is counted in each bin. A level is what a bin saw.
   constructor() {
@@ -21,8 +22,9 @@ class Timeline {
     }
   }
 
-  draw(start, end) {
-    for (const strip of this.strips) this.drawStrip(strip, start, end);
+  draw(start, end, faults) {
+    const rateBars = Math.max(faults / Timeline.FAULTS_IN_BAR, 50);
+    for (const strip of this.strips) this.drawStrip(strip, start, end, strip.isRate ? rateBars : Infinity);
     const plot = new Plot(byId("time-axis"));
     plot.label("Virtual time", plot.em);
     for (const time of roundTicks(start, end, plot.width / (8 * plot.em))) {
@@ -45,9 +47,9 @@ class Timeline {
     }));
   }
 
-  drawStrip(strip, start, end) {
+  drawStrip(strip, start, end, mostBars) {
     const plot = new Plot(strip.canvas, { top: 0.4, bottom: 0.1 });
-    const bars = this.bars(strip, start, end, plot.width / Timeline.BAR_WIDTH);
+    const bars = this.bars(strip, start, end, Math.min(mostBars, plot.width / Timeline.NARROWEST_BAR));
     const peak = largest(bars.map(({ heights }) => sum(heights)));
     const xOf = (time) => Math.round(plot.left + ((time - start) / (end - start)) * plot.width);
     strip.layers.forEach(([colour], layer) => {
@@ -58,7 +60,7 @@ class Timeline {
       }
     });
     plot.box(plot.left, plot.bottom, plot.width, 1, "rule");
-    plot.label(strip.title, plot.top + 0.7 * plot.em, "ink");
-    plot.label(`peak ${strip.format(peak)}`, plot.top + 1.8 * plot.em);
+    plot.label(strip.title, plot.top + 0.6 * plot.em, "ink");
+    plot.label(`peak ${strip.format(peak)}`, plot.top + 1.7 * plot.em);
   }
 }
