@@ -17,7 +17,7 @@ namespace faultline {
 // a frame and is evicted like any other.
 class CodeStore {
  public:
-  static constexpr u32 kSlots = 8192;
+  static constexpr u32 kSlots = (32 << 20) / kPageSize;
 
   // `drop_translations` is told of each slot before it is reused.
   explicit CodeStore(std::function<void(u32 slot)> drop_translations)

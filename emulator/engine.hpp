@@ -30,6 +30,8 @@ class Cpu::Engine {
   // The virtual address at which we, and no guest, reach the code store.
   static constexpr u64 kCodeWindow = 0xffff'8000'0000'0000;
 
+  static constexpr u64 kPieceSize = 4096;
+
   // A block that has been entered. Entering it again references nothing new until the TLB's epoch changes.
   struct Block {
     u64 key = 0;  // Its size and address.
@@ -42,7 +44,7 @@ class Cpu::Engine {
   struct WatchedAccess {
     u64 address = kNever;
     bool wrote = false;
-    u8* page = nullptr;
+    Frame frame;
   };
 
   static bool on_fill(uc_engine* engine, u64 address, uc_mem_type type, uc_tlb_entry* answer, void* self);
@@ -70,9 +72,10 @@ class Cpu::Engine {
   void catch_up_with_tlb();
   Stop explain(Stop stop);
 
-  bool fill_data(Vpn vpn, Access access, uc_tlb_entry& answer);
-  bool fill_watched(Vpn vpn, Access access, uc_tlb_entry& answer);
-  bool fill_code(Vpn vpn, uc_tlb_entry& answer);
+  // Unicorn asks about a piece of a page: its own pages are 4 KiB, whatever ours are.
+  bool fill_data(VirtAddr piece, Access access, uc_tlb_entry& answer);
+  bool fill_watched(VirtAddr piece, Access access, uc_tlb_entry& answer);
+  bool fill_code(VirtAddr piece, uc_tlb_entry& answer);
   u8* watched_byte(VirtAddr address, Access access);
 
   Block& cached_block(u64 pc) { return blocks_[(pc ^ pc >> 14) % kCachedBlocks]; }

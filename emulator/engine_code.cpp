@@ -34,7 +34,8 @@ void Cpu::Engine::count(const Block& block) {
 
     const Tlb::Entry* first = reference_code(pc);
     if (first == nullptr) return;
-    const PageId page = ram_.tag(first->pte.frame()).page;
+    const PageId page = ram_.tag(first->frame(pc.page())).page;
+    mmu_.numa.access(first->frame(pc.page()));
     const auto epoch = static_cast<u32>(mmu_.tlb.epoch());
     const VirtAddr last = pc + (std::max(size, 1U) - 1);
     if (last.page() != pc.page() && reference_code(start_of(last.page())) == nullptr) return;
@@ -84,11 +85,11 @@ void Cpu::Engine::uncount_rest_of_block() {
 }
 
 // Shows Unicorn where to translate from. This is not a reference: on_block() makes that.
-bool Cpu::Engine::fill_code(Vpn vpn, uc_tlb_entry& answer) {
-  const std::optional<u32> slot = code_slot(vpn);
-  if (!slot) return refuse(start_of(vpn), Access::Fetch);
+bool Cpu::Engine::fill_code(VirtAddr piece, uc_tlb_entry& answer) {
+  const std::optional<u32> slot = code_slot(piece.page());
+  if (!slot) return refuse(piece, Access::Fetch);
   catch_up_with_tlb();
-  answer = {kCodeBase + *slot * kPageSize, UC_PROT_EXEC};
+  answer = {kCodeBase + *slot * kPageSize + piece.offset(), UC_PROT_EXEC};
   return true;
 }
 
@@ -125,7 +126,9 @@ void Cpu::Engine::forget_code(PageId page) { code_.remove(page); }
 void Cpu::Engine::drop_translations(u32 slot) {
   const u64 start = kCodeWindow + slot * kPageSize;
   window_open_ = true;
-  uc_ctl_remove_cache(processor.handle(), start, start + kPageSize);
+  for (u64 piece = start; piece < start + kPageSize; piece += kPieceSize) {
+    uc_ctl_remove_cache(processor.handle(), piece, piece + kPieceSize);
+  }
   window_open_ = false;
   mmu_.tlb.recall_loans();
 }

@@ -13,34 +13,35 @@ bool Cpu::Engine::on_fill(uc_engine* /*engine*/, u64 address, uc_mem_type type, 
     return true;
   }
   return engine.guarded([&] {
-    const Vpn vpn = VirtAddr(address).page();
-    if (type == UC_MEM_FETCH) return engine.fill_code(vpn, *answer);
+    const VirtAddr piece(address);
+    if (type == UC_MEM_FETCH) return engine.fill_code(piece, *answer);
     const Access access = type == UC_MEM_WRITE ? Access::Write : Access::Read;
-    return engine.watching_ ? engine.fill_watched(vpn, access, *answer)
-                            : engine.fill_data(vpn, access, *answer);
+    return engine.watching_ ? engine.fill_watched(piece, access, *answer)
+                            : engine.fill_data(piece, access, *answer);
   });
 }
 
 // Lends Unicorn a translation. It may write only if the page is dirty already, and has no translated code.
-bool Cpu::Engine::fill_data(Vpn vpn, Access access, uc_tlb_entry& answer) {
-  Tlb::Entry* entry = mmu_.translate(vpn, access);
-  if (entry == nullptr) return refuse(start_of(vpn), access);
+bool Cpu::Engine::fill_data(VirtAddr piece, Access access, uc_tlb_entry& answer) {
+  Tlb::Entry* entry = mmu_.translate(piece.page(), access);
+  if (entry == nullptr) return refuse(piece, access);
   const Pte pte = entry->pte;
-  const PageId page = ram_.tag(pte.frame()).page;
+  const Frame frame = entry->frame(piece.page());
+  const PageId page = ram_.tag(frame).page;
   if (access == Access::Write) forget_code(page);
   const bool writable = access == Access::Write || (pte.writable && pte.dirty && !code_.find(page));
 
   catch_up_with_tlb();
   mmu_.tlb.lend(*entry);
-  answer = {pte.frame().value * kPageSize, uc_prot(UC_PROT_READ | (writable ? UC_PROT_WRITE : 0))};
+  answer = {frame.value * kPageSize + piece.offset(), uc_prot(UC_PROT_READ | (writable ? UC_PROT_WRITE : 0))};
   return true;
 }
 
 // Sends every access to a page through on_watched_read() and on_watched_write(). A bad one is refused here,
 // because only here is the instruction unwound exactly.
-bool Cpu::Engine::fill_watched(Vpn vpn, Access access, uc_tlb_entry& answer) {
-  if (!traps_.permits(vpn, access)) return refuse(start_of(vpn), access);
-  answer = {kWatchedBase + start_of(vpn).value,
+bool Cpu::Engine::fill_watched(VirtAddr piece, Access access, uc_tlb_entry& answer) {
+  if (!traps_.permits(piece.page(), access)) return refuse(piece, access);
+  answer = {kWatchedBase + piece.value,
             uc_prot(UC_PROT_READ | (access == Access::Write ? UC_PROT_WRITE : 0))};
   return true;
 }
@@ -80,12 +81,13 @@ u8* Cpu::Engine::watched_byte(VirtAddr address, Access access) {
       last_watched_ = {};
       return nullptr;
     }
-    if (write) forget_code(ram_.tag(entry->pte.frame()).page);
-    last_watched_.page = ram_.bytes(entry->pte.frame()).data();
+    last_watched_.frame = entry->frame(address.page());
+    if (write) forget_code(ram_.tag(last_watched_.frame).page);
     last_watched_.wrote = write;
   }
   last_watched_.address = address.value;
-  return last_watched_.page + address.offset();
+  mmu_.numa.access(last_watched_.frame);
+  return &ram_.bytes(last_watched_.frame)[address.offset()];
 }
 
 bool Cpu::Engine::refuse(VirtAddr address, Access access) {

@@ -6,10 +6,11 @@
 namespace faultline {
 
 struct MachineConfig {
-  u32 frames = 65536;
+  u32 frames = (256 << 20) / kPageSize;
   TlbConfig tlb;
   DiskTiming disk = kSsd;
-  Nanoseconds walk_cost = 30;
+  Nanoseconds walk_cost = 32;  // Of four reads.
+  NumaConfig numa;
   u64 seed = 1;
 };
 
@@ -18,7 +19,7 @@ struct Machine {
   Machine(const MachineConfig& config, Traps& traps, Observation observation)
       : ram(config.frames),
         disk(clock, config.disk),
-        mmu(clock, ram, traps, config.tlb, config.walk_cost, config.seed),
+        mmu(clock, ram, traps, config.tlb, config.numa, config.walk_cost, config.seed),
         cpu(clock, ram, mmu, traps, observation) {}
 
   Clock clock;

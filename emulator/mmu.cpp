@@ -7,6 +7,7 @@ namespace faultline {
 void Mmu::switch_to(PageTable* table) {
   if (table == table_) return;
   table_ = table;
+  if (table != nullptr) numa.running_on = table->home_node;
   if (!tlb.config().asids) tlb.flush();
   tlb.recall_loans();
 }
@@ -19,7 +20,7 @@ Tlb::Entry* Mmu::translate(Vpn vpn, Access access) {
     if (entry == nullptr)
       throw std::logic_error("the kernel served a fault, yet the page table refuses the access");
   }
-  if (reporting_) traps_.referenced(entry->pte.frame(), access);
+  if (reporting_) traps_.referenced(entry->frame(vpn), access);
   return entry;
 }
 
@@ -42,8 +43,8 @@ Tlb::Entry* Mmu::look_up(Vpn vpn, Access access) {
 
 // Reads the page table and, if it allows the access, sets the entry's reference and dirty bits.
 Pte* Mmu::walk(Vpn vpn, Access access) {
-  clock_.translating += walk_cost_;
-  Pte* pte = table_->find(vpn);
+  const auto [pte, reads] = table_->walk(vpn);
+  clock_.translating += walk_cost_ * reads / 4;
   if (pte == nullptr || !pte->allows(access)) return nullptr;
   pte->referenced = true;
   if (access == Access::Write) pte->dirty = true;

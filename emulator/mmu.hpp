@@ -1,6 +1,7 @@
 #pragma once
 
 #include "emulator/clock.hpp"
+#include "emulator/numa.hpp"
 #include "emulator/ram.hpp"
 #include "emulator/tlb.hpp"
 #include "emulator/traps.hpp"
@@ -10,8 +11,14 @@ namespace faultline {
 // Translates addresses: the TLB, then the page table, then the kernel.
 class Mmu {
  public:
-  Mmu(Clock& clock, Ram& ram, Traps& traps, TlbConfig tlb_config, Nanoseconds walk_cost, u64 seed)
-      : tlb(tlb_config, seed), clock_(clock), ram_(ram), traps_(traps), walk_cost_(walk_cost) {}
+  Mmu(Clock& clock, Ram& ram, Traps& traps, TlbConfig tlb_config, NumaConfig numa_config,
+      Nanoseconds walk_cost, u64 seed)
+      : tlb(tlb_config, seed),
+        numa(clock, numa_config, ram.frames()),
+        clock_(clock),
+        ram_(ram),
+        traps_(traps),
+        walk_cost_(walk_cost) {}
 
   // Makes `table` the one that is walked. Nothing may be translated while there is none.
   void switch_to(PageTable* table);
@@ -25,6 +32,7 @@ class Mmu {
   u64 misses() const { return misses_; }
 
   Tlb tlb;
+  Numa numa;
 
  private:
   Tlb::Entry* look_up(Vpn vpn, Access access);

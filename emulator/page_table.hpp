@@ -1,8 +1,6 @@
 #pragma once
 
-#include <array>
 #include <functional>
-#include <memory>
 
 #include "emulator/types.hpp"
 
@@ -15,6 +13,7 @@ struct Pte {
   u64 executable : 1 = 0;
   u64 referenced : 1 = 0;  // Set by the MMU, cleared by the kernel.
   u64 dirty : 1 = 0;       // Likewise.
+  u64 huge : 1 = 0;        // Part of a huge page, for all of which the MMU uses the first entry alone.
   u64 frame_number : 32 = 0;
   // The MMU ignores the rest.
   u64 locked : 1 = 0;          // This mapping pins its frame.
@@ -27,41 +26,47 @@ struct Pte {
 };
 static_assert(sizeof(Pte) == 8);
 
-// Four levels of 512 entries. An entry stays at its address for as long as the table lives.
+inline constexpr u64 kPagesPerHugePage = 512;
+constexpr Vpn huge_page_of(Vpn vpn) { return vpn - vpn.value % kPagesPerHugePage; }
+
+// One address space's translations. A valid entry stays at its address in the host's memory.
 class PageTable {
  public:
-  static constexpr unsigned kLevels = 4;
-  static constexpr unsigned kIndexBits = 9;
-  static constexpr u64 kEntries = u64{1} << kIndexBits;
-  static constexpr Vpn kEnd{u64{1} << (kLevels * kIndexBits)};
+  static constexpr Vpn kEnd{u64{1} << (48 - kPageShift)};
 
-  // Level 3 is the root, and level 0 holds the entries.
-  static constexpr u64 index(Vpn vpn, unsigned level) {
-    return (vpn.value >> (level * kIndexBits)) % kEntries;
-  }
+  // What the MMU finds, and how many reads of memory that takes.
+  struct Walk {
+    Pte* pte;
+    u32 reads;
+  };
+  using Visitor = std::function<void(Vpn, Pte&)>;
 
   explicit PageTable(u32 asid) : asid_(asid) {}
+  PageTable(const PageTable&) = delete;
+  PageTable& operator=(const PageTable&) = delete;
+  virtual ~PageTable() = default;
 
   // Tags this table's entries in the TLB.
   u32 asid() const { return asid_; }
-  u64 tables() const { return tables_; }
 
-  // The entry for `vpn`, or null where a level is missing.
-  Pte* find(Vpn vpn) const;
-  // The entry for `vpn`, adding the levels that are missing.
-  Pte& entry(Vpn vpn);
+  // These give null, or an entry that is not valid, for a page that is not mapped.
+  virtual Walk walk(Vpn vpn) const = 0;
+  virtual Pte* find(Vpn vpn) const = 0;
 
-  using Visitor = std::function<void(Vpn, Pte&)>;
-  void for_each_valid(PageRange range, const Visitor& visit) const;
+  // Maps a page that is not mapped.
+  virtual Pte& insert(Vpn vpn, Pte pte) = 0;
+  virtual void erase(Pte& pte) = 0;
+  // In order of address. The visitor may erase entries.
+  virtual void for_each_valid(PageRange range, const Visitor& visit) const = 0;
+  // Gives back the memory that served only `range`, where nothing is mapped.
+  virtual void prune(PageRange /*range*/) {}
+  // How many pages of the kernel's memory it takes.
+  virtual u64 tables() const = 0;
+
+  u32 home_node = 0;  // Where its process runs.
 
  private:
-  template <class Child>
-  using Directory = std::array<std::unique_ptr<Child>, kEntries>;
-  using Leaf = std::array<Pte, kEntries>;
-
   u32 asid_;
-  u64 tables_ = 1;
-  Directory<Directory<Directory<Leaf>>> root_;
 };
 
 }  // namespace faultline

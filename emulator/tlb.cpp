@@ -10,35 +10,36 @@ Tlb::Tlb(TlbConfig config, u64 seed) : config_(config), random_(seed), entries_(
 }
 
 Tlb::Entry* Tlb::find(u32 asid, Vpn vpn) {
-  const auto found = by_key_.find(key(asid, vpn));
-  if (found == by_key_.end() || found->second->vpn != vpn) return nullptr;
-  if (config_.replacement == TlbReplacement::Lru) move_to_back(*found->second);
-  return found->second;
+  Entry* entry = covering(asid, vpn);
+  if (entry != nullptr && config_.replacement == TlbReplacement::Lru) move_to_back(*entry);
+  return entry;
 }
 
 Tlb::Entry& Tlb::insert(u32 asid, Vpn vpn, Pte pte) {
-  Entry& entry = choose_victim(vpn);
+  if (pte.huge) vpn = huge_page_of(vpn);
+  Entry& entry = choose_victim(set_number(vpn, pte));
   if (entry.pte.valid) drop(entry);
   entry.asid = asid;
   entry.vpn = vpn;
   entry.pte = pte;
   by_key_.emplace(key(asid, vpn), &entry);
   move_to_back(entry);
+  peak_reach_ = std::max(peak_reach_, reach_ += entry.pages());
   return entry;
 }
 
 void Tlb::invalidate(u32 asid, Vpn vpn) {
-  const auto found = by_key_.find(key(asid, vpn));
-  if (found == by_key_.end()) return;
-  Entry& entry = *found->second;
-  drop(entry);
-  Set& set = sets_[set_number(vpn)];
-  set.splice(set.begin(), set, set.iterator_to(entry));
+  Entry* entry = covering(asid, vpn);
+  if (entry == nullptr) return;
+  Set& set = sets_[set_number(entry->vpn, entry->pte)];
+  drop(*entry);
+  set.splice(set.begin(), set, set.iterator_to(*entry));
 }
 
 void Tlb::flush() {
   for (const auto& [unused, entry] : by_key_) entry->pte = {};
   by_key_.clear();
+  reach_ = 0;
   recall_loans();
 }
 
@@ -48,20 +49,33 @@ void Tlb::for_each(const std::function<void(const Entry&)>& visit) const {
   }
 }
 
-Tlb::Entry& Tlb::choose_victim(Vpn vpn) {
-  Entry& first = sets_[set_number(vpn)].front();
+u64 Tlb::set_number(Vpn vpn, Pte pte) const {
+  return sets_.size() == 1 ? 0 : (pte.huge ? vpn.value / kPagesPerHugePage : vpn.value) % sets_.size();
+}
+
+Tlb::Entry* Tlb::covering(u32 asid, Vpn vpn) const {
+  auto found = by_key_.find(key(asid, vpn));
+  const bool any_huge = reach_ > by_key_.size();
+  if (found == by_key_.end() && any_huge) found = by_key_.find(key(asid, huge_page_of(vpn)));
+  return found != by_key_.end() && vpn - found->second->vpn < found->second->pages() ? found->second
+                                                                                     : nullptr;
+}
+
+Tlb::Entry& Tlb::choose_victim(u64 set) {
+  Entry& first = sets_[set].front();
   if (!first.pte.valid || config_.replacement != TlbReplacement::Random) return first;
-  return entries_[set_number(vpn) * config_.ways + random_.below(config_.ways)];
+  return entries_[set * config_.ways + random_.below(config_.ways)];
 }
 
 void Tlb::drop(Entry& entry) {
   by_key_.erase(key(entry.asid, entry.vpn));
+  reach_ -= entry.pages();
   entry.pte = {};
   if (entry.lent_in_epoch == epoch_) recall_loans();
 }
 
 void Tlb::move_to_back(Entry& entry) {
-  Set& set = sets_[set_number(entry.vpn)];
+  Set& set = sets_[set_number(entry.vpn, entry.pte)];
   set.splice(set.end(), set, set.iterator_to(entry));
 }
 

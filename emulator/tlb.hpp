@@ -28,9 +28,12 @@ class Tlb {
   struct Entry
       : boost::intrusive::list_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
     u32 asid = 0;
-    Vpn vpn;
+    Vpn vpn;  // Of a huge page, its first.
     Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
     u64 lent_in_epoch = 0;
+
+    Frame frame(Vpn page) const { return pte.frame() + (page - vpn); }
+    u64 pages() const { return pte.huge ? kPagesPerHugePage : 1; }
   };
 
   Tlb(TlbConfig config, u64 seed);
@@ -43,6 +46,9 @@ class Tlb {
   void flush();
   void for_each(const std::function<void(const Entry&)>& visit) const;
 
+  // The most pages that its entries have covered at once.
+  u64 peak_reach() const { return peak_reach_; }
+
   u64 epoch() const { return epoch_; }
   void lend(Entry& entry) const { entry.lent_in_epoch = epoch_; }
   void recall_loans() { ++epoch_; }
@@ -52,8 +58,9 @@ class Tlb {
   using Set = boost::intrusive::list<Entry, boost::intrusive::constant_time_size<false>>;
 
   static u64 key(u32 asid, Vpn vpn) { return u64{asid} * PageTable::kEnd.value + vpn.value; }
-  u64 set_number(Vpn vpn) const { return sets_.size() == 1 ? 0 : vpn.value % sets_.size(); }
-  Entry& choose_victim(Vpn vpn);
+  u64 set_number(Vpn vpn, Pte pte) const;
+  Entry* covering(u32 asid, Vpn vpn) const;
+  Entry& choose_victim(u64 set);
   void drop(Entry& entry);
   void move_to_back(Entry& entry);
 
@@ -63,6 +70,8 @@ class Tlb {
   std::vector<Set> sets_;
   boost::unordered_flat_map<u64, Entry*> by_key_;
   u64 epoch_ = 1;
+  u64 reach_ = 0;
+  u64 peak_reach_ = 0;
 };
 
 }  // namespace faultline

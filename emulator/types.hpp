@@ -21,7 +21,11 @@ inline constexpr Nanoseconds kMillisecond = 1000 * kMicrosecond;
 inline constexpr Nanoseconds kSecond = 1000 * kMillisecond;
 inline constexpr u64 kNever = ~u64{0};
 
-inline constexpr unsigned kPageShift = 12;
+// The machine is compiled once for each page size that it offers.
+#ifndef FAULTLINE_PAGE_SHIFT
+#define FAULTLINE_PAGE_SHIFT 12
+#endif
+inline constexpr unsigned kPageShift = FAULTLINE_PAGE_SHIFT;
 inline constexpr u64 kPageSize = u64{1} << kPageShift;
 using PageBytes = std::span<u8, kPageSize>;
 using ConstPageBytes = std::span<const u8, kPageSize>;

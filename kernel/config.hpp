@@ -12,13 +12,22 @@
 
 namespace faultline {
 
+enum class Placement : u8 { FirstTouch, Interleave };
+
 struct MemoryConfig {
   PolicyChoice policy = choose_policy("clock");
-  u32 swap_slots = 1 << 21;
+  u32 swap_slots = (u64{8} << 30) / kPageSize;
   bool pageout = true;
   std::optional<u32> low_watermark;  // By default these follow the size of memory.
   std::optional<u32> high_watermark;
   u64 tick = 1'000'000;  // Instructions between the policy's timer interrupts.
+
+  u64 page_size = kPageSize;  // Another one takes another build of the machine.
+  bool inverted_table = false;
+  bool huge_pages = false;
+  u32 compress_percent = 0;
+  u32 kernel_pages = 0;  // With none, the kernel's structures are on the host's heap.
+  Placement placement = Placement::FirstTouch;
 };
 
 // What the kernel's own work costs.
@@ -26,6 +35,8 @@ struct Costs {
   Nanoseconds fault = 1000;
   Nanoseconds fill = 500;  // Zeroing or copying a page.
   Nanoseconds eviction = 300;
+  Nanoseconds compression = 6000;
+  Nanoseconds decompression = 1500;
   Nanoseconds system_call = 200;
   Nanoseconds context_switch = 2000;
   Nanoseconds memory_access = 1;  // Only the effective access time uses this: instructions include it.

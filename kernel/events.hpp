@@ -156,9 +156,10 @@ struct Notice {
 
 }  // namespace event
 
-using Event = std::variant<event::Fault, event::Fill, event::Evict, event::Rescue, event::WriteBack, event::Free,
-                           event::DaemonWake, event::DaemonSleep, event::File, event::Map, event::Unmap,
-                           event::Fork, event::Exec, event::Exit, event::Sample, event::Mechanism, event::Notice>;
+using Event =
+    std::variant<event::Fault, event::Fill, event::Evict, event::Rescue, event::WriteBack, event::Free,
+                 event::DaemonWake, event::DaemonSleep, event::File, event::Map, event::Unmap, event::Fork,
+                 event::Exec, event::Exit, event::Sample, event::Mechanism, event::Notice>;
 
 // When an event happened, and who was running.
 struct Moment {
@@ -174,8 +175,8 @@ class EventSink {
 };
 
 constexpr std::string_view name_of(FaultKind kind) {
-  constexpr std::string_view kNames[kFaultKinds] = {"zero_fill", "file",       "swap",       "cow",     "reclaim",
-                                                    "minor",     "sole_owner", "compressed", "soft_bit"};
+  constexpr std::string_view kNames[kFaultKinds] = {
+      "zero_fill", "file", "swap", "cow", "reclaim", "minor", "sole_owner", "compressed", "soft_bit"};
   return kNames[static_cast<std::size_t>(kind)];
 }
 

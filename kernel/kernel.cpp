@@ -88,6 +88,7 @@ void Kernel::set_interrupt() {
 void Kernel::do_what_is_due() {
   vm.cache.check();
   if (machine.clock.instructions >= next_tick_) tick();
+  vm.direct_io.complete();
   vm.daemon.run();
   if (terminal_signals_.load(std::memory_order_relaxed) != 0) forward_terminal_signals();
   if (machine.clock.instructions >= config.max_instructions && stop_status_ < 0) {
@@ -107,6 +108,10 @@ void Kernel::tick() {
 }
 
 void Kernel::sample() {
+  if (Numa& numa = machine.mmu.numa; numa.nodes() > 1) {
+    events.emit(event::Mechanism{"numa.local_accesses", std::exchange(numa.local_accesses, 0)});
+    events.emit(event::Mechanism{"numa.remote_accesses", std::exchange(numa.remote_accesses, 0)});
+  }
   events.emit(event::Sample{machine.clock.instructions, vm.frames.total() - vm.frames.free_count(),
                             vm.frames.free_count(), vm.swap.used()});
 }

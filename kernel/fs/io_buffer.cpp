@@ -50,6 +50,15 @@ Result<u64> IoBuffer::advance(u64 wanted, Copy copy) {
   return moved;
 }
 
+std::pair<VirtAddr, u64> IoBuffer::next_piece() const {
+  u64 skip = done_;
+  for (const Piece& piece : pieces_) {
+    if (skip < piece.size) return {piece.address + skip, std::min(piece.size - skip, left())};
+    skip -= piece.size;
+  }
+  return {};
+}
+
 Result<u64> IoBuffer::put(std::span<const u8> source) {
   const u64 wanted = std::min<u64>(source.size(), left());
   if (user_ == nullptr) {

@@ -24,6 +24,9 @@ class IoBuffer {
   // Carries on from this many bytes into the buffer.
   void resume_at(u64 done) { done_ = std::min(done, size_); }
 
+  // The user memory that comes next, as far as it is in one piece. It has no size if there is none.
+  std::pair<VirtAddr, u64> next_piece() const;
+
   // These move as much as fits and tell how much that was. They fail if a bad address let nothing through.
   Result<u64> put(std::span<const u8> source);
   Result<u64> take(std::span<u8> destination);

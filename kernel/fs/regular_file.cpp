@@ -4,6 +4,27 @@
 
 namespace faultline {
 
+namespace {
+
+// Moves the buffer's next piece, up to `most` bytes, past the page cache. As on Linux, it must be whole
+// sectors.
+Result<u64> move_directly(Call& call, FileObject& file, IoBuffer& buffer, u64 offset, u64 most,
+                          DirectIo::Direction direction) {
+  constexpr u64 kSector = 512;
+  const auto [address, size] = buffer.next_piece();
+  if ((address.value | size | offset) % kSector != 0) return fail(EINVAL);
+  const u64 moved =
+      TRY(call.kernel.vm.direct_io.transfer(file, offset, address, std::min(size, most), direction));
+  buffer.resume_at(buffer.size() - buffer.left() + moved);
+  return moved;
+}
+
+bool goes_directly(int flags, const IoBuffer& buffer) {
+  return (flags & O_DIRECT) != 0 && buffer.next_piece().second > 0;
+}
+
+}  // namespace
+
 Result<u64> room_to_write(Call& call, u64 offset) {
   const u64 limit = call.process.limits[RLIMIT_FSIZE].rlim_cur;
   if (offset < limit) return limit - offset;
@@ -26,10 +47,16 @@ u64 RegularFile::size() {
   return actual;
 }
 
-Result<u64> RegularFile::read_at(Call&, IoBuffer& buffer, u64 offset) {
+Result<u64> RegularFile::read_at(Call& call, IoBuffer& buffer, u64 offset) {
   if (offset >= pages_->size() && offset >= size()) return 0;
   Chunk chunk;
   u64 done = 0;
+  while (goes_directly(flags, buffer) && offset + done < pages_->size()) {
+    const auto moved =
+        move_directly(call, *pages_, buffer, offset + done, kNever, DirectIo::Direction::FromFile);
+    if (!moved) return done_or(done, moved.error());
+    done += *moved;
+  }
   while (buffer.left() > 0) {
     const u64 wanted = std::min(buffer.left(), kChunkSize);
     const auto moved = pages_->read(offset + done, std::span(chunk).first(wanted)).and_then([&](u64 count) {
@@ -46,6 +73,10 @@ Result<u64> RegularFile::write_at(Call& call, IoBuffer& buffer, u64 offset) {
   if ((flags & O_APPEND) != 0) offset = size();
   // A write that the limit cuts short raises no signal.
   if (buffer.left() < buffer.size() && offset >= call.process.limits[RLIMIT_FSIZE].rlim_cur) return 0;
+  if (goes_directly(flags, buffer)) {
+    return move_directly(call, *pages_, buffer, offset, TRY(room_to_write(call, offset)),
+                         DirectIo::Direction::ToFile);
+  }
   Chunk chunk;
   const u64 room = std::min(TRY(room_to_write(call, offset)), kChunkSize);
   const u64 count = TRY(buffer.take(std::span(chunk).first(room)));

@@ -11,6 +11,7 @@
 namespace faultline {
 namespace {
 
+constexpr u64 kSmallestPage = 4096;
 constexpr u64 kUserEnd = start_of(layout::kUser.end).value;
 
 tl::unexpected<ExecError> malformed(std::string reason) {
@@ -56,6 +57,12 @@ ExecResult<void> add_segment(ElfImage& image, const Elf64_Phdr& segment) {
   const u64 size = image.source.file->size();
   if (segment.p_filesz > 0 && (segment.p_offset > size || segment.p_filesz > size - segment.p_offset)) {
     return malformed("it is truncated: a segment lies past the end of the file");
+  }
+  if (segment.p_align < kPageSize && kPageSize > kSmallestPage) {
+    return malformed(
+        fmt::format("{} is linked for {}-byte pages, and the machine's have {}; link it with -static "
+                    "-Wl,-z,max-page-size={}",
+                    image.source.path, segment.p_align, kPageSize, kPageSize));
   }
   if (segment.p_filesz > segment.p_memsz || segment.p_vaddr >= kUserEnd ||
       segment.p_memsz > kUserEnd - segment.p_vaddr ||

@@ -166,7 +166,7 @@ ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
   if (!executable) return tl::unexpected(executable.error());
 
   forget_old_program(kernel, thread);
-  process.space = std::make_shared<AddressSpace>(kernel.vm);
+  process.space = AddressSpace::create(kernel.vm);
   process.space->stack_limit = pages_for(process.limits[RLIMIT_STACK].rlim_cur);
   kernel.machine.mmu.switch_to(&process.space->table);
   process.program = executable->program.source.path;

@@ -48,7 +48,7 @@ Thread& empty_process(Kernel& kernel) {
   process.limits = default_limits(kernel.config);
   process.actions = std::make_shared<SignalActions>();
   process.files = kernel.fs.first_files();
-  process.space = std::make_shared<AddressSpace>(kernel.vm);
+  process.space = AddressSpace::create(kernel.vm);
   return process.threads.front();
 }
 

@@ -18,6 +18,13 @@ u64 pages_held(const Process& process) {
   return pages;
 }
 
+std::string shortage(const Vm& vm) {
+  if (vm.kernel_memory.nearly_full()) return "the kernel's own memory is full (see --kernel-memory)";
+  return fmt::format(
+      "no page can leave the {} frames, with {} of {} swap slots in use (see --memory and --swap)",
+      vm.frames.total(), vm.swap.used(), vm.swap.capacity());
+}
+
 }  // namespace
 
 bool kill_for_memory(Kernel& kernel) {
@@ -30,11 +37,8 @@ bool kill_for_memory(Kernel& kernel) {
       std::tie(victim, most) = std::pair(&process, pages);
   }
   kernel.events.emit(
-      event::Notice{fmt::format("out of memory: no page can leave the {} frames, with {} of {} swap slots in "
-                                "use; killing process {} ({}), "
-                                "which holds the most, {} pages (see --memory and --swap)",
-                                kernel.vm.frames.total(), kernel.vm.swap.used(), kernel.vm.swap.capacity(),
-                                victim->pid, victim->name, most)});
+      event::Notice{fmt::format("out of memory: {}; killing process {} ({}), which holds the most, {} pages",
+                                shortage(kernel.vm), victim->pid, victim->name, most)});
   kernel.events.emit(event::Mechanism{"oom.kills", 1});
 
   for (auto& [pid, process] : kernel.processes.all()) {

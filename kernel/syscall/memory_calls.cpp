@@ -8,9 +8,8 @@
 namespace faultline {
 namespace {
 
-constexpr PageRange kLowTwoGigabytes{Vpn(0x40000), Vpn(0x80000)};
+constexpr PageRange kLowTwoGigabytes{VirtAddr(1U << 30).page(), VirtAddr(1U << 31).page()};
 constexpr int kProtSem = 0x8;
-constexpr u64 kHugePagePages = 512;
 
 Protection protection_from(int bits) {
   return {(bits & PROT_READ) != 0, (bits & PROT_WRITE) != 0, (bits & PROT_EXEC) != 0};
@@ -32,7 +31,8 @@ Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, 
   if (in_user_space(wanted, pages) && space.regions.is_free({wanted, wanted + pages})) return wanted;
 
   // Like Linux, it aligns a whole number of huge pages.
-  const u64 slack = (flags & MAP_ANONYMOUS) != 0 && pages % kHugePagePages == 0 ? kHugePagePages - 1 : 0;
+  const u64 slack =
+      (flags & MAP_ANONYMOUS) != 0 && pages % kPagesPerHugePage == 0 ? kPagesPerHugePage - 1 : 0;
   const std::optional<Vpn> gap =
       space.regions.find_gap(pages + slack, (flags & MAP_32BIT) != 0 ? kLowTwoGigabytes : layout::kUser);
   if (!gap) return fail(ENOMEM);

@@ -1,10 +1,46 @@
 #include "kernel/vm/address_space.hpp"
 
+#include "emulator/radix_table.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
 
-AddressSpace::AddressSpace(Vm& owner) : vm(owner), table(++owner.last_asid) { vm.spaces.push_back(*this); }
+namespace {
+
+using Cache = KernelMemory::Cache;
+
+std::unique_ptr<PageTable> new_page_table(Vm& vm) {
+  KernelMemory& memory = vm.kernel_memory;
+  if (!vm.config.memory.inverted_table)
+    return std::make_unique<RadixTable>(++vm.last_asid, memory.cache(Cache::PageTable));
+  if (!vm.inverted_table)
+    vm.inverted_table.emplace(vm.frames.total(), memory.pages(), memory.cache(Cache::Alias));
+  return std::make_unique<HashedTable::View>(++vm.last_asid, *vm.inverted_table);
+}
+
+// The NUMA node that is home to the fewest.
+u32 quietest_node(const Vm& vm) {
+  std::vector<u32> residents(vm.machine.mmu.numa.nodes());
+  if (residents.size() == 1) return 0;
+  for (const AddressSpace& space : vm.spaces) ++residents[space.table.home_node];
+  return static_cast<u32>(std::ranges::min_element(residents) - residents.begin());
+}
+
+}  // namespace
+
+std::shared_ptr<AddressSpace> AddressSpace::create(Vm& vm) {
+  return std::allocate_shared<AddressSpace>(
+      std::pmr::polymorphic_allocator<>(vm.kernel_memory.cache(Cache::AddressSpace)), vm);
+}
+
+AddressSpace::AddressSpace(Vm& owner)
+    : vm(owner),
+      owned_table(new_page_table(owner)),
+      regions(layout::kMappings, owner.kernel_memory.cache(Cache::Region)),
+      private_pages(owner.kernel_memory.cache(Cache::PageMap)) {
+  table.home_node = quietest_node(vm);
+  vm.spaces.push_back(*this);
+}
 
 AddressSpace::~AddressSpace() {
   discard(layout::kUser);
@@ -20,6 +56,7 @@ void AddressSpace::map(Region region) {
 
 void AddressSpace::unmap(PageRange range) {
   discard(range);
+  table.prune(range);
   if (!extract(range).empty()) vm.events.emit(event::Unmap{range});
 }
 
@@ -50,7 +87,11 @@ void AddressSpace::discard(PageRange range) {
 }
 
 void AddressSpace::unmap_entries(PageRange range) {
-  table.for_each_valid(range, [&](Vpn vpn, Pte& pte) { vm.pager.unmap(*this, vpn, pte); });
+  table.for_each_valid(range, [&](Vpn vpn, Pte& pte) {
+    if (pte.huge && vpn == huge_page_of(vpn) && vpn + kPagesPerHugePage <= range.end)
+      vm.frames.dissolve({this, vpn, &pte});
+    vm.pager.unmap(*this, vpn, pte);
+  });
   // The CPU also remembers what the regions allow, apart from any entry.
   if (!regions.is_free(range)) vm.machine.mmu.tlb.recall_loans();
 }

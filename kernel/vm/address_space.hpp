@@ -9,10 +9,10 @@ namespace faultline {
 
 // Where things go in an address space, as on Linux with randomisation off.
 namespace layout {
-inline constexpr PageRange kUser{Vpn(0x10), Vpn(0x7'ffff'ffff)};
-inline constexpr PageRange kMappings{Vpn(0x5'6000'0000), Vpn(0x7'fff7'ffff)};
-inline constexpr Vpn kPositionIndependentProgram{0x5'5555'5554};
-inline constexpr u64 kStackGuardPages = 256;
+inline constexpr PageRange kUser{VirtAddr(0x1'0000).page(), VirtAddr(0x7fff'ffff'f000).page()};
+inline constexpr PageRange kMappings{VirtAddr(0x5600'0000'0000).page(), VirtAddr(0x7fff'7fff'f000).page()};
+inline constexpr Vpn kPositionIndependentProgram = VirtAddr(0x5555'5555'4000).page();
+inline constexpr u64 kStackGuardPages = pages_for(1 << 20);
 inline constexpr u64 kMaxRegions = 262144;
 }  // namespace layout
 
@@ -20,6 +20,9 @@ inline constexpr u64 kMaxRegions = 262144;
 // written or zero-filled, and the page table is a cache of both that faults fill in.
 class AddressSpace : public boost::intrusive::list_base_hook<> {
  public:
+  // An empty one, in the kernel's memory.
+  static std::shared_ptr<AddressSpace> create(Vm& vm);
+
   explicit AddressSpace(Vm& owner);
   AddressSpace(const AddressSpace&) = delete;
   AddressSpace& operator=(const AddressSpace&) = delete;
@@ -47,8 +50,9 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   bool peek(VirtAddr address, std::span<u8> destination) const;
 
   Vm& vm;
-  PageTable table;
-  RegionMap regions{layout::kMappings};
+  const std::unique_ptr<PageTable> owned_table;
+  PageTable& table = *owned_table;
+  RegionMap regions;
   PageMap private_pages;  // By virtual page number.
 
   VirtAddr heap_start;

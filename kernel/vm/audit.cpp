@@ -90,6 +90,9 @@ class Auditor {
          entries_);
     must(count(FrameState::Empty) + vm_.frames.total() - vm_.frames.ever_used() == vm_.frames.empty_count(),
          "the empty frames are miscounted");
+    must(count(FrameState::Compressed) == vm_.compressed.frames(),
+         "the compressed pool's frames are miscounted");
+    vm_.compressed.audit();
     must(count(FrameState::Pooled) == vm_.frames.pooled_count(), "the pooled frames are miscounted");
     must(count(FrameState::Active) == vm_.replacement.candidates(), "the policy's frames are miscounted");
   }
@@ -99,7 +102,7 @@ class Auditor {
     must(info.state != FrameState::InHand, "frame {} is lost: neither free nor known to the policy", number);
     must((info.pins > 0) == (info.state == FrameState::Pinned), "frame {} has {} pins, against its state",
          number, info.pins);
-    must((info.page == nullptr) == (info.state == FrameState::Empty),
+    must((info.page == nullptr) == (info.state == FrameState::Empty || info.state == FrameState::Compressed),
          "frame {} is empty and holds a page, or neither", number);
     const bool free = info.state == FrameState::Empty || info.state == FrameState::Pooled;
     must(!free || info.mappings.empty(), "frame {} is free, but still mapped", number);
@@ -159,7 +162,7 @@ class Auditor {
       const u64 number = entry.vpn.value;
       const auto space = spaces_.find(entry.asid);
       const Pte* pte = space == spaces_.end() ? nullptr : space->second->table.find(entry.vpn);
-      must(pte != nullptr && pte->valid && pte->frame() == entry.pte.frame(),
+      must(pte != nullptr && pte->valid && pte->huge == entry.pte.huge && pte->frame() == entry.pte.frame(),
            "the TLB still maps page {:#x} to frame {}: an invalidation is missing", number,
            entry.pte.frame().value);
       must(pte->writable >= entry.pte.writable && pte->executable >= entry.pte.executable,

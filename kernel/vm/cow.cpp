@@ -13,6 +13,7 @@ void share_pages(AddressSpace& parent, AddressSpace& child, PageRange range) {
     const Vpn vpn(number);
     Pte* pte = parent.table.find(vpn);
     if (pte == nullptr || !pte->valid) return;
+    vm.frames.split(parent, vpn, *pte);
     pte->writable = false;
     vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn);
     vm.frames.map(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
@@ -22,7 +23,7 @@ void share_pages(AddressSpace& parent, AddressSpace& child, PageRange range) {
 }  // namespace
 
 std::shared_ptr<AddressSpace> fork_address_space(AddressSpace& parent) {
-  auto child = std::make_shared<AddressSpace>(parent.vm);
+  auto child = AddressSpace::create(parent.vm);
   child->heap_start = parent.heap_start;
   child->heap_end = parent.heap_end;
   child->stack_limit = parent.stack_limit;

@@ -9,28 +9,39 @@ namespace faultline {
 bool Pager::evict_one(Evictor by) {
   retry_stranded();
   while (const std::optional<Victim> victim = vm_.replacement.choose_victim()) {
-    if (page_out(victim->frame, by, victim->why)) return true;
+    const u32 free_before = vm_.frames.free_count();
+    if (!compress(victim->frame, by, victim->why)) page_out(victim->frame, by, victim->why);
+    if (vm_.frames.free_count() > free_before) return true;
   }
   return false;
 }
 
 void Pager::evict(Frame frame, Evictor by, std::string_view why) {
   vm_.replacement.forget(frame);
-  page_out(frame, by, why);
+  if (!compress(frame, by, why)) page_out(frame, by, why);
+}
+
+// Offers a victim to the compressed pool, if it would otherwise be written to swap.
+bool Pager::compress(Frame frame, Evictor by, std::string_view why) {
+  const Page& page = *vm_.frames[frame].page;
+  if (!vm_.compressed.enabled() || page.file != nullptr || !vm_.frames.dirty(frame)) return false;
+  return vm_.compressed.store(frame, [&] {
+    unmap_everywhere(frame);
+    vm_.events.emit(event::Evict{page.id, frame, by, why, vm_.replacement.hand()});
+  });
 }
 
 // Frees a frame that the policy has let go of. If swap has no room for its page, strands it instead.
-bool Pager::page_out(Frame frame, Evictor by, std::string_view why) {
+void Pager::page_out(Frame frame, Evictor by, std::string_view why) {
   if (vm_.frames.dirty(frame) && !write_back(frame)) {
     vm_.frames[frame].state = FrameState::Stranded;
     stranded_.push_back(frame);
-    return false;
+    return;
   }
   unmap_everywhere(frame);
   vm_.frames.put_in_pool(frame);
   vm_.machine.clock.faulting += vm_.config.costs.eviction;
   vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
-  return true;
 }
 
 // A page keeps its slot when it comes back in, so that while it stays clean it need not be written again.

@@ -13,6 +13,7 @@
 #include "kernel/vm/fault.hpp"
 
 #include "kernel/vm/cow.hpp"
+#include "kernel/vm/huge_pages.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -95,6 +96,12 @@ tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, 
 tl::expected<ServedFault, Refusal> handle_fault(AddressSpace& space, Vpn vpn, Access access) {
   const auto region = check_access(space, vpn, access);
   if (!region) return tl::unexpected(region.error());
+
+  if (space.vm.kernel_memory.nearly_full()) return tl::unexpected(Refusal::OutOfMemory);
+  if (space.vm.config.memory.huge_pages) {
+    if (Page* page = try_huge_page(space, **region, vpn, access))
+      return ServedFault{FaultKind::ZeroFill, page};
+  }
 
   const Fault fault{space, **region, vpn, access};
   const Result<ServedFault> served = serve(fault);

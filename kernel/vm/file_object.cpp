@@ -2,6 +2,7 @@
 #include <fcntl.h>
 
 #include <algorithm>
+#include <cstring>
 
 #include "kernel/vm/vm.hpp"
 
@@ -28,13 +29,17 @@ Result<u64> write_all(int fd, std::span<const u8> bytes, u64 offset) {
 }  // namespace
 
 FileObject::FileObject(Vm& vm, u32 number, const struct stat& status)
-    : vm_(vm), number_(number), inode_(status.st_ino), size_(static_cast<u64>(status.st_size)) {}
+    : MemoryObject(vm),
+      vm_(vm),
+      number_(number),
+      inode_(status.st_ino),
+      size_(static_cast<u64>(status.st_size)) {}
 
 u64 FileObject::page_count() const { return std::min(pages_for(size_), kMaxFilePages); }
 
 PageRef FileObject::page(u64 index) {
   if (Page* known = pages_.find(index)) return known;
-  PageRef page(new Page(vm_, file_page_id(number_, index), this));
+  PageRef page = Page::create(vm_, file_page_id(number_, index), this);
   pages_.set(index, page);
   used_end_ = std::max(used_end_, index + 1);
   return page;
@@ -58,20 +63,27 @@ Result<u64> FileObject::read(u64 offset, std::span<u8> destination) {
 }
 
 Result<u64> FileObject::write(u64 offset, std::span<const u8> source) {
+  const u64 old_size = size_;
+  const u64 end = offset + TRY(write_around(offset, source));
+  if (end == offset) return 0;
+  vm_.machine.disk.transfer(file_page_id(number_, offset / kPageSize).value, pages_for(end - offset));
+  for (u64 index = offset / kPageSize; reader_ && index < pages_for(end); ++index) {
+    const u64 start = index * kPageSize;
+    cache_for_write(index, start >= old_size || (offset <= start && start + kPageSize <= end));
+  }
+  return end - offset;
+}
+
+Result<u64> FileObject::write_around(u64 offset, std::span<const u8> source) {
   if (source.empty()) return 0;
   if (offset >= kMaxFilePages * kPageSize - source.size()) return fail(EFBIG);
-  const u64 old_size = size_;
   source = source.first(TRY(write_all(writer_.get(), source, offset)));
-  if (offset > old_size) resized(offset);
+  if (offset > size_) resized(offset);
   size_ = std::max(size_, offset + source.size());
-  vm_.machine.disk.transfer(file_page_id(number_, offset / kPageSize).value, pages_for(source.size()));
-
   for (u64 done = 0; done < source.size();) {
-    const u64 index = (offset + done) / kPageSize;
     const u64 within = (offset + done) % kPageSize;
     const std::span<const u8> part = source.subspan(done, std::min(kPageSize - within, source.size() - done));
-    if (reader_) cache_for_write(index, part.size() == kPageSize || index * kPageSize >= old_size);
-    update_cached(index, within, part);
+    update_cached((offset + done) / kPageSize, within, part);
     done += part.size();
   }
   return source.size();
@@ -92,7 +104,7 @@ void FileObject::update_cached(u64 index, u64 within, std::span<const u8> source
   vm_.machine.cpu.forget_code(file_page_id(number_, index));
   const Page* cached = pages_.find(index);
   if (cached != nullptr && cached->frame) {
-    std::ranges::copy(source, vm_.machine.ram.bytes(*cached->frame).subspan(within).begin());
+    std::memmove(&vm_.machine.ram.bytes(*cached->frame)[within], source.data(), source.size());
   }
 }
 

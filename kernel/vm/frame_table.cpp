@@ -6,25 +6,44 @@
 
 namespace faultline {
 
+namespace {
+
+// The entry whose bits the MMU sets for this mapping.
+Pte& hardware_entry(const Mapping& mapping) {
+  return *(mapping.pte - (mapping.pte->huge ? mapping.vpn - huge_page_of(mapping.vpn) : 0));
+}
+
+}  // namespace
+
 // The reserved room costs the host nothing until it is used, and entries never move.
-FrameTable::FrameTable(Machine& machine) : machine_(machine) { frames_.reserve(total()); }
+FrameTable::FrameTable(const Config& config, Machine& machine, EventBus& events)
+    : machine_(machine), events_(events), empty_(config, machine.mmu.numa, events) {
+  frames_.reserve(total());
+}
 
 std::optional<Frame> FrameTable::take_empty() {
-  if (empty_.empty()) {
-    if (ever_used() == total()) return std::nullopt;
-    return number_of(frames_.emplace_back());
-  }
-  const Frame frame = empty_.back();
-  empty_.pop_back();
-  (*this)[frame].state = FrameState::InHand;
+  const std::optional<Frame> frame = empty_.take();
+  if (frame) claim(*frame, 1);
   return frame;
+}
+
+std::optional<Frame> FrameTable::take_huge() {
+  const std::optional<Frame> first = empty_.take_huge();
+  if (first) claim(*first, kPagesPerHugePage);
+  return first;
+}
+
+void FrameTable::claim(Frame first, u64 count) {
+  if (frames_.size() < first.value + count) frames_.resize(first.value + count);
+  for (u64 i = 0; i < count; ++i) (*this)[first + i].state = FrameState::InHand;
 }
 
 void FrameTable::put_empty(Frame frame) {
   FrameInfo& info = (*this)[frame];
   info.page = nullptr;
+  info.pins = 0;
   info.state = FrameState::Empty;
-  empty_.push_back(frame);
+  empty_.put(frame);
 }
 
 std::optional<Frame> FrameTable::oldest_pooled() const {
@@ -50,18 +69,18 @@ std::vector<Frame> FrameTable::pool() const {
 
 Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection protection) {
   auto& mappings = (*this)[frame].mappings;
-  Pte& pte = space.table.entry(vpn);
-  pte = {.valid = true,
-         .writable = protection.write,
-         .executable = protection.execute,
-         .frame_number = frame.value,
-         .mapping_index = mappings.size()};
+  Pte& pte = space.table.insert(vpn, {.valid = true,
+                                      .writable = protection.write,
+                                      .executable = protection.execute,
+                                      .frame_number = frame.value,
+                                      .mapping_index = mappings.size()});
   mappings.push_back({&space, vpn, &pte});
   space.peak_resident = std::max(space.peak_resident, ++space.resident);
   return pte;
 }
 
 void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
+  split(space, vpn, pte);
   FrameInfo& info = (*this)[pte.frame()];
   info.referenced = info.referenced || pte.referenced;
   info.dirty = info.dirty || pte.dirty;
@@ -72,15 +91,35 @@ void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
   info.mappings[pte.mapping_index] = info.mappings.back();
   info.mappings.pop_back();
 
-  pte = {};
+  space.table.erase(pte);
   machine_.mmu.tlb.invalidate(space.table.asid(), vpn);
   --space.resident;
+}
+
+void FrameTable::split(AddressSpace& space, Vpn vpn, Pte& pte) {
+  if (!pte.huge) return;
+  dissolve({&space, vpn, &pte});
+  events_.emit(event::Mechanism{"huge_pages.split", 1});
+}
+
+void FrameTable::dissolve(const Mapping& part) {
+  share_out_reference(part);
+  for (Pte& pte : std::span(&hardware_entry(part), kPagesPerHugePage)) pte.huge = false;
+}
+
+// Moves a huge page's one reference bit to all of its frames.
+void FrameTable::share_out_reference(const Mapping& mapping) {
+  Pte& first = hardware_entry(mapping);
+  if (!first.referenced) return;
+  for (u64 i = 0; i < kPagesPerHugePage; ++i) (*this)[first.frame() + i].referenced = true;
+  first.referenced = false;
+  machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
 }
 
 bool FrameTable::referenced(Frame frame) const {
   const FrameInfo& info = (*this)[frame];
   return info.referenced ||
-         std::ranges::any_of(info.mappings, [](const Mapping& m) { return m.pte->referenced; });
+         std::ranges::any_of(info.mappings, [](const Mapping& m) { return hardware_entry(m).referenced; });
 }
 
 bool FrameTable::dirty(Frame frame) const {
@@ -90,17 +129,19 @@ bool FrameTable::dirty(Frame frame) const {
 
 // While the TLB holds a translation there is no walk, and so nothing would set a cleared bit again.
 void FrameTable::clear_referenced(Frame frame) {
-  (*this)[frame].referenced = false;
   for (const Mapping& mapping : (*this)[frame].mappings) {
+    if (mapping.pte->huge) share_out_reference(mapping);
     if (!mapping.pte->referenced) continue;
     mapping.pte->referenced = false;
     machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
   }
+  (*this)[frame].referenced = false;
 }
 
 void FrameTable::clear_dirty(Frame frame) {
   (*this)[frame].dirty = false;
   for (const Mapping& mapping : (*this)[frame].mappings) {
+    split(*mapping.space, mapping.vpn, *mapping.pte);
     if (!mapping.pte->dirty) continue;
     mapping.pte->dirty = false;
     machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);

@@ -4,7 +4,7 @@
 #include <boost/intrusive/list.hpp>
 #include <vector>
 
-#include "emulator/machine.hpp"
+#include "kernel/vm/empty_frames.hpp"
 #include "kernel/vm/page.hpp"
 
 namespace faultline {
@@ -12,12 +12,13 @@ namespace faultline {
 class AddressSpace;
 
 enum class FrameState : u8 {
-  Empty,     // Free, and holds nothing.
-  Pooled,    // Free, but still holds a clean, unmapped page that a fault can take back.
-  Active,    // Holds a page that the policy may choose.
-  Pinned,    // Holds a page that must stay.
-  Stranded,  // Holds a dirty page that swap had no room for.
-  InHand,    // Between two of these.
+  Empty,       // Free, and holds nothing.
+  Pooled,      // Free, but still holds a clean, unmapped page that a fault can take back.
+  Active,      // Holds a page that the policy may choose.
+  Pinned,      // Holds a page that must stay.
+  Stranded,    // Holds a dirty page that swap had no room for.
+  Compressed,  // Belongs to the compressed pool.
+  InHand,      // Between two of these.
 };
 
 // One entry of a frame's reverse map.
@@ -32,7 +33,7 @@ struct FrameInfo
   Page* page = nullptr;
   boost::container::small_vector<Mapping, 1> mappings;
   u32 pins = 0;
-  FrameState state = FrameState::InHand;
+  FrameState state = FrameState::Empty;
   // The bits that the kernel's own accesses set, and those left by mappings that have gone.
   bool referenced = false;
   bool dirty = false;
@@ -42,19 +43,21 @@ struct FrameInfo
 // What is in each frame, who maps it, and which frames are free.
 class FrameTable {
  public:
-  explicit FrameTable(Machine& machine);
+  FrameTable(const Config& config, Machine& machine, EventBus& events);
 
   FrameInfo& operator[](Frame frame) { return frames_[frame.value]; }
   const FrameInfo& operator[](Frame frame) const { return frames_[frame.value]; }
   u32 total() const { return machine_.ram.frames(); }
   // Frames from this number on have never been used, and have no FrameInfo.
   u32 ever_used() const { return static_cast<u32>(frames_.size()); }
-  u32 empty_count() const { return total() - ever_used() + static_cast<u32>(empty_.size()); }
+  u32 empty_count() const { return empty_.count(); }
+  u32 peak_in_use() const { return empty_.most_ever_taken(); }
   u32 pooled_count() const { return static_cast<u32>(pool_.size()); }
   u32 free_count() const { return empty_count() + pooled_count(); }
 
-  // Takes the frame emptied last, or else the lowest that was never used.
   std::optional<Frame> take_empty();
+  // The first of a huge page's frames.
+  std::optional<Frame> take_huge();
   void put_empty(Frame frame);
 
   // The pool is a queue, so that a page stays there as long as it can.
@@ -67,6 +70,10 @@ class FrameTable {
   Pte& map(AddressSpace& space, Vpn vpn, Frame frame, Protection protection);
   // Invalidates a valid entry. The frame keeps its reference and dirty bits.
   void unmap(AddressSpace& space, Vpn vpn, Pte& pte);
+  // If this valid entry is part of a huge page, makes ordinary pages of that.
+  void split(AddressSpace& space, Vpn vpn, Pte& pte);
+  // The same for a huge page that is about to go whole, which does not count as a split.
+  void dissolve(const Mapping& part);
 
   // A frame's bit is set if any of its mappings' is.
   bool referenced(Frame frame) const;
@@ -77,9 +84,13 @@ class FrameTable {
  private:
   Frame number_of(const FrameInfo& info) const { return Frame(static_cast<u32>(&info - frames_.data())); }
 
+  void claim(Frame first, u64 count);
+  void share_out_reference(const Mapping& mapping);
+
   Machine& machine_;
+  EventBus& events_;
   std::vector<FrameInfo> frames_;
-  std::vector<Frame> empty_;
+  EmptyFrames empty_;
   boost::intrusive::list<FrameInfo> pool_;
 };
 

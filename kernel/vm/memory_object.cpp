@@ -4,7 +4,10 @@
 
 namespace faultline {
 
-AnonymousObject::AnonymousObject(Vm& vm, u64 page_count) : vm_(vm), page_count_(page_count) {
+MemoryObject::MemoryObject(Vm& vm) : pages_(vm.kernel_memory.cache(KernelMemory::Cache::PageMap)) {}
+
+AnonymousObject::AnonymousObject(Vm& vm, u64 page_count)
+    : MemoryObject(vm), vm_(vm), page_count_(page_count) {
   vm_.anonymous_objects.push_back(*this);
 }
 

@@ -10,6 +10,7 @@ namespace faultline {
 // Pages that several regions can map: a file, or shared anonymous memory.
 class MemoryObject {
  public:
+  explicit MemoryObject(Vm& vm);
   virtual ~MemoryObject() = default;
 
   // The page at `index`, which is below page_count(). It need not be in memory.

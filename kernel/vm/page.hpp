@@ -2,6 +2,7 @@
 
 #include <boost/smart_ptr/intrusive_ptr.hpp>
 #include <boost/smart_ptr/intrusive_ref_counter.hpp>
+#include <new>
 #include <optional>
 
 #include "emulator/types.hpp"
@@ -17,10 +18,14 @@ struct Vm;
 //    yes    -     -     in memory; a slot or file holds the same bytes unless the frame is dirty
 //    no    yes    no    in swap
 //    no     no   yes    in its file
-//    no     no    no    all zeros
+//    no     no    no    all zeros, unless the compressed pool has it
 //
 // Address spaces share a page by holding references to it, and so they share its swap slot too.
 struct Page : boost::intrusive_ref_counter<Page, boost::thread_unsafe_counter> {
+  // Descriptors live in the kernel's memory, and the last reference gives one back.
+  static boost::intrusive_ptr<Page> create(Vm& vm, PageId id, FileObject* file);
+  static void operator delete(Page* page, std::destroying_delete_t);
+
   Page(Vm& owner, PageId identity, FileObject* backing_file) : vm(owner), id(identity), file(backing_file) {}
   Page(const Page&) = delete;
   Page& operator=(const Page&) = delete;

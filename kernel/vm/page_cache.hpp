@@ -31,6 +31,8 @@ class FileObject : public MemoryObject {
   Result<u64> read(u64 offset, std::span<u8> destination);
   // Writes to the host at once, and to the cache. A page is brought in for it if the file can be read too.
   Result<u64> write(u64 offset, std::span<const u8> source);
+  // Writes to the host, and to the pages that are cached already. It takes no frame and no time.
+  Result<u64> write_around(u64 offset, std::span<const u8> source);
   // Reads from the host, without touching a frame or the clock.
   Result<u64> peek(u64 offset, std::span<u8> destination) const;
 

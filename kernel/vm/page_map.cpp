@@ -34,6 +34,17 @@ void PageMap::erase(u64 first, u64 end) {
   }
 }
 
+bool PageMap::any_in(u64 first, u64 end) const {
+  for (auto next = chunks_.lower_bound(first / kChunkSize);
+       next != chunks_.end() && next->first * kChunkSize < end; ++next) {
+    const u64 base = next->first * kChunkSize;
+    for (u64 index = std::max(first, base); index < std::min(end, base + kChunkSize); ++index) {
+      if (next->second.pages[index - base]) return true;
+    }
+  }
+  return false;
+}
+
 void PageMap::for_each(u64 first, u64 end, const std::function<void(u64, Page&)>& visit) const {
   for (auto next = chunks_.lower_bound(first / kChunkSize); next != chunks_.end(); ++next) {
     const u64 base = next->first * kChunkSize;

@@ -7,18 +7,29 @@ namespace faultline {
 namespace {
 
 FaultKind kind_for(FillSource source) {
-  return source == FillSource::File   ? FaultKind::File
-         : source == FillSource::Swap ? FaultKind::Swap
-                                      : FaultKind::ZeroFill;
+  constexpr std::array kKinds{FaultKind::ZeroFill, FaultKind::File, FaultKind::Swap, FaultKind::Cow,
+                              FaultKind::Compressed};
+  return kKinds[static_cast<std::size_t>(source)];
+}
+
+std::pmr::polymorphic_allocator<Page> page_memory(Vm& vm) {
+  return vm.kernel_memory.cache(KernelMemory::Cache::Page);
 }
 
 }  // namespace
 
+PageRef Page::create(Vm& vm, PageId id, FileObject* file) {
+  return page_memory(vm).new_object<Page>(vm, id, file);
+}
+void Page::operator delete(Page* page, std::destroying_delete_t) {
+  page_memory(page->vm).delete_object(page);
+}
 Page::~Page() { vm.pager.release(*this); }
 
 PageRef Pager::new_anonymous_page() {
+  PageRef page = Page::create(vm_, ++last_id_, nullptr);
   ++anonymous_pages_;
-  return {new Page(vm_, ++last_id_, nullptr)};
+  return page;
 }
 
 Result<FaultKind> Pager::bring_in(Page& page, Access access) {
@@ -52,6 +63,12 @@ Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access
   return {};
 }
 
+void Pager::zero_fill_at(Page& page, Frame frame) {
+  vm_.replacement.miss(page);
+  std::ranges::fill(vm_.machine.ram.bytes(frame), 0);
+  settle(page, frame, FillSource::Zeros);
+}
+
 Result<> Pager::peek(const Page& page, PageBytes destination) const {
   if (page.frame) {
     std::ranges::copy(vm_.machine.ram.bytes(*page.frame), destination.begin());
@@ -59,6 +76,8 @@ Result<> Pager::peek(const Page& page, PageBytes destination) const {
     std::ranges::copy(vm_.swap.bytes(*page.slot), destination.begin());
   } else if (page.file != nullptr) {
     return page.file->load(file_index_of(page.id), destination);
+  } else if (vm_.compressed.holds(page)) {
+    vm_.compressed.load(page, destination);
   } else {
     std::ranges::fill(destination, 0);
   }
@@ -67,8 +86,10 @@ Result<> Pager::peek(const Page& page, PageBytes destination) const {
 
 // An empty frame if there is one; or else the pool's oldest; or else a victim's, by direct reclaim.
 Result<Frame> Pager::allocate_frame() {
+  while (vm_.frames.free_count() == 0) {
+    if (!evict_one(Evictor::Fault) && !vm_.direct_io.drain()) return fail(ENOMEM);
+  }
   if (const std::optional<Frame> empty = vm_.frames.take_empty()) return *empty;
-  if (vm_.frames.pooled_count() == 0 && !evict_one(Evictor::Fault)) return fail(ENOMEM);
 
   const Frame frame = *vm_.frames.oldest_pooled();
   vm_.frames.take_from_pool(frame);
@@ -83,6 +104,11 @@ Result<Frame> Pager::allocate_frame() {
 // Puts the bytes of a page that has no frame into `frame`, and tells where they came from.
 Result<FillSource> Pager::fill(const Page& page, Frame frame) {
   TRY(peek(page, vm_.machine.ram.bytes(frame)));
+  if (vm_.compressed.holds(page)) {
+    vm_.compressed.erase(page);
+    vm_.machine.clock.faulting += vm_.config.costs.decompression;
+    return FillSource::Compressed;
+  }
   if (!page.slot && page.file == nullptr) return FillSource::Zeros;
   start_transfer(page, frame);
   if (!page.slot) return FillSource::File;
@@ -95,7 +121,7 @@ void Pager::settle(Page& page, Frame frame, FillSource source) {
   FrameInfo& info = vm_.frames[frame];
   info.page = &page;
   info.referenced = false;
-  info.dirty = false;
+  info.dirty = source == FillSource::Compressed;  // The pool no longer has it.
   page.frame = frame;
   vm_.machine.ram.tag(frame).page = page.id;
   if (source == FillSource::Zeros || source == FillSource::Copy)
@@ -161,6 +187,7 @@ void Pager::release(Page& page) {
     vm_.frames.put_empty(*page.frame);
   }
   if (page.slot) vm_.swap.release(*page.slot);
+  if (vm_.compressed.holds(page)) vm_.compressed.erase(page);
 }
 
 void Pager::wait_until(Nanoseconds time) {

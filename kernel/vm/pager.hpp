@@ -27,10 +27,12 @@ class Pager {
   Result<FaultKind> bring_in(Page& page, Access access);
   // The same for a page with no frame whose bytes the caller has.
   Result<> bring_in_copy(Page& page, ConstPageBytes contents, Access access);
+  // Puts a new page of zeros into a frame that the caller has taken. This is not a reference.
+  void zero_fill_at(Page& page, Frame frame);
   // A page's bytes, wherever they are, without touching a frame or the clock.
   Result<> peek(const Page& page, PageBytes destination) const;
 
-  // Moves the policy's next victim to the free pool. Returns false if no page can leave memory.
+  // Frees the frame of the policy's next victim. Returns false if no page can leave memory.
   bool evict_one(Evictor by);
   // Moves an active frame to the free pool.
   void evict(Frame frame, Evictor by, std::string_view why);
@@ -60,7 +62,8 @@ class Pager {
   void start_transfer(const Page& page, Frame frame);
   void remember_slot(Frame frame);
 
-  bool page_out(Frame frame, Evictor by, std::string_view why);
+  void page_out(Frame frame, Evictor by, std::string_view why);
+  bool compress(Frame frame, Evictor by, std::string_view why);
   void unmap_everywhere(Frame frame);
   std::optional<SwapSlot> find_slot();
   void retry_stranded();

@@ -22,7 +22,9 @@ bool continues(const Region& lower, const Region& upper) {
 
 }  // namespace
 
-RegionMap::RegionMap(PageRange arena) : arena_(arena) { gaps_.insert(gap_below(regions_.end())); }
+RegionMap::RegionMap(PageRange arena, std::pmr::memory_resource* memory) : arena_(arena), regions_(memory) {
+  gaps_.insert(gap_below(regions_.end()));
+}
 
 const Region* RegionMap::find(Vpn vpn) const {
   const Region* region = at_or_above(vpn);

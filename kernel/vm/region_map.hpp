@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <memory_resource>
 #include <set>
 
 #include "kernel/vm/region.hpp"
@@ -11,7 +12,7 @@ namespace faultline {
 class RegionMap {
  public:
   // `arena` is where find_gap() looks first.
-  explicit RegionMap(PageRange arena);
+  explicit RegionMap(PageRange arena, std::pmr::memory_resource* memory = std::pmr::new_delete_resource());
 
   const Region* find(Vpn vpn) const;
   // The lowest region that ends above `vpn`.
@@ -32,8 +33,8 @@ class RegionMap {
   void for_each(PageRange range, const std::function<void(const Region&, PageRange)>& visit) const;
 
  private:
-  using Regions = std::map<Vpn, Region>;  // By their ends, so upper_bound() finds a page's.
-  using Gap = std::pair<u64, Vpn>;        // Size, end.
+  using Regions = std::pmr::map<Vpn, Region>;  // By their ends, so upper_bound() finds a page's.
+  using Gap = std::pair<u64, Vpn>;             // Size, end.
 
   Gap gap_below(Regions::const_iterator above) const;
   void link(Region region);

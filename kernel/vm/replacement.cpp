@@ -24,7 +24,7 @@ Replacement::Replacement(Vm& vm)
 
 Observation Replacement::observation_for(const Config& config) {
   if (config.references != nullptr || config.memory.policy.needs != Needs::Bits ||
-      config.machine.tlb.replacement == TlbReplacement::Lru) {
+      config.machine.tlb.replacement == TlbReplacement::Lru || config.machine.numa.nodes > 1) {
     return Observation::Complete;
   }
   return config.sampled_references != nullptr ? Observation::Sampled : Observation::Misses;

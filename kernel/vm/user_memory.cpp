@@ -12,7 +12,7 @@ namespace {
 std::span<u8> reach(Machine& machine, VirtAddr address, Access access) {
   const Tlb::Entry* entry = machine.mmu.translate(address.page(), access);
   if (entry == nullptr) return {};
-  const Frame frame = entry->pte.frame();
+  const Frame frame = entry->frame(address.page());
   if (access == Access::Write) machine.cpu.forget_code(machine.ram.tag(frame).page);
   return machine.ram.bytes(frame).subspan(address.offset());
 }

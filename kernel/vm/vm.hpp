@@ -1,8 +1,12 @@
 #pragma once
 
+#include "emulator/hashed_table.hpp"
 #include "kernel/event_bus.hpp"
 #include "kernel/vm/address_space.hpp"
+#include "kernel/vm/compressed_pool.hpp"
+#include "kernel/vm/direct_io.hpp"
 #include "kernel/vm/frame_table.hpp"
+#include "kernel/vm/kernel_memory.hpp"
 #include "kernel/vm/page_cache.hpp"
 #include "kernel/vm/pageout.hpp"
 #include "kernel/vm/pager.hpp"
@@ -20,10 +24,14 @@ struct Vm {
   Machine& machine;
   EventBus& events;
 
-  FrameTable frames{machine};
+  KernelMemory kernel_memory{config.memory.kernel_pages, events};
+  std::optional<HashedTable> inverted_table;
+  FrameTable frames{config, machine, events};
   SwapSpace swap{config.memory.swap_slots};
   Replacement replacement{*this};
   Pager pager{*this};
+  CompressedPool compressed{*this};
+  DirectIo direct_io{*this};
   PageoutDaemon daemon{*this};
   PageCache cache{*this};
   boost::intrusive::list<AddressSpace> spaces;

@@ -30,9 +30,11 @@ class Run {
  public:
   // Parts finish in this order.
   Run() {
+    parts_.push_back(page_size_part());
     parts_.push_back(progress_part());
     parts_.push_back(log_part());
     parts_.push_back(recording_part());
+    parts_.push_back(slabinfo_part());
     parts_.push_back(statistics_part());
     parts_.push_back(summary_part());
     parts_.push_back(tracing_part());

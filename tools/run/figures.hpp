@@ -16,7 +16,7 @@ inline double per_access(const Clock& clock, u64 total) {
 inline double effective_access_time(const Kernel& kernel) {
   const Clock& clock = kernel.machine.clock;
   return static_cast<double>(kernel.config.costs.memory_access) +
-         per_access(clock, clock.translating + clock.faulting + clock.awaiting_disk);
+         per_access(clock, clock.translating + clock.reaching_remote + clock.faulting + clock.awaiting_disk);
 }
 
 inline double tlb_hit_rate(const Machine& machine) {

@@ -21,8 +21,10 @@ class RunPart {
 };
 
 std::unique_ptr<RunPart> log_part();
+std::unique_ptr<RunPart> page_size_part();
 std::unique_ptr<RunPart> progress_part();
 std::unique_ptr<RunPart> recording_part();
+std::unique_ptr<RunPart> slabinfo_part();
 std::unique_ptr<RunPart> statistics_part();
 std::unique_ptr<RunPart> summary_part();
 std::unique_ptr<RunPart> tracing_part();

@@ -3,12 +3,10 @@
 #include <fmt/core.h>
 
 #include <ctime>
-#include <stdexcept>
 
 #include "tools/plugin/plugin.hpp"
-#include "tools/support/suggest.hpp"
-#include "tools/support/text.hpp"
-#include "tools/support/units.hpp"
+#include "tools/run/hardware_settings.hpp"
+#include "tools/run/values.hpp"
 
 namespace faultline {
 namespace {
@@ -19,27 +17,6 @@ constexpr u64 kMostFrames = u64{1} << 26;     // 256 GiB
 constexpr u64 kMostSwapSlots = u64{1} << 30;  // 4 TiB
 constexpr u64 kMostTlbEntries = 1 << 20;
 constexpr u64 kLatestStart = 2'500'000'000;
-
-u32 count_between(Text text, u64 least, u64 most) { return static_cast<u32>(parse_count(text, least, most)); }
-
-u32 size_in_pages(Text text, u64 least, u64 most) {
-  const u64 bytes = parse_size(text);
-  if (bytes < least * kPageSize || (bytes > 0 && bytes < kPageSize) || bytes > most * kPageSize) {
-    throw std::invalid_argument(fmt::format("{} is not between one page, {}, and {}", in_quotes(text),
-                                            format_size(kPageSize), format_size(most * kPageSize)));
-  }
-  return static_cast<u32>(bytes / kPageSize);
-}
-
-template <class Value>
-Value one_of(std::string_view kind, Text text, std::initializer_list<std::pair<std::string, Value>> choices) {
-  std::vector<std::string> names;
-  for (const auto& [name, value] : choices) {
-    if (name == lower_case(text)) return value;
-    names.push_back(name);
-  }
-  throw std::invalid_argument(unknown_name(kind, text, names));
-}
 
 void add_group(std::vector<Option>& all, const std::string& group, std::vector<Option> options) {
   for (Option& option : options) {
@@ -52,7 +29,7 @@ std::vector<Option> memory_options(Config& config) {
   u32& frames = config.machine.frames;
   MemoryConfig& memory = config.memory;
   return {
-      {"--frames", "N", "Physical memory, in frames of 4 KiB",
+      {"--frames", "N", "Physical memory, in frames of one page",
        [&](Text text) { frames = count_between(text, 1, kMostFrames); }},
       {"--memory", "SIZE", "The same as a size, such as 64K or 2GiB (default 256M)",
        [&](Text text) { frames = size_in_pages(text, 1, kMostFrames); }},
@@ -107,6 +84,7 @@ std::vector<Option> machine_options(Config& config) {
   std::vector<Option> options;
   add_group(options, "Memory", memory_options(config));
   add_group(options, "Machine", hardware_options(config));
+  add_group(options, "Memory system", memory_system_options(config));
   return options;
 }
 
@@ -134,19 +112,19 @@ std::vector<Option> guest_options(Config& config) {
 }
 
 void check_settings(const Config& config) {
-  const auto require = [](bool holds, const std::string& otherwise) {
-    if (!holds) throw std::invalid_argument(otherwise);
-  };
+  check_memory_system(config);
   const MemoryConfig& memory = config.memory;
   const u32 low = memory.low_watermark.value_or(0);
   const u32 high = memory.high_watermark.value_or(low);
-  require(memory.pageout || high == 0, "watermarks belong to the daemon, which --pageout off removes");
-  require(low <= high, "--low-watermark is above --high-watermark");
-  require(high < config.machine.frames,
-          fmt::format("a watermark must be below the {} frames of memory", config.machine.frames));
+  require_setting(memory.pageout || high == 0,
+                  "watermarks belong to the daemon, which --pageout off removes");
+  require_setting(low <= high, "--low-watermark is above --high-watermark");
+  require_setting(high < config.machine.frames,
+                  fmt::format("a watermark must be below the {} frames of memory", config.machine.frames));
   const TlbConfig& tlb = config.machine.tlb;
-  require(tlb.ways == 0 || tlb.entries % tlb.ways == 0,
-          fmt::format("--tlb-ways {} does not divide the {} entries of --tlb", tlb.ways, tlb.entries));
+  require_setting(
+      tlb.ways == 0 || tlb.entries % tlb.ways == 0,
+      fmt::format("--tlb-ways {} does not divide the {} entries of --tlb", tlb.ways, tlb.entries));
 }
 
 }  // namespace faultline

@@ -20,9 +20,13 @@ Json faults_json(const Statistics& counts) {
 }
 
 Json time_json(const Clock& clock) {
-  return {{"translating_ns", clock.translating}, {"faulting_ns", clock.faulting},
-          {"system_ns", clock.in_system},        {"disk_wait_ns", clock.awaiting_disk},
-          {"asleep_ns", clock.asleep},           {"cpu_use", cpu_use(clock)}};
+  return {{"translating_ns", clock.translating},
+          {"faulting_ns", clock.faulting},
+          {"remote_ns", clock.reaching_remote},
+          {"system_ns", clock.in_system},
+          {"disk_wait_ns", clock.awaiting_disk},
+          {"asleep_ns", clock.asleep},
+          {"cpu_use", cpu_use(clock)}};
 }
 
 Json statistics_json(const Kernel& kernel, int status) {
@@ -32,13 +36,14 @@ Json statistics_json(const Kernel& kernel, int status) {
       {"schema", kStatisticsSchema},
       {"exit_code", status},
       {"frames", machine.ram.frames()},
+      {"page_size", kPageSize},
       {"policy", kernel.config.memory.policy.name},
       {"instructions", machine.clock.instructions},
       {"memory_accesses", memory_accesses(machine.clock)},
       {"virtual_time_ns", machine.clock.now()},
       {"effective_access_time_ns", effective_access_time(kernel)},
       {"time", time_json(machine.clock)},
-      {"peak_frames", kernel.vm.frames.ever_used()},
+      {"peak_frames", kernel.vm.frames.peak_in_use()},
       {"frame_fills", counts.frame_fills},
       {"evictions", counts.evictions},
       {"faults", faults_json(counts)},
@@ -46,7 +51,10 @@ Json statistics_json(const Kernel& kernel, int status) {
        {{"reads", counts.swap_reads}, {"writes", counts.swap_writes}, {"peak_slots", kernel.vm.swap.peak()}}},
       {"files", {{"reads", counts.file_reads}, {"writes", counts.file_writes}}},
       {"disk", {{"requests", machine.disk.requests()}, {"busy_ns", machine.disk.busy_time()}}},
-      {"tlb", {{"misses", machine.mmu.misses()}, {"hit_rate", tlb_hit_rate(machine)}}},
+      {"tlb",
+       {{"misses", machine.mmu.misses()},
+        {"hit_rate", tlb_hit_rate(machine)},
+        {"reach_bytes", machine.mmu.tlb.peak_reach() * kPageSize}}},
       {"pageout",
        {{"wakeups", counts.daemon_wakeups},
         {"freed", counts.daemon_freed},

@@ -31,7 +31,7 @@ void add_paging(Rows& rows, const Kernel& kernel) {
   rows.emplace_back("evictions", counts.evictions > 0
                                      ? format_count(counts.evictions)
                                      : fmt::format("none: {} was enough",
-                                                   format_size(kernel.vm.frames.ever_used() * kPageSize)));
+                                                   format_size(kernel.vm.frames.peak_in_use() * kPageSize)));
   rows.emplace_back(
       "swap", fmt::format("{} pages read, {} written, {} at most in use", format_count(counts.swap_reads),
                           format_count(counts.swap_writes), format_size(kernel.vm.swap.peak() * kPageSize)));

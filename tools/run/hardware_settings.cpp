@@ -1,0 +1,62 @@
+// The options for other ways to translate, place and store pages.
+#include "tools/run/hardware_settings.hpp"
+
+#include <fmt/core.h>
+
+#include "tools/run/values.hpp"
+
+namespace faultline {
+
+std::vector<Option> memory_system_options(Config& config) {
+  using Text = const std::string&;
+  MemoryConfig& memory = config.memory;
+  NumaConfig& numa = config.machine.numa;
+  return {
+      {"--page-table", "radix|inverted",
+       "Four levels for each process (default), or one hashed table for all",
+       [&](Text text) {
+         memory.inverted_table = one_of<bool>("page table", text, {{"radix", false}, {"inverted", true}});
+       }},
+      {"--page-size", "4K|16K", "The base page; a program must be linked to suit a larger one (default 4K)",
+       [&](Text text) { memory.page_size = parse_size(text); }},
+      {"--huge-pages", "on|off", "Give large anonymous regions 2 MiB pages where they fit (default off)",
+       [&](Text text) { memory.huge_pages = parse_switch(text); }},
+      {"--compress", "PERCENT", "Keep evicted pages compressed, in up to this share of memory (default 0)",
+       [&](Text text) {
+         memory.compress_percent =
+             count_between(text.ends_with('%') ? text.substr(0, text.size() - 1) : text, 0, 50);
+       }},
+      {"--kernel-memory", "SIZE",
+       "Keep page tables and descriptors in slab caches, in a buddy pool of this size",
+       [&](Text text) { memory.kernel_pages = size_in_pages(text, 0, 1 << 22); }},
+      {"--numa-nodes", "N",
+       "Divide memory into nodes (default 1; with more, every access is watched, which is slow)",
+       [&](Text text) { numa.nodes = count_between(text, 1, 64); }},
+      {"--numa-placement", "first-touch|interleave",
+       "Put a new page on its process's node (default), or on each in turn",
+       [&](Text text) {
+         memory.placement = one_of<Placement>(
+             "placement", text,
+             {{"first-touch", Placement::FirstTouch}, {"interleave", Placement::Interleave}});
+       }},
+      {"--numa-remote-cost", "TIME", "What an access to another node costs extra (default 2ns)",
+       [&](Text text) { numa.remote_cost = std::min(parse_duration(text, 1), kSecond); }},
+  };
+}
+
+void check_memory_system(const Config& config) {
+  const MemoryConfig& memory = config.memory;
+  require_setting(!memory.huge_pages || !memory.inverted_table,
+                  "--huge-pages needs --page-table radix: an inverted table hashes pages of one size");
+  require_setting(
+      !memory.huge_pages || memory.policy.needs != Needs::Future,
+      fmt::format("--huge-pages loads pages that no reference names, so --policy {} cannot know their future",
+                  memory.policy.name));
+  require_setting(config.machine.numa.nodes <= config.machine.frames,
+                  "--numa-nodes is more than the frames of memory");
+  require_setting(
+      memory.kernel_pages == 0 || memory.kernel_pages >= 64,
+      "--kernel-memory is under " + format_size(64 * kPageSize) + ", too little to start a program");
+}
+
+}  // namespace faultline

@@ -1,0 +1,43 @@
+// Reading the values of `run`'s options. Each throws std::invalid_argument for one that will not do.
+#pragma once
+
+#include <fmt/core.h>
+
+#include <stdexcept>
+
+#include "emulator/types.hpp"
+#include "tools/support/suggest.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline {
+
+inline u32 count_between(const std::string& text, u64 least, u64 most) {
+  return static_cast<u32>(parse_count(text, least, most));
+}
+
+inline u32 size_in_pages(const std::string& text, u64 least, u64 most) {
+  const u64 bytes = parse_size(text);
+  if (bytes < least * kPageSize || (bytes > 0 && bytes < kPageSize) || bytes > most * kPageSize) {
+    throw std::invalid_argument(fmt::format("{} is not between one page, {}, and {}", in_quotes(text),
+                                            format_size(kPageSize), format_size(most * kPageSize)));
+  }
+  return static_cast<u32>(bytes / kPageSize);
+}
+
+template <class Value>
+Value one_of(std::string_view kind, const std::string& text,
+             std::initializer_list<std::pair<std::string, Value>> choices) {
+  std::vector<std::string> names;
+  for (const auto& [name, value] : choices) {
+    if (name == lower_case(text)) return value;
+    names.push_back(name);
+  }
+  throw std::invalid_argument(unknown_name(kind, text, names));
+}
+
+inline void require_setting(bool holds, const std::string& otherwise) {
+  if (!holds) throw std::invalid_argument(otherwise);
+}
+
+}  // namespace faultline
