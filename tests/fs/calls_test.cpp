@@ -22,5 +22,15 @@ TEST_CASE("epoll and event files behave as on Linux") { check_calls_as_on_linux(
 TEST_CASE("local sockets behave as on Linux") { check_calls_as_on_linux("sockets"); }
 TEST_CASE("locks behave as on Linux") { check_calls_as_on_linux("locks"); }
 
+TEST_CASE("no arguments to a file system call upset the emulator") {
+  const TempFolder root;
+  root.write("this-is-a-scratch-root", "");
+  REQUIRE(run({"cp", fs_guest("nonsense"), root / "nonsense"}).status == 0);
+  const RunResult result = emulate({"--root", ".", "--audit", "--frames", "64"}, {"/nonsense", "1", "100000"},
+                                   {.cwd = root.path()});
+  REQUIRE_MESSAGE(result.status == 0, result.err);
+  CHECK(std::stoi(result.out) > 1000);
+}
+
 }  // namespace
 }  // namespace faultline::testing
