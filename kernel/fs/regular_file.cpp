@@ -1,8 +1,20 @@
 #include "kernel/fs/regular_file.hpp"
 
+#include <sys/statvfs.h>
+
 #include "kernel/kernel.hpp"
 
 namespace faultline {
+namespace {
+
+// The host would fill its disk before it failed, and keep what it had taken.
+Result<> check_host_has_room(int host_fd, u64 bytes) {
+  struct statvfs disk {};
+  const bool known = fstatvfs(host_fd, &disk) == 0 && disk.f_blocks > 0;
+  return known && bytes > disk.f_bavail * disk.f_frsize ? fail(ENOSPC) : Result<>();
+}
+
+}  // namespace
 
 namespace {
 
@@ -99,8 +111,14 @@ Result<> RegularFile::truncate(Call& call, u64 new_size) {
 Result<> RegularFile::allocate(Call& call, int mode, u64 offset, u64 length) {
   constexpr int kZeroes = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_ZERO_RANGE;
   if ((mode & ~(FALLOC_FL_KEEP_SIZE | kZeroes)) != 0) return fail(EOPNOTSUPP);
-  if ((mode & FALLOC_FL_KEEP_SIZE) == 0 && offset + length > size())
+  if ((mode & FALLOC_FL_KEEP_SIZE) != 0) {
+    // Space past the end would escape every limit on a file's size, so none is reserved.
+    if (offset >= size()) return {};
+    length = std::min(length, pages_for(size()) * kPageSize - offset);
+  } else if (offset + length > size()) {
     TRY(room_to_write(call, offset + length - 1));
+    TRY(check_host_has_room(host_fd_, offset + length - std::max(offset, size())));
+  }
   TRY(from_host(fallocate(host_fd_, mode, static_cast<off_t>(offset), static_cast<off_t>(length))));
   const u64 end = std::min(offset + length, size());
   if ((mode & kZeroes) != 0 && offset < end) pages_->changed(offset, end - offset);

@@ -1,6 +1,8 @@
 // Reading, writing and copying.
 #include <sys/uio.h>
 
+#include <climits>
+
 #include "kernel/fs/directory_file.hpp"
 #include "kernel/syscall/file_calls.hpp"
 
@@ -151,6 +153,36 @@ SyscallResult sys_copy_file_range(Call& call, int from, VirtAddr from_offset, in
   return copy_between(call, source, destination, size);
 }
 
+// What is read from a pipe cannot be put back, so this takes only what the destination is sure to accept.
+SyscallResult drain_pipe(Call& call, File& pipe, const CopyEnd& to, u64 size, bool may_block) {
+  if ((to.file->ready(call, POLLOUT) & (POLLOUT | POLLERR | POLLHUP)) == 0)
+    return or_sleep(call, fail(EAGAIN), *to.file, POLLOUT, may_block);
+  if (to.pointer) TRY(to.file->seek(0, SEEK_CUR));
+  Chunk chunk;
+  IoBuffer empty({chunk.data(), std::min<u64>(size, to.file->bell() != nullptr ? PIPE_BUF : kChunkSize)});
+  IoBuffer full({chunk.data(), TRY(or_sleep(call, pipe.read(call, empty), pipe, POLLIN, may_block))});
+  if (full.size() == 0) return 0;
+  const u64 count = TRY(write_fully(call, *to.file, full, false, [&] {
+    return to.pointer ? to.file->write_at(call, full, to.offset + call.progress())
+                      : to.file->write(call, full);
+  }));
+  TRY(call.user.write_if_wanted(to.pointer, to.offset + count));
+  return count;
+}
+
+SyscallResult sys_splice(Call& call, int from, VirtAddr from_offset, int to, VirtAddr to_offset, u64 size,
+                         u32 flags) {
+  const CopyEnd source = TRY(copy_end(call, from, from_offset));
+  const CopyEnd destination = TRY(copy_end(call, to, to_offset));
+  const bool from_pipe = source.file->node->type() == S_IFIFO;
+  if (!source.file->readable() || !destination.file->writable()) return fail(EBADF);
+  if (from_pipe && from_offset) return fail(ESPIPE);
+  if (!from_pipe && destination.file->node->type() != S_IFIFO) return fail(EINVAL);
+  if (size == 0) return 0;
+  return from_pipe ? drain_pipe(call, *source.file, destination, size, (flags & SPLICE_F_NONBLOCK) == 0)
+                   : copy_between(call, source, destination, size);
+}
+
 SyscallResult sys_fsync(Call& call, int fd) { return zero_or_error(TRY(file_of(call.process, fd))->sync()); }
 
 SyscallResult sys_sync(Call& call) {
@@ -212,6 +244,7 @@ void add_io_calls(SyscallTable& table) {
   table.add<sys_lseek>(SYS_lseek);
   table.add<sys_getdents64>(SYS_getdents64);
   table.add<sys_sendfile>(SYS_sendfile);
+  table.add<sys_splice>(SYS_splice);
   table.add<sys_copy_file_range>(SYS_copy_file_range);
   table.add<sys_fsync>(SYS_fsync);
   table.add<sys_fsync>(SYS_fdatasync);

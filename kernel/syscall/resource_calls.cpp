@@ -105,7 +105,7 @@ SyscallResult sys_sched_yield(Call& call) {
 
 SyscallResult sys_sched_getaffinity(Call& call, Pid tid, u32 size, VirtAddr mask) {
   if (size == 0 || size % sizeof(u64) != 0) return fail(EINVAL);
-  TRY(process_of_thread(call, tid));
+  if (!process_of_thread(call, tid)) return fail(ESRCH);  // EINVAL would ask for a larger mask.
   TRY(call.user.write<u64>(mask, 1));
   return sizeof(u64);
 }
@@ -138,8 +138,20 @@ SyscallResult sys_sched_getparam(Call& call, Pid tid, VirtAddr parameters) {
   return 0;
 }
 
+SyscallResult sys_sched_setparam(Call& call, Pid tid, VirtAddr parameters) {
+  TRY(process_of_thread(call, tid));
+  return TRY(call.user.read<sched_param>(parameters)).sched_priority == 0 ? SyscallResult(0) : fail(EINVAL);
+}
+
+SyscallResult sys_sched_rr_get_interval(Call& call, Pid tid, VirtAddr interval) {
+  TRY(process_of_thread(call, tid));
+  TRY(call.user.write(interval, to_timespec(call.kernel.config.quantum)));
+  return 0;
+}
+
 template <u64 kRealTimeBound>
 SyscallResult sys_sched_priority_bound(Call& /*call*/, int policy) {
+  if (policy < SCHED_OTHER || policy > SCHED_DEADLINE) return fail(EINVAL);
   return policy == SCHED_FIFO || policy == SCHED_RR ? kRealTimeBound : 0;
 }
 
@@ -186,6 +198,8 @@ void add_resource_calls(SyscallTable& table) {
   table.add<sys_sched_getscheduler>(SYS_sched_getscheduler);
   table.add<sys_sched_setscheduler>(SYS_sched_setscheduler);
   table.add<sys_sched_getparam>(SYS_sched_getparam);
+  table.add<sys_sched_setparam>(SYS_sched_setparam);
+  table.add<sys_sched_rr_get_interval>(SYS_sched_rr_get_interval);
   table.add<sys_sched_priority_bound<1>>(SYS_sched_get_priority_min);
   table.add<sys_sched_priority_bound<99>>(SYS_sched_get_priority_max);
   table.add<sys_membarrier>(SYS_membarrier);

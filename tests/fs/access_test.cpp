@@ -147,6 +147,24 @@ TEST_CASE("a guest makes no device or set-user-ID file, and opens no device that
   CHECK(contains(place.script("cat found").err, "the device " + place.top / "work/found"));
 }
 
+TEST_CASE("a guest reserves no disk space past the end of a file") {
+  const Neighbours place;
+  if (!host_program("fallocate")) return;
+  CHECK(place.script("fallocate --keep-size -l 8M own").status == 0);
+  CHECK(std::stoi(run({"du", "-k", place.top / "work/own"}).out) < 1024);
+}
+
+TEST_CASE("a guest cannot write to a library that the emulator is running") {
+  const Neighbours place;
+  const RunResult result = shell(
+      "echo 'int unused;' | gcc -shared -xc -o own.so - && cp own.so before &&"
+      "ASAN_OPTIONS=verify_asan_link_order=0 LD_PRELOAD=./own.so faultline run -- sh -c 'echo >>own.so'; cmp "
+      "own.so before",
+      {.cwd = place.top / "work"});
+  CHECK(result.status == 0);
+  CHECK(contains(result.err, "own.so, which faultline is running"));
+}
+
 TEST_CASE("a guest has no network, and cannot reach a host's socket") {
   const Neighbours place;
   sockaddr_un address{AF_UNIX, {}};

@@ -48,6 +48,15 @@ TEST_CASE("a guest can hold a conversation through pipes") {
   CHECK(result.out == "one\ntwo\n");
 }
 
+TEST_CASE("a policy that runs the program twice gives its output once, and changes no file") {
+  const TempFolder folder;
+  const RunOptions options{.cwd = folder.path()};
+  CHECK(shell("echo once | faultline run -q --policy opt -- cat >out; cat out", options).out == "once\n");
+  CHECK(shell("faultline run -q --policy opt -- cat <out | cat", options).out == "once\n");
+  CHECK(shell("faultline run -q --policy opt -- rm out", options).status == 125);
+  CHECK(file_exists(folder / "out"));
+}
+
 TEST_CASE("--timeout ends a guest whose streams are stuck") {
   for (const std::string guest : {"cat", "yes"}) {
     const RunResult result =

@@ -74,17 +74,16 @@ TEST_CASE("an interactive shell controls its jobs") {
     Console console({"--memory", memory, "--", "bash", "--norc"});
     console.exchange("", "ready> ");
     console.exchange("stty size; tty\n", "31 97\r\n/dev/tty\r\nready> ");
-    console.exchange("cat\n", "cat\r\n");
-    console.exchange("echoed\n", "echoed\r\nechoed\r\n");
+    console.exchange("tr a-z A-Z\nfirst\n", "FIRST\r\n");
     console.exchange("\x03", "ready> ");
     console.exchange("echo status $?\n", "status 130\r\nready> ");
-    console.exchange("cat & wait; jobs\n", "Stopped");
+    console.exchange("tr a-z A-Z & wait; jobs\n", "Stopped");
     console.exchange("", "ready> ");
-    console.exchange("fg\n", "cat\r\n");
-    console.exchange("again\n", "again\r\nagain\r\n");
+    console.exchange("fg\nsecond\n", "SECOND\r\n");
     console.exchange("\x1a", "Stopped");
     console.exchange("", "ready> ");
-    console.exchange("kill -9 %1; wait\n", "ready> ");
+    console.exchange("fg\nthird\n", "THIRD\r\n");
+    console.exchange("\x04", "ready> ");
     CHECK(console.finish("exit 7\n") == 7);
   }
 }
@@ -97,6 +96,18 @@ TEST_CASE("Ctrl-C interrupts a loop at the Python prompt") {
   console.exchange("\x03", "KeyboardInterrupt\r\n>>> ");
   console.exchange("2 ** 10\n", "1024\r\n>>> ");
   CHECK(console.finish("\x04") == 0);
+}
+
+TEST_CASE("with no shell among the guests, Ctrl-Z suspends the machine") {
+  Subprocess process({faultline_path(), "run", "--", "sh", "-c", "echo ready; while :; do :; done"});
+  process.wait_for_output("ready");
+  process.signal(SIGTSTP);
+  siginfo_t change{};
+  REQUIRE(waitid(P_PID, process.pid(), &change, WSTOPPED | WEXITED | WNOWAIT) == 0);
+  CHECK(change.si_code == CLD_STOPPED);
+  process.signal(SIGCONT);
+  process.signal(SIGTERM);
+  CHECK(process.wait().status == 128 + SIGTERM);
 }
 
 TEST_CASE("the terminal's modes are put back") {

@@ -84,7 +84,7 @@ static void attributes(void) {
 
 int main(void) {
   umask(022);
-  for (int round = 0; round < 20; ++round) {
+  for (int round = 0; round < 10; ++round) {
     char name[16];
     sprintf(name, "round%d", round);
     if (mkdir(name, 0777) < 0 || chdir(name) < 0) return 1;

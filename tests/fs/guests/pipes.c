@@ -82,6 +82,21 @@ static void fifos(void) {
   show_read(fd, 10);
 }
 
+static void splices(void) {
+  int first[2], second[2];
+  const int file = open("spliced", O_RDWR | O_CREAT, 0600);
+  off_t offset = 2;
+  SHOW(pipe(first) + pipe(second) + write(file, "abcdef", 6));
+  SHOW(splice(file, &offset, first[1], NULL, 100, 0));
+  SHOW(splice(first[0], NULL, second[1], NULL, 3, 0));
+  SHOW(splice(first[0], NULL, file, &offset, 100, 0));
+  SHOW(splice(first[0], NULL, file, NULL, 100, SPLICE_F_NONBLOCK));
+  SHOW(splice(file, NULL, file, NULL, 1, 0));
+  SHOW(offset);
+  show_read(second[0], 10);
+  show_read(file, 10);
+}
+
 static void waiting(void) {
   int ends[2];
   SHOW(pipe(ends));
@@ -123,6 +138,7 @@ int main(void) {
   long_write();
   signals();
   fifos();
+  splices();
   waiting();
   return 0;
 }

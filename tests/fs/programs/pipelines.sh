@@ -5,6 +5,7 @@ diff <(head -3 numbers) <(tail -3 numbers) || echo "differ: $?"
 read -r first rest <<<"a here string"
 echo "$first/$rest" >/dev/stderr
 yes | head -1 || echo "yes ended with ${PIPESTATUS[0]}"
+seq 30000 | grep 1 >/dev/null
 mkfifo fifo
 wc -l <fifo &
 cat numbers >fifo
