@@ -53,7 +53,8 @@ struct TracedRun {
 }  // namespace
 
 TEST_CASE("the column-order matrix's faults are on its inner loop's line") {
-  const TracedRun run({"--frames", "32", "--pageout", "off", "--stacks"}, {userland("matrix"), "column"});
+  const TracedRun run({"--frames", "32", "--pageout", "off", "--stacks", "--miss-curve", "sampled"},
+                      {userland("matrix"), "column"});
   run.check_totals();
   CHECK(run.report["functions"][0]["name"] == "fill_by_column");
   const json& line = run.report["lines"][0];
@@ -100,8 +101,9 @@ TEST_CASE("a shell's children are traced as processes of their own, and a stripp
 
 TEST_CASE("tracing does not change a run, and equal runs give equal traces") {
   const Arguments program{userland("random"), "600", "5000"};
-  const TracedRun first({"--frames", "300", "--stacks"}, program);
-  const TracedRun second({"--frames", "300", "--stacks"}, program);
+  const Arguments options{"--frames", "300", "--stacks", "--miss-curve", "sampled"};
+  const TracedRun first(options, program);
+  const TracedRun second(options, program);
   CHECK((read_file(first.trace) == read_file(second.trace)));
   run_faultline({"run", "--frames", "300", "--stats", first.folder / "plain", "--", program[0], program[1],
                  program[2]});
@@ -131,7 +133,7 @@ TEST_CASE("Ctrl-C leaves a summary, a whole trace and a page") {
   CHECK(result.status == 130);
   CHECK(contains(result.err, "page faults"));
   CHECK(json::parse(run_faultline({"report", folder / "trace", "--json"}).out)["cut_short"] == false);
-  CHECK(read_file(folder / "page.html").ends_with("</html>\n"));
+  CHECK(contains(read_file(folder / "page.html"), "\"miss_curve\":{\"sampled\":true"));
 }
 
 TEST_CASE("a run that cannot be traced says why, and loses nothing") {

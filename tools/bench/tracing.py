@@ -24,6 +24,7 @@ def overhead_row(context: Context, name: str, job: Job, frames: int) -> list[str
         {
             "plain": context.emulated(job, *memory),
             "stacks": context.emulated(job, *memory, "--trace", trace, "--stacks"),
+            "sampled": context.emulated(job, *memory, "--trace", trace, "--miss-curve", "sampled"),
             "traced": context.emulated(job, *memory, "--trace", trace),
         }
     )
@@ -35,6 +36,7 @@ def overhead_row(context: Context, name: str, job: Job, frames: int) -> list[str
         f"{events:,}",
         duration(timings["plain"].cpu),
         against(added["traced"], TARGET_OVERHEAD, "%"),
+        f"{added['sampled']:.0f}%",
         f"{added['stacks']:.0f}%",
         against(trace.stat().st_size / events, TARGET_BYTES, ""),
     ]
@@ -44,12 +46,13 @@ def measure_overhead(context: Context) -> None:
     cases = [
         ("scan", Job([context.userland("scan"), 1024, 1000, "write"]), 256),
         ("random", Job([context.userland("random"), 4096, 1_000_000]), 512),
-        ("gzip, 500 kB", programs.gzip(context, 500_000), 32),
+        ("gzip, 1 MB", programs.gzip(context, 1_000_000), 32),
         ("sqlite3 index", programs.sqlite(), 128),
     ]
-    header = ["Workload", "Events", "Untraced", f"--trace adds (target {TARGET_OVERHEAD}%)", "With --stacks"]
+    header = ["Workload", "Events", "Untraced", f"--trace adds (target {TARGET_OVERHEAD}%)"]
     context.table(
-        [*header, f"Bytes an event (target {TARGET_BYTES})"], [overhead_row(context, *case) for case in cases]
+        [*header, "With a miss curve", "With stacks", f"Bytes an event (target {TARGET_BYTES})"],
+        [overhead_row(context, *case) for case in cases],
     )
 
 
@@ -57,7 +60,7 @@ def measure_report(context: Context) -> None:
     """Random accesses leave the least for a compressor, a cache or a branch predictor to gain."""
     trace, page = context.scratch / "long.trace", context.scratch / "long.html"
     guest = Job([context.userland("random"), 65536, 2_600_000])
-    context.time_once(context.emulated(guest, "--frames", 4096, "--trace", trace))
+    context.time_once(context.emulated(guest, "--frames", 4096, "--trace", trace, "--miss-curve", "sampled"))
     job = Job([context.faultline, "report", trace, "-o", page])
     row = [
         f"{report_of(context, trace)['totals']['events']:,}",
@@ -92,7 +95,7 @@ def measure_curve(context: Context) -> None:
     cases = {
         "sqlite3 index": programs.sqlite(),
         "python3 dictionary": programs.single_process(context)["python3 dictionary"],
-        "heapsort": Job([context.userland("sort"), 1280, "heap"]),
+        "heapsort": Job([context.userland("sort"), 1536, "heap"]),
         "random": Job([context.userland("random"), 4096, 1_000_000]),
     }
     header = ["Sampled curve's error", "Worst below 1,024 frames", "Mean from there up"]

@@ -70,7 +70,7 @@ MissCurve DemandMeter::miss_curve() {
   const u32 least = sampled_ ? std::min(trace::kSamplePages, frames_) : 1;
   const u32 most = std::max(least, static_cast<u32>(counts.size()));
   u32 knee = least;
-  while (point(knee).faults > counts.back().faults + counts.back().faults / 10) ++knee;
+  while (point(knee).faults > counts.back().faults + counts.back().faults / 5) ++knee;
 
   MissCurve curve{.sampled = sampled_, .levels_off = point(knee)};
   for (u32 size = least; size <= most; ++size) {

@@ -16,7 +16,7 @@ struct MissCurve {
 
   bool sampled = false;
   std::vector<Point> points;  // At least one. The last holds for every larger memory.
-  Point levels_off{};         // The least memory with at most a tenth more faults than any.
+  Point levels_off{};         // The least memory with at most a fifth more faults than any.
 
   // Whether faults may level off sooner, below what the sample can tell.
   bool levels_off_unseen() const { return sampled && levels_off.frames == points.front().frames; }

@@ -199,6 +199,8 @@ std::string summary_text(const Summary& summary, std::size_t top, const Colour& 
   Sheet sheet(top, colour);
   add_totals(sheet, summary);
   if (summary.miss_curve && summary.working_set) add_demand(sheet, *summary.miss_curve, *summary.working_set);
+  if (!summary.miss_curve)
+    sheet.line("  needs        (run with --miss-curve sampled to learn how much memory)");
   add_tables(sheet, summary);
   if (summary.miss_curve) add_curve(sheet, *summary.miss_curve, summary.run.frames);
   return sheet.text();

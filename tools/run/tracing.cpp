@@ -59,7 +59,8 @@ class TracingPart final : public RunPart, public ReferenceSink {
          [this](const std::string& path) { page_path_ = path; }, "Output"},
         {"--stacks", "", "Also trace each fault's call stack", [this](const std::string&) { stacks_ = true; },
          "Output"},
-        {"--miss-curve", "off|sampled|exact", "The references to trace for the miss curve (default sampled)",
+        {"--miss-curve", "off|sampled|exact",
+         "Also trace references, to learn the memory needed (default off; sampled with --report)",
          [this](const std::string& name) { references_ = parse_references(name); }, "Output"},
     };
   }
@@ -69,7 +70,8 @@ class TracingPart final : public RunPart, public ReferenceSink {
     if (!trace_path_ && !page_path_) return;
     if (page_path_) page_.emplace(*page_path_);
     if (!trace_path_) trace_path_ = make_scratch_file();
-    const trace::References references = references_.value_or(trace::References::Sampled);
+    const trace::References references =
+        references_.value_or(page_path_ ? trace::References::Sampled : trace::References::None);
     writer_.emplace(*trace_path_,
                     trace::RunInfo{programs.front().arguments, config.memory.policy.name,
                                    config.machine.frames, config.memory.pageout, stacks_, references});

@@ -13,7 +13,9 @@ namespace faultline::trace {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'\x89', 'F', 'L', 'T', 'R', 'A', 'C', 'E'};
-constexpr int kCompressionLevel = -30;  // Several times as fast as level 1, and still folds a loop's events.
+// So fast that it finds only long repeats, such as a loop's events. Level 1 would halve the rest of a trace,
+// and add 5% to a run.
+constexpr int kCompressionLevel = -200;
 
 struct FileHeader {
   std::array<char, 8> magic;
@@ -48,7 +50,9 @@ Stream open_stream(const std::string& path, const char* mode, std::string_view v
 
 }  // namespace
 
-BlockWriter::BlockWriter(const std::string& path) : path_(path), file_(open_stream(path, "abe", "write")) {
+BlockWriter::BlockWriter(const std::string& path)
+    : path_(path), file_(open_stream(path, "abe", "write")), compressor_(ZSTD_createCCtx(), ZSTD_freeCCtx) {
+  if (!compressor_) throw std::bad_alloc();
   std::setvbuf(file_.get(), nullptr, _IONBF, 0);
 }
 
@@ -60,24 +64,17 @@ void BlockWriter::start_file() {
 }
 
 void BlockWriter::write(BlockKind kind, std::span<const u8> contents) {
-  if (storing_.valid()) storing_.get();
   if (!started_) start_file();
   if (error_ != 0) return;
-  contents_.assign(contents.begin(), contents.end());
-  // With both policies, a host that has no thread to spare stores the block when it is waited for.
-  storing_ = std::async(std::launch::async | std::launch::deferred, &BlockWriter::store, this, kind);
-}
-
-void BlockWriter::store(BlockKind kind) {
-  packed_.resize(ZSTD_compressBound(contents_.size()));
-  const std::size_t size =
-      ZSTD_compress(packed_.data(), packed_.size(), contents_.data(), contents_.size(), kCompressionLevel);
+  packed_.resize(ZSTD_compressBound(contents.size()));
+  const std::size_t size = ZSTD_compressCCtx(compressor_.get(), packed_.data(), packed_.size(),
+                                             contents.data(), contents.size(), kCompressionLevel);
   if (ZSTD_isError(size)) {
     error_ = ENOMEM;
     return;
   }
   const auto packed = std::span(packed_).first(size);
-  BlockHeader header{kind, static_cast<u32>(size), static_cast<u32>(contents_.size()), checksum_of(packed)};
+  BlockHeader header{kind, static_cast<u32>(size), static_cast<u32>(contents.size()), checksum_of(packed)};
   header.header_checksum = checksum_of(header);
   put(bytes_of(header));
   put(packed);
@@ -88,7 +85,6 @@ void BlockWriter::put(std::span<const u8> bytes) {
 }
 
 void BlockWriter::close() {
-  if (storing_.valid()) storing_.get();
   if (std::fclose(file_.release()) != 0 && error_ == 0) error_ = errno;
   if (error_ != 0) throw Error(fmt::format("the trace {} is cut short: {}", path_, std::strerror(error_)));
 }

@@ -2,10 +2,11 @@
 #pragma once
 
 #include <cstdio>
-#include <future>
 #include <memory>
 
 #include "tools/trace/records.hpp"
+
+struct ZSTD_CCtx_s;
 
 namespace faultline::trace {
 
@@ -15,7 +16,6 @@ inline constexpr std::size_t kLargestBlock = 16 << 20;
 
 using Stream = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
-// Compresses and writes on a second thread, one block behind its caller.
 class BlockWriter {
  public:
   // An older file at `path` stays as it is until the first write().
@@ -24,21 +24,19 @@ class BlockWriter {
   // Never throws for a full disk: the blocks from there on are dropped, and close() tells.
   void write(BlockKind kind, std::span<const u8> contents);
 
-  // Waits for the last block. Throws if any was lost.
+  // Throws if any block was lost.
   void close();
 
  private:
   void start_file();
-  void store(BlockKind kind);
   void put(std::span<const u8> bytes);
 
   std::string path_;
   Stream file_;
-  std::vector<u8> contents_;
+  std::unique_ptr<ZSTD_CCtx_s, std::size_t (*)(ZSTD_CCtx_s*)> compressor_;
   std::vector<u8> packed_;
   bool started_ = false;
   int error_ = 0;
-  std::future<void> storing_;  // Last, so that it is waited for before the rest goes.
 };
 
 class BlockReader {

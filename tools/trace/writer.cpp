@@ -8,7 +8,7 @@ namespace faultline::trace {
 namespace {
 
 // A crash loses the block being filled, so one ends at this size or after this many instructions.
-constexpr std::size_t kBlockSize = 512 << 10;
+constexpr std::size_t kBlockSize = 120 << 10;
 constexpr u64 kBlockInstructions = 500'000'000;
 
 }  // namespace

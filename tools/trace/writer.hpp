@@ -1,5 +1,4 @@
-// Records a run. It is on the fault path, so it only encodes: the rest happens on another thread, or at the
-// end.
+// Records a run. It is on the fault path, so names are looked up only at the end.
 #pragma once
 
 #include "tools/trace/blocks.hpp"

@@ -89,6 +89,10 @@ class MemoryView {
   }
 }
 
-function levelsOff({ levels_off_frames: knee, sampled, points }) {
-  return `${sampled && knee === points[0].frames ? "by" : "at"} ${formatPages(knee)}`;
+function mayLevelOffSooner({ levels_off_frames: knee, sampled, points }) {
+  return sampled && knee === points[0].frames;
+}
+
+function levelsOff(curve) {
+  return `${mayLevelOffSooner(curve) ? "by" : "at"} ${formatPages(curve.levels_off_frames)}`;
 }

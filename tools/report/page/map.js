@@ -180,7 +180,7 @@ class FaultMap {
     const pixels = new Uint32Array(image.data.buffer);
     const pixelOf = (name) => parseInt(`ff${themeColour(name).match(/\w\w/g).reverse().join("")}`, 16);
     const [colours, grey] = [data.kinds.map(pixelOf), pixelOf("rule")];
-    const size = clamp(0.3 * Math.sqrt((plot.width * plot.height) / visible.length), 1, 0.45 * plot.em);
+    const size = clamp(0.3 * Math.sqrt((plot.width * plot.height) / visible.length), visible.length > 100000 ? 1 : 2, 0.45 * plot.em);
     const side = Math.round(size * devicePixelRatio);
     const mark = (at, colour) => {
       const x = clamp(Math.round((this.xOf(this.times[at]) - size / 2) * devicePixelRatio), 0, image.width - side);

@@ -15,7 +15,7 @@ function showHeadlines() {
     [formatTime(totals.virtual_time_ns), `virtual time, ${formatTime(totals.waited_ns)} waited`],
     hottest && [hottest.name, `caused ${share(hottest)} of faults`, "clip"],
     data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of faults`, "clip"],
-    curve && [formatPages(curve.levels_off_frames), "and faults level off"],
+    curve && [formatPages(curve.levels_off_frames) + (mayLevelOffSooner(curve) ? " or less" : ""), "is where faults level off"],
   ];
   byId("figures").append(...figures.filter(Boolean).map(([figure, caption, style = ""]) =>
     make(`div.${style}`, {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));

@@ -40,6 +40,8 @@ class TablesView {
     });
     this.current = this.tables.find((table) => 2 * sum(table.rows.map((row) => row.faults)) >= data.totals.faults.total);
     byId("table-choice").append(...this.tables.map((table) => table.button));
+    const kinds = data.kinds.filter((kind) => data.totals.faults[kind]);
+    byId("kinds").append(...kinds.map((kind) => make("span", {}, swatch(kind), kindLabel(kind))));
     byId("more-rows").onclick = () => this.draw(Object.assign(this.current, { limit: Infinity }));
   }
 

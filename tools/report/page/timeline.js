@@ -42,7 +42,7 @@ class Timeline {
       to: Math.min((bar + 1) * barTime, end),
       heights: layers.map(([, values]) => {
         const group = values.slice(bar * perBar, (bar + 1) * perBar);
-        return (sum(group) / group.length) * (isRate ? 1e9 / binTime : 1);
+        return isRate ? (sum(group) / group.length) * (1e9 / binTime) : largest(group);
       }),
     }));
   }
