@@ -9,10 +9,11 @@ include(Data)
 add_subdirectory(emulator)
 add_subdirectory(kernel)
 add_subdirectory(tools)
+add_subdirectory(tools/large_pages)
 add_subdirectory(userland)
 
 # All that is installed, without the tests.
-add_custom_target(product DEPENDS faultline manual userland)
+add_custom_target(product DEPENDS faultline large_pages manual userland)
 include(Install)
 
 include(CTest)

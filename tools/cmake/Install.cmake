@@ -33,7 +33,7 @@ endif()
 include(CMakePackageConfigHelpers)
 configure_package_config_file(tools/cmake/faultline-config.cmake.in faultline-config.cmake
                               INSTALL_DESTINATION lib/cmake/faultline)
-write_basic_package_version_file(faultline-config-version.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(faultline-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(EXPORT faultline NAMESPACE faultline:: DESTINATION lib/cmake/faultline FILE faultline-targets.cmake)
 install(FILES ${PROJECT_BINARY_DIR}/faultline-config.cmake ${PROJECT_BINARY_DIR}/faultline-config-version.cmake
         DESTINATION lib/cmake/faultline)

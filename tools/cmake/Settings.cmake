@@ -56,5 +56,5 @@ function(faultline_guest target source)
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${program} C_STANDARD 11 UNITY_BUILD OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
   target_compile_options(${target} PRIVATE -O1 -g -fno-inline -fno-stack-protector -fno-pie)
-  target_link_options(${target} PRIVATE -static)
+  target_link_options(${target} PRIVATE -static LINKER:-z,max-page-size=65536) # For any --page-size.
 endfunction()

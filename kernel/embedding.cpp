@@ -1,0 +1,35 @@
+#include "include/faultline/machine.hpp"
+#include "kernel/kernel.hpp"
+
+namespace faultline {
+namespace {
+
+struct HandlerSink : EventSink {
+  explicit HandlerSink(const EventHandler& on_each) : handler(on_each) {}
+  void on_event(const Moment& moment, const Event& event) override { handler(moment, event); }
+  const EventHandler& handler;
+};
+
+}  // namespace
+
+int run_program(const MachineSettings& settings, const std::vector<std::string>& arguments,
+                const EventHandler& on_event) {
+  if (settings.frames == 0 || arguments.empty())
+    throw std::invalid_argument("a machine needs a frame and a program");
+  Config config;
+  config.machine.frames = settings.frames;
+  config.memory.policy = choose_policy(settings.policy);
+  config.memory.pageout = settings.pageout;
+  config.max_instructions = settings.max_instructions;
+
+  Program program{arguments};
+  for (char** variable = environ; *variable != nullptr; ++variable)
+    program.environment.emplace_back(*variable);
+  HandlerSink sink(on_event);
+  const auto kernel = std::make_unique<Kernel>(config);
+  if (on_event) kernel->events.subscribe(sink);
+  kernel->start(program);
+  return kernel->run();
+}
+
+}  // namespace faultline
