@@ -26,6 +26,16 @@ Result<u64> write_all(int fd, std::span<const u8> bytes, u64 offset) {
   return done;
 }
 
+// As on Linux, a file that shrinks takes with it even the private copies of its pages from `first` on.
+void discard_copies(Vm& vm, const FileObject& file, u64 first) {
+  for (AddressSpace& space : vm.spaces) {
+    space.regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+      if (region.object.get() != &file || region.object_index(range.end) <= first) return;
+      space.discard({range.first + (first - std::min(first, region.object_page)), range.end});
+    });
+  }
+}
+
 }  // namespace
 
 FileObject::FileObject(Vm& vm, u32 number, const struct stat& status)
@@ -135,6 +145,7 @@ void FileObject::resized(u64 size) {
   static constexpr std::array<u8, kPageSize> kZeros{};
   const u64 end = std::min(size, size_);
   if (size < size_) vm_.machine.mmu.tlb.recall_loans();
+  if (pages_for(size) < page_count()) discard_copies(vm_, *this, pages_for(size));
   size_ = size;
   drop(pages_for(end), used_end_);
   if (const u64 within = end % kPageSize; within != 0) {
