@@ -103,7 +103,7 @@ void Kernel::tick() {
   next_tick_ = machine.clock.instructions + config.memory.tick;
   vm.replacement.tick();
   scheduler.account();
-  if (Thread* thread = scheduler.current()) enforce_cpu_limit(*this, thread->process);
+  if (Thread* thread = scheduler.current()) check_cpu_time(*this, thread->process);
   sample();
 }
 

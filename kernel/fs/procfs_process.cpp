@@ -183,11 +183,13 @@ Children thread_directories(const Subject& subject) {
 
 Children process_files(const Subject& subject) {
   Children files{
-      {"cmdline", process_text(subject, [](const Process& of) { return nul_terminated(of.arguments); })},
+      {"cmdline",
+       process_text(subject, [](const Process& of) { return nul_terminated(of.invocation->arguments); })},
       {"comm",
        process_text(subject, [](const Subject& who, const Process& of) { return who.name(of) + '\n'; })},
       {"cwd", process_link(subject, [](const Process& of) { return node_of(of, AT_FDCWD); })},
-      {"environ", process_text(subject, [](const Process& of) { return nul_terminated(of.environment); })},
+      {"environ",
+       process_text(subject, [](const Process& of) { return nul_terminated(of.invocation->environment); })},
       {"exe", virtual_link([subject]() -> Result<Link> { return Link{TRY(subject.process())->program}; })},
       {"fd", virtual_directory([subject] { return descriptor_links(subject); })},
       {"maps", process_text(subject, maps_text)},

@@ -17,8 +17,7 @@ Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneReques
   child.session = parent.session;
   child.name = parent.name;
   child.program = parent.program;
-  child.arguments = parent.arguments;
-  child.environment = parent.environment;
+  child.invocation = parent.invocation;
   child.limits = parent.limits;
   child.nice = parent.nice;
   child.exit_signal = request.exit_signal;

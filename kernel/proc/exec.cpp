@@ -177,8 +177,8 @@ ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
     kernel.signals.force(thread, signal_info(SIGSEGV, SI_KERNEL),
                          "its program does not fit in its address space");
   }
-  process.arguments = std::move(request.arguments);
-  process.environment = std::move(request.environment);
+  process.invocation =
+      std::make_shared<Invocation>(Invocation{std::move(request.arguments), std::move(request.environment)});
   return {};
 }
 

@@ -17,7 +17,7 @@ std::array<rlimit, RLIM_NLIMITS> default_limits(const Config& config) {
   limits[RLIMIT_NOFILE] = {1024, 4096};
   limits[RLIMIT_NPROC] = {config.max_threads, config.max_threads};
   limits[RLIMIT_SIGPENDING] = {4096, 4096};
-  limits[RLIMIT_MEMLOCK] = {8 << 20, RLIM_INFINITY};
+  limits[RLIMIT_MEMLOCK] = {8 << 20, 1 << 30};
   limits[RLIMIT_NICE] = limits[RLIMIT_RTPRIO] = {0, 0};
   return limits;
 }

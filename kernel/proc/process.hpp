@@ -12,6 +12,7 @@
 #include "emulator/cpu.hpp"
 #include "kernel/events.hpp"
 #include "kernel/fs/process_files.hpp"
+#include "kernel/proc/interval_timer.hpp"
 #include "kernel/proc/signal_state.hpp"
 #include "kernel/proc/waiting.hpp"
 
@@ -80,12 +81,10 @@ struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
   VirtAddr robust_list;
 };
 
-// setitimer()'s and timer_create()'s timers.
-struct IntervalTimer {
-  explicit IntervalTimer(std::function<void()> action) : timer(std::move(action)) {}
-  Timer timer;
-  Nanoseconds interval = 0;
-  i32 clock = 0;
+// What a program was started with. It can be megabytes, so fork() shares it.
+struct Invocation {
+  std::vector<std::string> arguments;
+  std::vector<std::string> environment;
 };
 
 struct Process {
@@ -100,8 +99,7 @@ struct Process {
   ProcessFiles files;
   std::string name;
   std::string program;  // As the guest names it, with links resolved.
-  std::vector<std::string> arguments;
-  std::vector<std::string> environment;
+  std::shared_ptr<const Invocation> invocation = std::make_shared<Invocation>();
   std::array<rlimit, RLIM_NLIMITS> limits{};
   int nice = 0;
 

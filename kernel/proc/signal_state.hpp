@@ -48,6 +48,7 @@ class PendingSignals {
   // Returns false if the queue is full.
   bool add(const siginfo_t& info);
   siginfo_t take(int signal);
+  siginfo_t* from_timer(int id);
   void discard(SignalSet signals);
 
  private:

@@ -67,6 +67,12 @@ siginfo_t PendingSignals::take(int signal) {
   return info;
 }
 
+siginfo_t* PendingSignals::from_timer(int id) {
+  const auto found = std::ranges::find_if(
+      queue_, [&](const siginfo_t& info) { return info.si_code == SI_TIMER && info.si_timerid == id; });
+  return found == queue_.end() ? nullptr : &*found;
+}
+
 void PendingSignals::discard(SignalSet signals) {
   set_ &= ~signals;
   std::erase_if(queue_, [&](const siginfo_t& info) { return (signals & signal_bit(info.si_signo)) != 0; });
@@ -136,7 +142,13 @@ void Signals::discard(Process& process, SignalSet signals) {
 
 std::optional<siginfo_t> Signals::take(Thread& thread, SignalSet wanted) {
   for (PendingSignals* pending : {&thread.pending, &thread.process.pending}) {
-    if (const SignalSet ready = pending->set() & wanted) return pending->take(first_of(ready));
+    const SignalSet ready = pending->set() & wanted;
+    if (ready == 0) continue;
+    const siginfo_t info = pending->take(first_of(ready));
+    const auto timer = thread.process.timers.find(info.si_timerid);
+    if (info.si_code == SI_TIMER && timer != thread.process.timers.end())
+      timer->second.overruns = info.si_overrun;
+    return info;
   }
   return std::nullopt;
 }

@@ -9,8 +9,6 @@ void begin_system_call(Kernel& kernel, Thread& thread);
 // Runs its call's handler. Afterwards the thread has its result, or sleeps, or is gone.
 void attempt_system_call(Kernel& kernel, Thread& thread);
 
-// Signals a process that has used more time than RLIMIT_CPU allows.
-void enforce_cpu_limit(Kernel& kernel, Process& process);
 rusage to_rusage(const Usage& usage);
 
 // "name(arguments)", as strace shows a call.

@@ -89,6 +89,13 @@ SyscallResult sys_capget(Call& call, VirtAddr header, VirtAddr data) {
   return 0;
 }
 
+// A guest has no capabilities, and may ask to have none.
+SyscallResult sys_capset(Call& call, VirtAddr header, VirtAddr data) {
+  if (TRY(call.user.read<u32>(header)) != _LINUX_CAPABILITY_VERSION_3) return fail(EINVAL);
+  using Sets = std::array<u32, 6>;
+  return TRY(call.user.read<Sets>(data)) == Sets{} ? SyscallResult(0) : fail(EPERM);
+}
+
 SyscallResult sys_uname(Call& call, VirtAddr address) {
   TRY(call.user.write(address, utsname{"Linux", "faultline", "6.1.0-faultline", "#1", "x86_64", "(none)"}));
   return 0;
@@ -187,13 +194,15 @@ void add_identity_calls(SyscallTable& table) {
   table.add<sys_set_ids<getgid, int, int, int>>(SYS_setresgid);
   table.add<sys_getgroups>(SYS_getgroups);
   table.add<sys_not_permitted>(SYS_setgroups);
-  table.add<sys_not_permitted>(SYS_capset);
+  table.add<sys_not_permitted>(SYS_vhangup);
+  table.add<sys_capset>(SYS_capset);
   table.add<sys_capget>(SYS_capget);
   table.add<sys_uname>(SYS_uname);
   table.add<sys_personality>(SYS_personality);
   table.add<sys_set_tid_address>(SYS_set_tid_address);
   table.add<sys_set_robust_list>(SYS_set_robust_list);
   table.add<sys_quietly_absent>(SYS_rseq);
+  table.add<sys_quietly_absent>(SYS_get_mempolicy);
   table.add<sys_arch_prctl>(SYS_arch_prctl);
   table.add<sys_prctl>(SYS_prctl);
 }

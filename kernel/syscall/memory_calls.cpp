@@ -19,6 +19,18 @@ bool in_user_space(Vpn first, u64 pages) {
   return first >= layout::kUser.first && first <= layout::kUser.end && pages <= layout::kUser.end - first;
 }
 
+bool is_data(const Region& region) { return region.protection.write && !region.shared && !region.grows_down; }
+
+// Fails with ENOMEM if `pages` more of private, writable memory would pass RLIMIT_DATA.
+Result<> check_data_limit(const Call& call, u64 pages) {
+  const u64 limit = call.process.limits[RLIMIT_DATA].rlim_cur;
+  if (limit == RLIM_INFINITY) return {};
+  call.process.space->regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+    pages += is_data(region) ? range.size() : 0;
+  });
+  return pages <= limit / kPageSize ? Result<>() : fail(ENOMEM);
+}
+
 Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags) {
   const Vpn wanted = hint.page();
   if ((flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) != 0) {
@@ -75,7 +87,9 @@ SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, in
     return fail(EINVAL);
   const Vpn first = TRY(choose_address(space, hint, pages, flags));
   const PageRange range = region.range = {first, first + pages};
-  TRY(check_room(call, space.regions.covers(range) ? 0 : pages));
+  const u64 added = space.regions.covers(range) ? 0 : pages;
+  TRY(check_room(call, added));
+  if (is_data(region)) TRY(check_data_limit(call, added));
   if (region.locked && !check_lockable(call, pages)) return fail(EAGAIN);
 
   const bool wanted_now = region.locked || (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE;
@@ -113,6 +127,8 @@ SyscallResult sys_mprotect(Call& call, VirtAddr address, u64 length, int bits) {
     next = part.end;
     if (region->protection == protection) continue;
     if (part.size() < region->range.size()) TRY(check_room(call, 0));
+    if (protection.write && !region->protection.write && !region->shared)
+      TRY(check_data_limit(call, part.size()));
     const bool locked = region->locked;
     space.change(part, [&](Region& changed) { changed.protection = protection; });
     if (locked) populate(call, part);
@@ -160,6 +176,7 @@ SyscallResult sys_mremap(Call& call, VirtAddr address, u64 old_length, u64 lengt
   if (old.size() == 0 && !region->shared) return fail(EINVAL);
   if (kept.end > region->range.end) return fail(EFAULT);
   TRY(check_room(call, pages - kept.size()));
+  if (is_data(*region)) TRY(check_data_limit(call, pages - kept.size()));
   if (region->locked && !check_lockable(call, pages - kept.size())) return fail(EAGAIN);
 
   const PageRange growth{old.end, old.first + pages};
@@ -190,7 +207,7 @@ SyscallResult sys_brk(Call& call, VirtAddr end) {
   const Vpn new_end(pages_for(end.value));
   if (new_end < old_end) space.unmap({new_end, old_end});
   if (new_end > old_end) {
-    const bool fits = end - space.heap_start <= call.process.limits[RLIMIT_DATA].rlim_cur &&
+    const bool fits = check_data_limit(call, new_end - old_end) &&
                       space.regions.is_free({old_end, new_end + 1}) && check_room(call, new_end - old_end) &&
                       (!space.lock_new_regions || check_lockable(call, new_end - old_end));
     if (!fits) return space.heap_end.value;
@@ -198,6 +215,7 @@ SyscallResult sys_brk(Call& call, VirtAddr end) {
                .protection = {true, true},
                .locked = space.lock_new_regions,
                .name = "[heap]"});
+    if (space.lock_new_regions) populate(call, {old_end, new_end});
   }
   return (space.heap_end = end).value;
 }

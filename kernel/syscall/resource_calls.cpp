@@ -172,15 +172,6 @@ rusage to_rusage(const Usage& usage) {
   return result;
 }
 
-// As on Linux, SIGXCPU comes each second past the soft limit, and SIGKILL at the hard one.
-void enforce_cpu_limit(Kernel& kernel, Process& process) {
-  rlimit& limit = process.limits[RLIMIT_CPU];
-  const u64 seconds = (process.usage.user_time + process.usage.system_time) / kSecond;
-  if (seconds < limit.rlim_cur) return;
-  (void)kernel.signals.send(process, signal_info(seconds >= limit.rlim_max ? SIGKILL : SIGXCPU, SI_KERNEL));
-  limit.rlim_cur = std::min(seconds + 1, limit.rlim_max);
-}
-
 void add_resource_calls(SyscallTable& table) {
   table.add<sys_prlimit64>(SYS_prlimit64);
   table.add<sys_getrlimit>(SYS_getrlimit);

@@ -82,14 +82,32 @@ SyscallResult sys_shmdt(Call& call, VirtAddr address) {
   return 0;
 }
 
+// Tells of all segments together, and gives the highest id.
+SyscallResult describe_segments(Call& call, int command, VirtAddr buffer) {
+  constexpr u64 kLargest = layout::kUser.size() * kPageSize;
+  shm_info use{};
+  int highest = 0;
+  for (const auto& [id, segment] : call.kernel.segments.by_id) {
+    if (segment.object.expired()) continue;
+    highest = id;
+    ++use.used_ids;
+    use.shm_tot += pages_for(segment.status.shm_segsz);
+  }
+  const shminfo limits{kLargest, 1, kMaxSegments, kMaxSegments, kLargest / kPageSize};
+  TRY(command == SHM_INFO ? call.user.write(buffer, use) : call.user.write(buffer, limits));
+  return highest;
+}
+
 SyscallResult sys_shmctl(Call& call, int id, int command, VirtAddr buffer) {
+  if (command == IPC_INFO || command == SHM_INFO) return describe_segments(call, command, buffer);
   Segment& segment = *TRY(find_segment(call, id));
   switch (command) {
     case IPC_STAT:
+    case SHM_STAT:
       segment.status.shm_nattch =
           static_cast<shmatt_t>(segment.object.use_count() - (segment.until_removed ? 1 : 0));
       TRY(call.user.write(buffer, segment.status));
-      return 0;
+      return command == SHM_STAT ? id : 0;
     case IPC_SET:
       segment.status.shm_perm.mode = TRY(call.user.read<shmid_ds>(buffer)).shm_perm.mode & 0777;
       return 0;

@@ -102,10 +102,10 @@ SyscallResult send_to_process(Call& call, Pid pid, const siginfo_t& info) {
   return 0;
 }
 
-SyscallResult send_to_thread(Call& call, Pid pid, Pid tid, const siginfo_t& info) {
-  if (tid <= 0 || pid < 0) return fail(EINVAL);
+SyscallResult send_to_thread(Call& call, std::optional<Pid> pid, Pid tid, const siginfo_t& info) {
+  if (tid <= 0 || pid.value_or(1) <= 0) return fail(EINVAL);
   Thread* thread = call.kernel.processes.find_thread(tid);
-  if (thread == nullptr || (pid != 0 && thread->process.pid != pid)) return fail(ESRCH);
+  if (thread == nullptr || (pid && thread->process.pid != pid)) return fail(ESRCH);
   TRY(call.kernel.signals.send(*thread, info));
   return 0;
 }
@@ -131,7 +131,10 @@ SyscallResult sys_tgkill(Call& call, Pid pid, Pid tid, int signal) {
   return send_to_thread(call, pid, tid, signal_info(signal, SI_TKILL, &call.process));
 }
 
-SyscallResult sys_tkill(Call& call, Pid tid, int signal) { return sys_tgkill(call, 0, tid, signal); }
+SyscallResult sys_tkill(Call& call, Pid tid, int signal) {
+  TRY(check_signal(signal));
+  return send_to_thread(call, std::nullopt, tid, signal_info(signal, SI_TKILL, &call.process));
+}
 
 // A process may not pass its signal off to another as the kernel's.
 Result<siginfo_t> read_queued_info(const Call& call, Pid pid, int signal, VirtAddr address) {

@@ -7,19 +7,32 @@ namespace faultline {
 namespace {
 
 constexpr std::size_t kMaxTimers = 4096;
-// A faster timer would leave its handler no time to return.
-constexpr Nanoseconds kShortestInterval = 20 * kMicrosecond;
+using Counts = IntervalTimer::Counts;
 
-// Negative ids name a process's or a thread's CPU clock.
-Result<Nanoseconds> read_cpu_clock(Call& call, Pid id, bool of_thread) {
+struct CpuClock {
+  Pid tid;
+  bool of_thread;  // Or else of that thread's whole process.
+};
+
+// Negative ids name the CPU clock of any process or thread.
+std::optional<CpuClock> cpu_clock(const Call& call, int clock) {
+  if (clock == CLOCK_PROCESS_CPUTIME_ID || clock == CLOCK_THREAD_CPUTIME_ID)
+    return CpuClock{call.thread.tid, clock == CLOCK_THREAD_CPUTIME_ID};
+  if (clock >= 0) return std::nullopt;
+  const Pid id = ~(clock >> 3);
+  return CpuClock{id == 0 ? call.thread.tid : id, (clock & 4) != 0};
+}
+
+Result<Nanoseconds> read_cpu_clock(Call& call, CpuClock clock) {
   call.kernel.scheduler.account();
-  const Thread* thread = id == 0 ? &call.thread : call.kernel.processes.find_thread(id);
+  const Thread* thread = call.kernel.processes.find_thread(clock.tid);
   if (thread == nullptr) return fail(EINVAL);
-  return of_thread ? thread->cpu_time : thread->process.usage.user_time + thread->process.usage.system_time;
+  const Usage& usage = thread->process.usage;
+  return clock.of_thread ? thread->cpu_time : usage.user_time + usage.system_time;
 }
 
 Result<Nanoseconds> read_clock(Call& call, int clock) {
-  if (clock < 0) return read_cpu_clock(call, ~(clock >> 3), (clock & 4) != 0);
+  if (const std::optional<CpuClock> cpu = cpu_clock(call, clock)) return read_cpu_clock(call, *cpu);
   switch (clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
@@ -30,9 +43,6 @@ Result<Nanoseconds> read_clock(Call& call, int clock) {
     case CLOCK_MONOTONIC_COARSE:
     case CLOCK_BOOTTIME:
       return call.kernel.scheduler.now();
-    case CLOCK_PROCESS_CPUTIME_ID:
-    case CLOCK_THREAD_CPUTIME_ID:
-      return read_cpu_clock(call, 0, clock == CLOCK_THREAD_CPUTIME_ID);
     default:
       return fail(EINVAL);
   }
@@ -82,33 +92,13 @@ SyscallResult sys_nanosleep(Call& call, VirtAddr time, VirtAddr remaining) {
   return sys_clock_nanosleep(call, CLOCK_MONOTONIC, 0, time, remaining);
 }
 
-// Adds a timer that sends `info` to the thread `tid`, or with 0 to its process.
-IntervalTimer& add_timer(Kernel& kernel, Process& process, i32 id, const siginfo_t& info, Pid tid) {
-  const auto expire = [&kernel, &process, id, info, tid] {
-    IntervalTimer& timer = process.timers.at(id);
-    if (timer.interval > 0)
-      kernel.scheduler.arm(timer.timer, kernel.scheduler.now() + std::max(timer.interval, kShortestInterval));
-    if (Thread* thread = kernel.processes.find_thread(tid)) (void)kernel.signals.send(*thread, info);
-    if (tid == 0) (void)kernel.signals.send(process, info);
-  };
-  return process.timers.try_emplace(id, expire).first->second;
-}
-
-Nanoseconds remaining(const Call& call, const IntervalTimer& timer) {
-  const Nanoseconds now = call.kernel.scheduler.now();
-  return timer.timer.armed() ? std::max(timer.timer.due(), now + kMicrosecond) - now : 0;
-}
-
-void set_timer(Call& call, IntervalTimer& timer, std::optional<Nanoseconds> delay, Nanoseconds interval) {
-  timer.interval = interval;
-  timer.timer.cancel();
-  if (delay) call.kernel.scheduler.arm(timer.timer, call.kernel.scheduler.now() + *delay);
-}
-
 Result<IntervalTimer*> itimer(Call& call, int which) {
   constexpr std::array kSignals{SIGALRM, SIGVTALRM, SIGPROF};
+  constexpr std::array kCounts{Counts::Elapsed, Counts::UserTime, Counts::ProcessTime};
   if (which < ITIMER_REAL || which > ITIMER_PROF) return fail(EINVAL);
-  return &add_timer(call.kernel, call.process, -1 - which, signal_info(kSignals[which], SI_KERNEL), 0);
+  const IntervalTimer::Purpose purpose{.info = signal_info(kSignals[which], SI_KERNEL),
+                                       .counts = kCounts[which]};
+  return &call.process.timers.try_emplace(-1 - which, call.kernel, call.process, purpose).first->second;
 }
 
 Result<Nanoseconds> from_timeval(timeval time) {
@@ -119,7 +109,7 @@ Result<Nanoseconds> from_timeval(timeval time) {
 
 SyscallResult sys_getitimer(Call& call, int which, VirtAddr address) {
   const IntervalTimer& timer = *TRY(itimer(call, which));
-  TRY(call.user.write(address, itimerval{to_timeval(timer.interval), to_timeval(remaining(call, timer))}));
+  TRY(call.user.write(address, itimerval{to_timeval(timer.interval()), to_timeval(timer.remaining())}));
   return 0;
 }
 
@@ -128,14 +118,14 @@ SyscallResult sys_setitimer(Call& call, int which, VirtAddr wanted, VirtAddr old
   const Nanoseconds delay = TRY(from_timeval(setting.it_value));
   const Nanoseconds interval = TRY(from_timeval(setting.it_interval));
   if (old) TRY(sys_getitimer(call, which, old));
-  set_timer(call, *TRY(itimer(call, which)), delay > 0 ? std::optional(delay) : std::nullopt, interval);
+  TRY(itimer(call, which))->set(delay > 0 ? std::optional(delay) : std::nullopt, interval);
   return 0;
 }
 
 SyscallResult sys_alarm(Call& call, u32 seconds) {
   IntervalTimer& timer = *TRY(itimer(call, ITIMER_REAL));
-  const Nanoseconds left = remaining(call, timer);
-  set_timer(call, timer, seconds > 0 ? std::optional(seconds * kSecond) : std::nullopt, 0);
+  const Nanoseconds left = timer.remaining();
+  timer.set(seconds > 0 ? std::optional(seconds * kSecond) : std::nullopt, 0);
   return left == 0 ? 0 : std::max(u64{1}, (left + kSecond / 2) / kSecond);
 }
 
@@ -145,6 +135,29 @@ Result<IntervalTimer*> find_timer(Call& call, i32 id) {
   return &found->second;
 }
 
+bool is_own_thread(Call& call, Pid tid) {
+  const Thread* thread = call.kernel.processes.find_thread(tid);
+  return thread != nullptr && &thread->process == &call.process;
+}
+
+Result<IntervalTimer::Purpose> timer_purpose(Call& call, int clock, const sigevent& event) {
+  const bool silent = event.sigev_notify == SIGEV_NONE;
+  if (!silent && (event.sigev_signo < 1 || event.sigev_signo > kLastSignal)) return fail(EINVAL);
+  IntervalTimer::Purpose purpose{.info = signal_info(silent ? 0 : event.sigev_signo, SI_TIMER),
+                                 .clock = clock};
+  purpose.info.si_value = event.sigev_value;
+  if (event.sigev_notify == SIGEV_THREAD_ID) {
+    purpose.receiver = event._sigev_un._tid;
+    if (!is_own_thread(call, purpose.receiver)) return fail(EINVAL);
+  }
+  if (const std::optional<CpuClock> cpu = cpu_clock(call, clock)) {
+    if (!is_own_thread(call, cpu->tid)) return fail(EINVAL);
+    purpose.counts = cpu->of_thread ? Counts::ThreadTime : Counts::ProcessTime;
+    purpose.counted_thread = cpu->tid;
+  }
+  return purpose;
+}
+
 SyscallResult sys_timer_create(Call& call, int clock, VirtAddr event_address, VirtAddr id_address) {
   TRY(read_clock(call, clock));
   if (call.process.timers.size() >= kMaxTimers) return fail(EAGAIN);
@@ -152,21 +165,16 @@ SyscallResult sys_timer_create(Call& call, int clock, VirtAddr event_address, Vi
   while (call.process.timers.contains(id)) ++id;
   const sigevent event =
       event_address ? TRY(call.user.read<sigevent>(event_address)) : sigevent{{id}, SIGALRM, SIGEV_SIGNAL};
-  const bool silent = event.sigev_notify == SIGEV_NONE;
-  const Pid tid = event.sigev_notify == SIGEV_THREAD_ID ? event._sigev_un._tid : 0;
-  if (!silent && (event.sigev_signo < 1 || event.sigev_signo > kLastSignal)) return fail(EINVAL);
-
-  siginfo_t info = signal_info(silent ? 0 : event.sigev_signo, SI_TIMER);
-  info.si_timerid = id;
-  info.si_value = event.sigev_value;
+  IntervalTimer::Purpose purpose = TRY(timer_purpose(call, clock, event));
+  purpose.info.si_timerid = id;
   TRY(call.user.write(id_address, id));
-  add_timer(call.kernel, call.process, id, info, tid).clock = clock;
+  call.process.timers.try_emplace(id, call.kernel, call.process, purpose);
   return 0;
 }
 
 SyscallResult sys_timer_gettime(Call& call, i32 id, VirtAddr address) {
   const IntervalTimer& timer = *TRY(find_timer(call, id));
-  TRY(call.user.write(address, itimerspec{to_timespec(timer.interval), to_timespec(remaining(call, timer))}));
+  TRY(call.user.write(address, itimerspec{to_timespec(timer.interval()), to_timespec(timer.remaining())}));
   return 0;
 }
 
@@ -174,16 +182,13 @@ SyscallResult sys_timer_settime(Call& call, i32 id, int flags, VirtAddr wanted, 
   IntervalTimer& timer = *TRY(find_timer(call, id));
   const Nanoseconds interval = TRY(read_timespec(call.user, wanted));
   const Nanoseconds time = TRY(read_timespec(call.user, wanted + sizeof(timespec)));
-  const Nanoseconds delay = TRY(time_until(call, timer.clock, flags, time));
+  const Nanoseconds delay = TRY(time_until(call, timer.purpose.clock, flags, time));
   if (old) TRY(sys_timer_gettime(call, id, old));
-  set_timer(call, timer, time > 0 ? std::optional(delay) : std::nullopt, interval);
+  timer.set(time > 0 ? std::optional(delay) : std::nullopt, interval);
   return 0;
 }
 
-SyscallResult sys_timer_getoverrun(Call& call, i32 id) {
-  TRY(find_timer(call, id));
-  return 0;
-}
+SyscallResult sys_timer_getoverrun(Call& call, i32 id) { return TRY(find_timer(call, id))->overruns; }
 
 SyscallResult sys_timer_delete(Call& call, i32 id) {
   TRY(find_timer(call, id));
