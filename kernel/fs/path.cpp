@@ -26,10 +26,10 @@ Result<NodeRef> step_into(const NodeRef& directory, const std::string& name) {
 
 }  // namespace
 
-Result<Place> walk(const NodeRef& root, NodeRef start, std::string path, Follow follow) {
+Result<Place> walk(const NodeRef& root, const NodeRef& start, std::string path, Follow follow) {
   constexpr int kMostLinks = 40;
   if (path.empty()) return fail(ENOENT);
-  NodeRef directory = path[0] == '/' ? root : std::move(start);
+  NodeRef directory = path[0] == '/' ? root : start;
   for (int links = 0;;) {
     const std::string name = take_first_name(path);
     const bool last = path.find_first_not_of('/') == std::string::npos;
@@ -57,8 +57,8 @@ Result<Place> walk(const NodeRef& root, NodeRef start, std::string path, Follow 
 Result<Place> find_place(Kernel& kernel, const Process& process, int directory, std::string path,
                          Follow follow) {
   if (path.empty()) return fail(ENOENT);
-  NodeRef start = path[0] == '/' ? nullptr : TRY(node_of(process, directory));
-  return walk(kernel.fs.tree().root(), std::move(start), std::move(path), follow);
+  const NodeRef start = path[0] == '/' ? nullptr : TRY(node_of(process, directory));
+  return walk(kernel.fs.tree().root(), start, std::move(path), follow);
 }
 
 Result<Place> find_place(Call& call, int directory, UserString path, Follow follow) {

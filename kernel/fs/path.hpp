@@ -17,7 +17,7 @@ struct Place {
   bool slash_follows = false;
 };
 
-Result<Place> walk(const NodeRef& root, NodeRef start, std::string path, Follow follow);
+Result<Place> walk(const NodeRef& root, const NodeRef& start, std::string path, Follow follow);
 
 // The same, with the arguments of the *at() calls.
 Result<Place> find_place(Kernel& kernel, const Process& process, int directory, std::string path,
