@@ -160,7 +160,7 @@ TEST_CASE("a run that cannot be traced says why, and loses nothing") {
 TEST_CASE("a long run on a terminal borrows its bottom row, and gives it back") {
   if (!host_program("script")) return;
   const std::string line =
-      "stty rows 24 cols 100; faultline run --timeout 1.6 -- sh -c 'while :; do :; done'";
+      "stty rows 24 cols 100; faultline run --timeout 2.5 -- sh -c 'while :; do :; done'";
   const std::string screen =
       shell("script -qc \"$LINE\" /dev/null", {.env = {"LINE=" + line, "TERM=xterm"}}).out;
   CHECK(contains(screen, "\033[1;23r"));
