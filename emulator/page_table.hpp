@@ -11,9 +11,10 @@ struct Pte {
   u64 valid : 1 = 0;
   u64 writable : 1 = 0;
   u64 executable : 1 = 0;
-  u64 referenced : 1 = 0;  // Set by the MMU, cleared by the kernel.
-  u64 dirty : 1 = 0;       // Likewise.
-  u64 huge : 1 = 0;        // Part of a huge page, for all of which the MMU uses the first entry alone.
+  u64 referenced : 1 = 0;     // Set by the MMU, cleared by the kernel.
+  u64 dirty : 1 = 0;          // Likewise.
+  u64 huge : 1 = 0;           // Part of a huge page, for all of which the MMU uses the first entry alone.
+  u64 traps_on_bits : 1 = 0;  // An access that would set `referenced` or `dirty` faults instead.
   u64 frame_number : 32 = 0;
   // The MMU ignores the rest.
   u64 locked : 1 = 0;          // This mapping pins its frame.
@@ -21,6 +22,9 @@ struct Pte {
 
   Frame frame() const { return Frame(static_cast<u32>(frame_number)); }
   bool allows(Access access) const {
+    return has_right(access) && (!traps_on_bits || (referenced && (dirty || access != Access::Write)));
+  }
+  bool has_right(Access access) const {
     return valid && (access == Access::Write ? writable : access != Access::Fetch || executable);
   }
 };

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "emulator/machine.hpp"
+#include "kernel/control_config.hpp"
 #include "kernel/policy/reference.hpp"
 #include "kernel/policy/registry.hpp"
 
@@ -55,6 +56,7 @@ struct HostAccess {
 struct Config {
   MachineConfig machine;
   MemoryConfig memory;
+  ControlConfig control;
   Costs costs;
   HostAccess host;
   Nanoseconds quantum = 4 * kMillisecond;

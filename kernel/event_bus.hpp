@@ -21,9 +21,11 @@ class EventBus {
     tid_ = tid;
   }
 
+  Moment moment() const { return {clock_.now(), pid_, tid_}; }
+
   void emit(const Event& event) const {
-    const Moment moment{clock_.now(), pid_, tid_};
-    for (EventSink* sink : sinks_) sink->on_event(moment, event);
+    const Moment now = moment();
+    for (EventSink* sink : sinks_) sink->on_event(now, event);
   }
 
  private:

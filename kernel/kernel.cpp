@@ -46,7 +46,7 @@ int Kernel::run() {
   while (!finished()) {
     if (Thread* thread = scheduler.dispatch()) {
       step(*thread);
-    } else if (!scheduler.idle()) {
+    } else if (!swapper.fill_idle_cpu() && !scheduler.idle()) {
       report_deadlock();
     }
     do_what_is_due();
@@ -82,14 +82,15 @@ bool Kernel::keep_running() {
 void Kernel::set_interrupt() {
   const u64 until = std::min(next_tick_, config.max_instructions);
   const u64 instructions = until - std::min(until, machine.clock.instructions);
-  machine.cpu.interrupt_within(std::min({instructions, scheduler.time_to_next_event(), kLongestRun}));
+  machine.cpu.interrupt_within(std::min(
+      {instructions, scheduler.time_to_next_event(), vm.modified.time_to_idle_write(), kLongestRun}));
 }
 
 void Kernel::do_what_is_due() {
   vm.cache.check();
   if (machine.clock.instructions >= next_tick_) tick();
-  vm.direct_io.complete();
-  vm.daemon.run();
+  vm.do_background_work();
+  swapper.run();
   if (terminal_signals_.load(std::memory_order_relaxed) != 0) forward_terminal_signals();
   if (machine.clock.instructions >= config.max_instructions && stop_status_ < 0) {
     events.emit(event::Notice{
@@ -101,7 +102,7 @@ void Kernel::do_what_is_due() {
 
 void Kernel::tick() {
   next_tick_ = machine.clock.instructions + config.memory.tick;
-  vm.replacement.tick();
+  vm.tick();
   scheduler.account();
   if (Thread* thread = scheduler.current()) check_cpu_time(*this, thread->process);
   sample();

@@ -8,6 +8,7 @@
 #include "kernel/proc/process_table.hpp"
 #include "kernel/proc/scheduler.hpp"
 #include "kernel/proc/signals.hpp"
+#include "kernel/proc/swapper.hpp"
 #include "kernel/statistics.hpp"
 #include "kernel/syscall/table.hpp"
 #include "kernel/trap.hpp"
@@ -19,6 +20,7 @@ namespace faultline {
 struct Program {
   std::vector<std::string> arguments;  // The first is looked up on the environment's PATH.
   std::vector<std::string> environment;
+  int nice = 0;
 };
 
 // A program could not be started.
@@ -66,6 +68,7 @@ class Kernel {
   Futexes futexes{scheduler};
   FileSystem fs{*this};
   ProcessTable processes{*this};
+  Swapper swapper{*this};
   SyscallTable syscalls;
 
   std::set<std::string> refusals;  // What guests asked for in vain.

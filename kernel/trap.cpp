@@ -4,6 +4,7 @@
 
 #include "kernel/kernel.hpp"
 #include "kernel/proc/oom.hpp"
+#include "kernel/vm/soft_bits.hpp"
 
 namespace faultline {
 namespace {
@@ -34,9 +35,9 @@ std::string_view why_forbidden(Access access) {
 bool TrapHandler::page_fault(Vpn vpn, Access access) {
   Pager& pager = kernel_.vm.pager;
   const Nanoseconds owed = pager.owed();
-  auto fault = handle_fault(space(), vpn, access);
+  auto fault = serve(vpn, access);
   while (!fault && fault.error() == Refusal::OutOfMemory && kill_for_memory(kernel_)) {
-    fault = handle_fault(space(), vpn, access);
+    fault = serve(vpn, access);
   }
   if (fault) {
     served(*kernel_.scheduler.current(), *fault, vpn, access, pager.owed() - std::min(owed, pager.owed()));
@@ -45,6 +46,18 @@ bool TrapHandler::page_fault(Vpn vpn, Access access) {
   }
   kernel_.machine.clock.faulting += kernel_.config.costs.fault;
   return fault.has_value();
+}
+
+// The fault handler, with the optional steps before and after it.
+tl::expected<ServedFault, Refusal> TrapHandler::serve(Vpn vpn, Access access) {
+  AddressSpace& faulting = space();
+  if (const std::optional<ServedFault> soft = serve_soft_fault(faulting, vpn, access)) return *soft;
+  const Prepager::Cluster cluster = kernel_.vm.prepager.plan(faulting, vpn, access);
+  const auto fault = handle_fault(faulting, vpn, access);
+  if (!fault) return fault;
+  set_soft_bits(faulting, vpn, access);
+  cluster.read();
+  return fault;
 }
 
 void TrapHandler::served(Thread& thread, const ServedFault& fault, Vpn vpn, Access access,

@@ -29,6 +29,7 @@ class TrapHandler : public Traps {
 
  private:
   AddressSpace& space() const;
+  tl::expected<ServedFault, Refusal> serve(Vpn vpn, Access access);
   void served(Thread& thread, const ServedFault& fault, Vpn vpn, Access access, Nanoseconds waited);
   void raise_refusal(Thread& thread, const Stop& stop);
 

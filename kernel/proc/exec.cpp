@@ -168,7 +168,8 @@ ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
   forget_old_program(kernel, thread);
   process.space = AddressSpace::create(kernel.vm);
   process.space->stack_limit = pages_for(process.limits[RLIMIT_STACK].rlim_cur);
-  kernel.machine.mmu.switch_to(&process.space->table);
+  process.space->nice = process.nice;
+  process.space->activate();
   process.program = executable->program.source.path;
   process.name = thread.name = request.path.substr(request.path.rfind('/') + 1, kNameLength);
   kernel.events.emit(event::Exec{process.program, request.arguments});

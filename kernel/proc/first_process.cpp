@@ -60,6 +60,7 @@ Process& start_program(Kernel& kernel, const Program& program) {
   kernel.fs.adjust_environment(environment);
 
   Thread& thread = empty_process(kernel);
+  thread.process.nice = program.nice;
   kernel.scheduler.wake(thread);
   kernel.scheduler.switch_to(thread);
   std::optional<ExecError> failure;

@@ -1,6 +1,7 @@
 #include "kernel/proc/scheduler.hpp"
 
 #include "kernel/kernel.hpp"
+#include "kernel/priority.hpp"
 
 namespace faultline {
 namespace {
@@ -70,9 +71,13 @@ bool Scheduler::current_may_continue() {
 
   if (thread.disk_ready_at > kernel_.machine.clock.now()) await_disk(thread);
   if (thread.state != ThreadState::Runnable) return false;
+  if (thread.process.space->suspended) {
+    held_.push_back(thread);
+    return false;
+  }
   if (now() < turn_ends_) return true;
   if (run_queue_.empty()) {
-    turn_ends_ = now() + kernel_.config.quantum;
+    begin_turn(thread);
     return true;
   }
   ++thread.process.usage.involuntary_switches;
@@ -100,13 +105,23 @@ void Scheduler::switch_to(Thread& thread) {
     account();
     if (current_ != nullptr) machine.cpu.save(current_->context);
     machine.cpu.restore(thread.context);
-    machine.mmu.switch_to(&thread.process.space->table);
+    thread.process.space->activate();
     machine.clock.in_system += kernel_.config.costs.context_switch;
     kernel_.events.set_running(thread.process.pid, thread.tid);
     current_ = &thread;
     ++switches_;
   }
-  turn_ends_ = now() + kernel_.config.quantum;
+  begin_turn(thread);
+}
+
+void Scheduler::begin_turn(Thread& thread) {
+  const int nice = thread.process.space->nice = thread.process.nice;
+  turn_ends_ = now() + std::max<u64>(1, kernel_.config.quantum * weight_of(nice) / kNormalWeight);
+}
+
+void Scheduler::release(const AddressSpace& space) {
+  held_.remove_and_dispose_if([&](const Thread& thread) { return thread.process.space.get() == &space; },
+                              [&](Thread* thread) { run_queue_.push_back(*thread); });
 }
 
 void Scheduler::set_aside() {

@@ -6,7 +6,7 @@ namespace faultline {
 
 class Kernel;
 
-// Round robin on one CPU, and the timers that wake threads.
+// Round robin on one CPU, with turns as long as priorities say, and the timers that wake threads.
 class Scheduler {
  public:
   explicit Scheduler(Kernel& kernel) : kernel_(kernel) {}
@@ -40,11 +40,16 @@ class Scheduler {
   void set_aside();
   // Lets time pass until something happens. Returns false if nothing ever will.
   bool idle();
+  // Whether every thread is either asleep or held back by load control, and some are held.
+  bool only_suspended_can_run() const { return !held_.empty() && run_queue_.empty() && awaiting_disk_ == 0; }
+  // Lets the threads of an address space that is no longer suspended run again.
+  void release(const AddressSpace& space);
   // Adds the time since the last call to the current thread's account.
   void account();
 
  private:
   friend struct Thread;
+  void begin_turn(Thread& thread);
   void fire_timers();
   void wake_from_timer(Thread& thread);
   void await_disk(Thread& thread);
@@ -54,6 +59,7 @@ class Scheduler {
   Kernel& kernel_;
   Thread* current_ = nullptr;
   boost::intrusive::list<Thread, UnknownSize> run_queue_;
+  boost::intrusive::list<Thread, UnknownSize> held_;  // Runnable, but swapped out.
   boost::intrusive::multiset<Timer, UnknownSize> timers_;
   std::map<Pid, Thread*> host_waiters_;
   u32 awaiting_disk_ = 0;

@@ -39,13 +39,28 @@ AddressSpace::AddressSpace(Vm& owner)
       regions(layout::kMappings, owner.kernel_memory.cache(Cache::Region)),
       private_pages(owner.kernel_memory.cache(Cache::PageMap)) {
   table.home_node = quietest_node(vm);
+  if (vm.config.control.needs_working_sets()) working_set.emplace(vm.config.control.window);
+  swapped_at = vm.machine.clock.now();
   vm.spaces.push_back(*this);
 }
 
 AddressSpace::~AddressSpace() {
   discard(layout::kUser);
   if (vm.machine.mmu.table() == &table) vm.machine.mmu.switch_to(nullptr);
+  if (vm.running == this) vm.running = nullptr;
+  if (FrameAllocator* allocator = vm.replacement.allocator()) allocator->retire(*this);
   vm.spaces.erase(vm.spaces.iterator_to(*this));
+}
+
+void AddressSpace::activate() {
+  if (vm.running != nullptr) vm.running->earlier_run_time_ = vm.running->run_time();
+  vm.running = this;
+  activated_at_ = vm.machine.clock.instructions;
+  vm.machine.mmu.switch_to(&table);
+}
+
+u64 AddressSpace::run_time() const {
+  return earlier_run_time_ + (vm.running == this ? vm.machine.clock.instructions - activated_at_ : 0);
 }
 
 void AddressSpace::map(Region region) {
@@ -83,6 +98,7 @@ void AddressSpace::move_pages(PageRange from, Vpn to) {
 
 void AddressSpace::discard(PageRange range) {
   unmap_entries(range);
+  if (working_set) working_set->forget(range);
   private_pages.erase(range.first.value, range.end.value);
 }
 

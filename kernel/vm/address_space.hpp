@@ -4,6 +4,7 @@
 
 #include "emulator/page_table.hpp"
 #include "kernel/vm/region_map.hpp"
+#include "kernel/vm/working_set.hpp"
 
 namespace faultline {
 
@@ -27,6 +28,11 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   AddressSpace(const AddressSpace&) = delete;
   AddressSpace& operator=(const AddressSpace&) = delete;
   ~AddressSpace();
+
+  // Makes this the address space that the CPU uses.
+  void activate();
+  // Its own time: the instructions that have been run in it.
+  u64 run_time() const;
 
   // Adds a region, in place of whatever was in its range.
   void map(Region region);
@@ -63,9 +69,18 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   u64 peak_resident = 0;
   u64 locked_pages = 0;
 
+  int nice = 0;                           // That of the last process to run in it.
+  std::optional<WorkingSet> working_set;  // Kept only if some mechanism needs it.
+  u64 sampled_at = 0;                     // In its own time.
+  bool suspended = false;                 // By load control.
+  Nanoseconds swapped_at = 0;             // When that last changed.
+
  private:
   void insert(Region region);
   std::vector<Region> extract(PageRange range);
+
+  u64 earlier_run_time_ = 0;
+  u64 activated_at_ = 0;
 };
 
 }  // namespace faultline

@@ -53,6 +53,8 @@ class Auditor {
     });
     must(valid == space.resident, "a page table has {} valid entries, but counts {}", valid, space.resident);
     entries_ += valid;
+    for (const Vpn vpn : space.working_set ? space.working_set->pages() : std::vector<Vpn>())
+      must(space.regions.find(vpn) != nullptr, "page {:#x} is in a working set, but in no region", vpn.value);
   }
 
   void check_entry(const AddressSpace& space, Vpn vpn, const Pte& pte) {
@@ -95,6 +97,9 @@ class Auditor {
     vm_.compressed.audit();
     must(count(FrameState::Pooled) == vm_.frames.pooled_count(), "the pooled frames are miscounted");
     must(count(FrameState::Active) == vm_.replacement.candidates(), "the policy's frames are miscounted");
+    must(count(FrameState::Modified) == vm_.modified.size() && vm_.modified.size() <= vm_.modified.limit(),
+         "the modified list is miscounted, or over its limit");
+    if (const FrameAllocator* allocator = vm_.replacement.allocator()) allocator->audit();
   }
 
   void check_frame(Frame frame, const FrameInfo& info) {
@@ -106,6 +111,11 @@ class Auditor {
          "frame {} is empty and holds a page, or neither", number);
     const bool free = info.state == FrameState::Empty || info.state == FrameState::Pooled;
     must(!free || info.mappings.empty(), "frame {} is free, but still mapped", number);
+    if (info.state == FrameState::Modified)
+      must(vm_.modified.contains(frame) && info.mappings.empty(),
+           "frame {} is mapped, or off the modified list", number);
+    if (info.ahead)
+      must(info.mappings.empty(), "frame {} is mapped, yet counts as read ahead and unused", number);
     if (info.page == nullptr) return;
 
     must(info.page->frame == frame, "frame {} holds a page that does not know it", number);

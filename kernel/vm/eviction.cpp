@@ -10,7 +10,7 @@ bool Pager::evict_one(Evictor by) {
   retry_stranded();
   while (const std::optional<Victim> victim = vm_.replacement.choose_victim()) {
     const u32 free_before = vm_.frames.free_count();
-    if (!compress(victim->frame, by, victim->why)) page_out(victim->frame, by, victim->why);
+    send_away(victim->frame, by, victim->why);
     if (vm_.frames.free_count() > free_before) return true;
   }
   return false;
@@ -18,7 +18,21 @@ bool Pager::evict_one(Evictor by) {
 
 void Pager::evict(Frame frame, Evictor by, std::string_view why) {
   vm_.replacement.forget(frame);
-  if (!compress(frame, by, why)) page_out(frame, by, why);
+  send_away(frame, by, why);
+}
+
+void Pager::send_away(Frame frame, Evictor by, std::string_view why) {
+  if (!compress(frame, by, why) && !buffer(frame, by, why)) page_out(frame, by, why);
+}
+
+// Offers a victim to the modified list, which puts off its write.
+bool Pager::buffer(Frame frame, Evictor by, std::string_view why) {
+  if (!vm_.modified.wants(frame, by)) return false;
+  unmap_everywhere(frame);
+  vm_.machine.clock.faulting += vm_.config.costs.eviction;
+  vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
+  vm_.modified.add(frame);
+  return true;
 }
 
 // Offers a victim to the compressed pool, if it would otherwise be written to swap.

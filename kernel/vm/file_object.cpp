@@ -62,7 +62,9 @@ Result<u64> FileObject::read(u64 offset, std::span<u8> destination) {
     const u64 within = (offset + done) % kPageSize;
     const std::span<u8> part = destination.subspan(done, std::min(kPageSize - within, total - done));
     const PageRef cached = page((offset + done) / kPageSize);
+    const Prepager::Cluster cluster = vm_.prepager.plan(*this, (offset + done) / kPageSize);
     if (vm_.pager.bring_in(*cached, Access::Read)) {
+      cluster.read();
       std::ranges::copy(vm_.machine.ram.bytes(*cached->frame).subspan(within, part.size()), part.begin());
     } else {
       TRY(read_from_host(offset + done, part));

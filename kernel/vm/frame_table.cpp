@@ -13,11 +13,19 @@ Pte& hardware_entry(const Mapping& mapping) {
   return *(mapping.pte - (mapping.pte->huge ? mapping.vpn - huge_page_of(mapping.vpn) : 0));
 }
 
+// A reference bit is about to be lost, before the working set's next sample can see it.
+void tell_working_set(AddressSpace& space, Vpn vpn) {
+  if (space.working_set) space.working_set->note_use(vpn, space.run_time());
+}
+
 }  // namespace
 
 // The reserved room costs the host nothing until it is used, and entries never move.
 FrameTable::FrameTable(const Config& config, Machine& machine, EventBus& events)
-    : machine_(machine), events_(events), empty_(config, machine.mmu.numa, events) {
+    : machine_(machine),
+      events_(events),
+      hardware_bits_(config.control.hardware_bits),
+      empty_(config, machine.mmu.numa, events) {
   frames_.reserve(total());
 }
 
@@ -72,6 +80,7 @@ Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection prote
   Pte& pte = space.table.insert(vpn, {.valid = true,
                                       .writable = protection.write,
                                       .executable = protection.execute,
+                                      .traps_on_bits = !hardware_bits_,
                                       .frame_number = frame.value,
                                       .mapping_index = mappings.size()});
   mappings.push_back({&space, vpn, &pte});
@@ -81,6 +90,7 @@ Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection prote
 
 void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
   split(space, vpn, pte);
+  if (pte.referenced) tell_working_set(space, vpn);
   FrameInfo& info = (*this)[pte.frame()];
   info.referenced = info.referenced || pte.referenced;
   info.dirty = info.dirty || pte.dirty;
@@ -111,7 +121,10 @@ void FrameTable::dissolve(const Mapping& part) {
 void FrameTable::share_out_reference(const Mapping& mapping) {
   Pte& first = hardware_entry(mapping);
   if (!first.referenced) return;
-  for (u64 i = 0; i < kPagesPerHugePage; ++i) (*this)[first.frame() + i].referenced = true;
+  for (u64 i = 0; i < kPagesPerHugePage; ++i) {
+    (*this)[first.frame() + i].referenced = true;
+    tell_working_set(*mapping.space, huge_page_of(mapping.vpn) + i);
+  }
   first.referenced = false;
   machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
 }
@@ -132,10 +145,19 @@ void FrameTable::clear_referenced(Frame frame) {
   for (const Mapping& mapping : (*this)[frame].mappings) {
     if (mapping.pte->huge) share_out_reference(mapping);
     if (!mapping.pte->referenced) continue;
+    tell_working_set(*mapping.space, mapping.vpn);
     mapping.pte->referenced = false;
     machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
   }
   (*this)[frame].referenced = false;
+}
+
+void FrameTable::save_reference(const Mapping& mapping) {
+  if (mapping.pte->huge) share_out_reference(mapping);
+  if (!mapping.pte->referenced) return;
+  (*this)[mapping.pte->frame()].referenced = true;
+  mapping.pte->referenced = false;
+  machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
 }
 
 void FrameTable::clear_dirty(Frame frame) {

@@ -14,12 +14,17 @@ class AddressSpace;
 enum class FrameState : u8 {
   Empty,       // Free, and holds nothing.
   Pooled,      // Free, but still holds a clean, unmapped page that a fault can take back.
+  Modified,    // Holds a dirty, unmapped page that is waiting to be written, and that a fault can take back.
   Active,      // Holds a page that the policy may choose.
   Pinned,      // Holds a page that must stay.
   Stranded,    // Holds a dirty page that swap had no room for.
   Compressed,  // Belongs to the compressed pool.
   InHand,      // Between two of these.
 };
+
+constexpr bool is_reclaimable(FrameState state) {
+  return state == FrameState::Pooled || state == FrameState::Modified;
+}
 
 // One entry of a frame's reverse map.
 struct Mapping {
@@ -37,6 +42,7 @@ struct FrameInfo
   // The bits that the kernel's own accesses set, and those left by mappings that have gone.
   bool referenced = false;
   bool dirty = false;
+  bool ahead = false;          // Its page was read ahead of need, and has not been used.
   bool may_hold_slot = false;  // It is on the pager's list of such frames.
 };
 
@@ -80,6 +86,8 @@ class FrameTable {
   bool dirty(Frame frame) const;
   void clear_referenced(Frame frame);
   void clear_dirty(Frame frame);
+  // Clears one entry's reference bit, so that its next use shows. The frame keeps the bit for the policy.
+  void save_reference(const Mapping& mapping);
 
  private:
   Frame number_of(const FrameInfo& info) const { return Frame(static_cast<u32>(&info - frames_.data())); }
@@ -89,6 +97,7 @@ class FrameTable {
 
   Machine& machine_;
   EventBus& events_;
+  const bool hardware_bits_;
   std::vector<FrameInfo> frames_;
   EmptyFrames empty_;
   boost::intrusive::list<FrameInfo> pool_;

@@ -34,6 +34,7 @@ PageRef Pager::new_anonymous_page() {
 
 Result<FaultKind> Pager::bring_in(Page& page, Access access) {
   vm_.replacement.reference(page, access);
+  vm_.replacement.claim(page);
   FaultKind kind = FaultKind::Minor;
   if (!page.frame) {
     vm_.replacement.miss(page);
@@ -45,8 +46,7 @@ Result<FaultKind> Pager::bring_in(Page& page, Access access) {
     }
     settle(page, frame, *source);
     kind = kind_for(*source);
-  } else if (vm_.frames[*page.frame].state == FrameState::Pooled) {
-    rescue(page);
+  } else if (rescue_if_free(page)) {
     kind = FaultKind::Reclaim;
   }
   mark_accessed(*page.frame, access);
@@ -55,6 +55,7 @@ Result<FaultKind> Pager::bring_in(Page& page, Access access) {
 
 Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access) {
   vm_.replacement.reference(page, access);
+  vm_.replacement.claim(page);
   vm_.replacement.miss(page);
   const Frame frame = TRY(allocate_frame());
   std::ranges::copy(contents, vm_.machine.ram.bytes(frame).begin());
@@ -84,13 +85,26 @@ Result<> Pager::peek(const Page& page, PageBytes destination) const {
   return {};
 }
 
-// An empty frame if there is one; or else the pool's oldest; or else a victim's, by direct reclaim.
+// An empty frame if there is one; or else the pool's oldest; or else a modified page's or a victim's, by
+// direct reclaim.
 Result<Frame> Pager::allocate_frame() {
   while (vm_.frames.free_count() == 0) {
-    if (!evict_one(Evictor::Fault) && !vm_.direct_io.drain()) return fail(ENOMEM);
+    if (vm_.modified.size() > 0) {
+      vm_.modified.write_cluster();
+    } else if (!evict_one(Evictor::Fault) && !vm_.direct_io.drain()) {
+      return fail(ENOMEM);
+    }
   }
   if (const std::optional<Frame> empty = vm_.frames.take_empty()) return *empty;
+  return recycle_oldest_pooled();
+}
 
+void Pager::drop_unwanted_pool() {
+  while (!vm_.config.memory.pageout && vm_.frames.pooled_count() > 0)
+    vm_.frames.put_empty(recycle_oldest_pooled());
+}
+
+Frame Pager::recycle_oldest_pooled() {
   const Frame frame = *vm_.frames.oldest_pooled();
   vm_.frames.take_from_pool(frame);
   Page& previous = *std::exchange(vm_.frames[frame].page, nullptr);
@@ -117,8 +131,10 @@ Result<FillSource> Pager::fill(const Page& page, Frame frame) {
 }
 
 // Makes a newly filled frame the page's own.
-void Pager::settle(Page& page, Frame frame, FillSource source) {
+void Pager::settle(Page& page, Frame frame, FillSource source, bool ahead) {
   FrameInfo& info = vm_.frames[frame];
+  if (info.ahead) vm_.prepager.wasted(frame);
+  info.ahead = ahead;
   info.page = &page;
   info.referenced = false;
   info.dirty = source == FillSource::Compressed;  // The pool no longer has it.
@@ -128,19 +144,29 @@ void Pager::settle(Page& page, Frame frame, FillSource source) {
     vm_.machine.clock.faulting += vm_.config.costs.fill;
 
   vm_.replacement.admit(frame);
-  vm_.events.emit(event::Fill{page.id, frame, source, false});
+  vm_.events.emit(event::Fill{page.id, frame, source, ahead});
 }
 
-void Pager::rescue(Page& page) {
+bool Pager::rescue_if_free(Page& page) {
+  if (!page.frame || !is_reclaimable(vm_.frames[*page.frame].state)) return false;
+  if (vm_.frames[*page.frame].state == FrameState::Modified)
+    vm_.events.emit(event::Mechanism{"modified_list.rescued", 1, page.id});
   vm_.replacement.miss(page);
-  vm_.frames.take_from_pool(*page.frame);
+  take_off_list(*page.frame);
   vm_.replacement.admit(*page.frame);
   if (page.slot) remember_slot(*page.frame);
   vm_.events.emit(event::Rescue{page.id, *page.frame});
+  return true;
+}
+
+void Pager::take_off_list(Frame frame) {
+  vm_.frames[frame].state == FrameState::Pooled ? vm_.frames.take_from_pool(frame)
+                                                : vm_.modified.remove(frame);
 }
 
 // Does for the kernel's access what the MMU would: sets the bits, and waits for a frame in transit.
 void Pager::mark_accessed(Frame frame, Access access) {
+  if (vm_.frames[frame].ahead) vm_.prepager.used(frame);
   vm_.frames[frame].referenced = true;
   if (access == Access::Write) vm_.frames[frame].dirty = true;
   wait_until(vm_.machine.ram.tag(frame).ready_at);
@@ -183,7 +209,8 @@ void Pager::release(Page& page) {
     unmap_everywhere(*page.frame);
     const FrameState state = vm_.frames[*page.frame].state;
     if (state == FrameState::Active) vm_.replacement.forget(*page.frame);
-    if (state == FrameState::Pooled) vm_.frames.take_from_pool(*page.frame);
+    if (is_reclaimable(state)) take_off_list(*page.frame);
+    if (vm_.frames[*page.frame].ahead) vm_.prepager.wasted(*page.frame);
     vm_.frames.put_empty(*page.frame);
   }
   if (page.slot) vm_.swap.release(*page.slot);

@@ -29,6 +29,10 @@ class Pager {
   Result<> bring_in_copy(Page& page, ConstPageBytes contents, Access access);
   // Puts a new page of zeros into a frame that the caller has taken. This is not a reference.
   void zero_fill_at(Page& page, Frame frame);
+  // Reads a page from the disk into a free frame, if there is one. This is not a reference.
+  bool read_ahead(Page& page);
+  // Takes a page back from the free pool or the modified list, if it is in one. Nor is this.
+  bool rescue_if_free(Page& page);
   // A page's bytes, wherever they are, without touching a frame or the clock.
   Result<> peek(const Page& page, PageBytes destination) const;
 
@@ -36,6 +40,11 @@ class Pager {
   bool evict_one(Evictor by);
   // Moves an active frame to the free pool.
   void evict(Frame frame, Evictor by, std::string_view why);
+  // The same for a frame that the policy has let go of.
+  void send_away(Frame frame, Evictor by, std::string_view why);
+  // With no daemon there should be no pool either, so this empties the frames that were evicted ahead of
+  // need.
+  void drop_unwanted_pool();
   // Writes a dirty page to its file or to swap. Returns false if swap is full, and throws if the host fails.
   bool write_back(Frame frame);
 
@@ -55,15 +64,17 @@ class Pager {
 
  private:
   Result<Frame> allocate_frame();
+  Frame recycle_oldest_pooled();
+  void take_off_list(Frame frame);
   Result<FillSource> fill(const Page& page, Frame frame);
-  void settle(Page& page, Frame frame, FillSource source);
-  void rescue(Page& page);
+  void settle(Page& page, Frame frame, FillSource source, bool ahead = false);
   void mark_accessed(Frame frame, Access access);
   void start_transfer(const Page& page, Frame frame);
   void remember_slot(Frame frame);
 
   void page_out(Frame frame, Evictor by, std::string_view why);
   bool compress(Frame frame, Evictor by, std::string_view why);
+  bool buffer(Frame frame, Evictor by, std::string_view why);
   void unmap_everywhere(Frame frame);
   std::optional<SwapSlot> find_slot();
   void retry_stranded();

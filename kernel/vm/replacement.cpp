@@ -12,11 +12,16 @@ constexpr u64 kSampleWindow = 256;
 
 }  // namespace
 
-Replacement::Replacement(Vm& vm)
-    : vm_(vm),
-      observation_(observation_for(vm.config)),
-      policy_(vm.config.memory.policy.make(
-          {*this, vm.frames.total(), vm.frames.total(), vm.config.machine.seed})) {
+Replacement::Replacement(Vm& vm) : vm_(vm), observation_(observation_for(vm.config)) {
+  FrameBits& bits = *this;
+  if (vm.config.control.allocates_frames()) {
+    auto allocator = std::make_unique<FrameAllocator>(vm, bits);
+    allocator_ = allocator.get();
+    policy_ = std::move(allocator);
+  } else {
+    policy_ =
+        vm.config.memory.policy.make({bits, vm.frames.total(), vm.frames.total(), vm.config.machine.seed});
+  }
   if (vm.config.memory.policy.needs == Needs::Future && vm.config.future == nullptr) {
     throw std::invalid_argument(vm.config.memory.policy.name + " needs a recording of the run");
   }

@@ -3,6 +3,7 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 
 #include "kernel/config.hpp"
+#include "kernel/vm/allocation.hpp"
 #include "kernel/vm/page.hpp"
 
 namespace faultline {
@@ -22,6 +23,12 @@ class Replacement : private FrameBits {
   void tick();
   // Stops recording, for a machine that is being taken apart.
   void detach();
+
+  // Null unless processes have allowances of their own.
+  FrameAllocator* allocator() const { return allocator_; }
+  void claim(const Page& page) {
+    if (allocator_ != nullptr) allocator_->claim(page);
+  }
 
   void miss(const Page& page) { policy_->miss(page.id); }
   // Makes a frame a candidate for eviction.
@@ -44,6 +51,7 @@ class Replacement : private FrameBits {
   Vm& vm_;
   Observation observation_;
   std::unique_ptr<Policy> policy_;
+  FrameAllocator* allocator_ = nullptr;  // The policy, if it is one.
   u32 candidates_ = 0;
   Reference last_{PageId(), Reference::Kind::Tick};
   NextUse next_use_ = kNever;  // Of last_'s page.

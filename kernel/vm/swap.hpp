@@ -16,6 +16,8 @@ class SwapSpace {
 
   // A slot that nobody holds, or nothing if swap is full. Throws if the host's disk is.
   std::optional<SwapSlot> allocate();
+  // The first of `count` adjacent slots, if such are easy to find.
+  std::optional<SwapSlot> allocate_run(u32 count);
   void release(SwapSlot slot);
   PageBytes bytes(SwapSlot slot) const { return mapping_->page(slot.value); }
 

@@ -7,6 +7,7 @@
 #include "tools/run/machine_file.hpp"
 #include "tools/run/part.hpp"
 #include "tools/run/settings.hpp"
+#include "tools/run/workload.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
@@ -45,6 +46,7 @@ class Run {
     const auto add = [&](const std::vector<Option>& more) {
       all.insert(all.end(), more.begin(), more.end());
     };
+    add(workload_.options());
     add(guest_options(config_));
     add(own_options());
     for (const auto& part : parts_) add(part->options());
@@ -53,10 +55,7 @@ class Run {
 
   int operator()() {
     files_.check();
-    for (Program& program : programs_) {
-      for (char** variable = environ; *variable != nullptr; ++variable)
-        program.environment.emplace_back(*variable);
-    }
+    programs_ = workload_.programs();
     try {
       HostSignals::set_timeout(timeout_);
       return run();
@@ -79,12 +78,6 @@ class Run {
          "Guest"},
         {"--audit", "", "Check the kernel's invariants as the run goes, and stop at the first that fails",
          [this](const std::string&) { config_.audit = Config::Audit::Often; }, "Output"},
-        {.names = "PROGRAM",
-         .value = "PROGRAM",
-         .help = "The program, looked up on PATH, and its arguments",
-         .take = [this](const std::string& text) { programs_.front().arguments.push_back(text); },
-         .repeats = true,
-         .required = true},
     };
   }
 
@@ -107,7 +100,8 @@ class Run {
 
   Config config_;
   MachineFiles files_{config_};
-  std::vector<Program> programs_{1};
+  Workload workload_;
+  std::vector<Program> programs_;
   Nanoseconds timeout_ = 0;
   std::vector<std::unique_ptr<RunPart>> parts_;
 };

@@ -5,6 +5,7 @@
 #include <ctime>
 
 #include "tools/plugin/plugin.hpp"
+#include "tools/run/control_settings.hpp"
 #include "tools/run/hardware_settings.hpp"
 #include "tools/run/values.hpp"
 
@@ -71,7 +72,7 @@ std::vector<Option> hardware_options(Config& config) {
        [&](Text text) { machine.tlb.asids = parse_switch(text); }},
       {"--quantum", "TIME", "A thread's turn on the CPU (default 4ms)",
        [&](Text text) {
-         config.quantum = std::clamp(parse_duration(text, kMillisecond), Nanoseconds{1}, kNever / 4);
+         config.quantum = std::clamp(parse_duration(text, kMillisecond), Nanoseconds{1}, 3600 * kSecond);
        }},
       {"--seed", "N", "Decides random bytes and random choices (default 1)",
        [&](Text text) { machine.seed = parse_count(text); }},
@@ -85,6 +86,11 @@ std::vector<Option> machine_options(Config& config) {
   add_group(options, "Memory", memory_options(config));
   add_group(options, "Machine", hardware_options(config));
   add_group(options, "Memory system", memory_system_options(config));
+  add_group(options, "Frame allocation", allocation_options(config.control));
+  add_group(options, "Thrashing control", thrashing_options(config.control));
+  add_group(options, "Buffering, prepaging and bits", paging_options(config.control));
+  add_group(options, "Solaris's scanner", scanner_options(config.control));
+  add_group(options, "Costs", cost_options(config));
   return options;
 }
 
@@ -113,6 +119,7 @@ std::vector<Option> guest_options(Config& config) {
 
 void check_settings(const Config& config) {
   check_memory_system(config);
+  check_control(config);
   const MemoryConfig& memory = config.memory;
   const u32 low = memory.low_watermark.value_or(0);
   const u32 high = memory.high_watermark.value_or(low);

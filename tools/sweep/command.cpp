@@ -80,7 +80,7 @@ class Sweep {
                      x_ != nullptr ? ", with plots beside it" : "; a plot needs a numeric axis"));
   }
 
-  // One shard's runs may lack a counter that another's have, so only a whole grid can refuse a name.
+  // A name that no run has may be a mistake, or the counter of something that never happened.
   Words figures_to_show(const Results& results) const {
     if (request_.figures.empty()) return {"faults.total", "virtual_time_ns", "time.cpu_use"};
     const Words keys = results.keys();
@@ -88,8 +88,8 @@ class Sweep {
     for (const std::string& key : request_.figures) {
       if (std::ranges::count(keys, key) > 0) {
         shown.push_back(key);
-      } else if (results.by_point.size() == points_) {
-        throw std::invalid_argument("--show: " + unknown_name("figure", key, keys));
+      } else {
+        fmt::print(stderr, "faultline: --show: no run has {}{}\n", in_quotes(key), did_you_mean(key, keys));
       }
     }
     return shown;

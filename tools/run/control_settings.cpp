@@ -1,0 +1,162 @@
+#include "tools/run/control_settings.hpp"
+
+#include "tools/run/values.hpp"
+
+namespace faultline {
+namespace {
+
+constexpr u64 kLargestCluster = 512;
+constexpr u64 kFastestScan = 1'000'000'000;
+
+Option amount_option(const char* name, const char* help, FrameAmount& amount) {
+  return {name, "N|PERCENT%", help, [&](const std::string& text) {
+            const bool percent = text.ends_with('%');
+            amount = {
+                count_between(text.substr(0, text.size() - (percent ? 1 : 0)), 0, percent ? 100 : 1 << 26),
+                percent};
+          }};
+}
+
+Option switch_option(const char* name, const char* help, bool& setting) {
+  return {name, "on|off", help, [&](const std::string& text) { setting = parse_switch(text); }};
+}
+
+// A bare number counts nanoseconds.
+Option cost_option(const char* name, std::string_view what, Nanoseconds& cost) {
+  return {name, "TIME", fmt::format("{} (default {}ns)", what, cost), [&](const std::string& text) {
+            cost = parse_duration(text, 1);
+            require_setting(cost <= kSecond, in_quotes(text) + " is over the limit of 1s");
+          }};
+}
+
+}  // namespace
+
+std::vector<Option> allocation_options(ControlConfig& control) {
+  using Text = const std::string&;
+  return {
+      {"--replacement", "global|local", "With local, a process at its allowance replaces its own pages",
+       [&](Text text) {
+         control.local_replacement = one_of<bool>("replacement", text, {{"global", false}, {"local", true}});
+       }},
+      {.names = "--allocation",
+       .value = "NAME",
+       .help = "Allowances: none (default), equal, proportional, priority, working-set or pff",
+       .take =
+           [&](Text text) {
+             control.allocation =
+                 one_of<std::optional<Allocation>>("allocation", text,
+                                                   {{"none", std::nullopt},
+                                                    {"equal", Allocation::Equal},
+                                                    {"proportional", Allocation::Proportional},
+                                                    {"priority", Allocation::Priority},
+                                                    {"working-set", Allocation::WorkingSet},
+                                                    {"pff", Allocation::FaultFrequency}});
+           },
+       .completions = {"none", "equal", "proportional", "priority", "working-set", "pff"}},
+      amount_option("--min-frames", "The least that a process is allowed, in frames or as a share of memory",
+                    control.min_frames),
+      amount_option("--max-frames", "The most", control.max_frames),
+  };
+}
+
+std::vector<Option> thrashing_options(ControlConfig& control) {
+  using Text = const std::string&;
+  return {
+      {"--window", "N", "A working set is the pages used in a process's last N instructions (default 2M)",
+       [&](Text text) { control.window = parse_count(text, 1, kNever); }},
+      {"--pff-grow", "N", "Under pff, a fault within N instructions of the last adds a frame (default 100k)",
+       [&](Text text) { control.pff_grow = parse_count(text, 1, kNever); }},
+      {"--pff-shrink", "N", "One after N or more drops the unused pages (default: as --pff-grow)",
+       [&](Text text) { control.pff_shrink = parse_count(text, 1, kNever); }},
+      amount_option("--trim", "With fewer frames free, evict the pages that have left their working sets",
+                    control.trim_below),
+      switch_option("--load-control", "Swap whole processes out while the working sets do not fit",
+                    control.load_control),
+      {"--swap-turn", "TIME", "How long one waits before it displaces another (default 1s)",
+       [&](Text text) {
+         control.swap_turn = parse_duration(text);
+         require_setting(control.swap_turn <= 3600 * kSecond, in_quotes(text) + " is over the limit of 1h");
+       }},
+  };
+}
+
+std::vector<Option> paging_options(ControlConfig& control) {
+  using Text = const std::string&;
+  return {
+      amount_option("--modified-list", "Let this many dirty victims wait until the disk is idle",
+                    control.modified_list),
+      {"--write-cluster", "N", "Write them N at a time, in one request (default 1)",
+       [&](Text text) { control.write_cluster = count_between(text, 1, kLargestCluster); }},
+      {"--prepage", "N", "With each page read from the disk, read up to N that follow it (default 0)",
+       [&](Text text) { control.prepage = count_between(text, 0, kLargestCluster); }},
+      {"--prepage-window", "fixed|adaptive", "With adaptive, read ahead only as far as has been paying",
+       [&](Text text) {
+         control.adaptive_prepage = one_of<bool>("window", text, {{"fixed", false}, {"adaptive", true}});
+       }},
+      switch_option("--hardware-bits", "With off, the kernel keeps reference and dirty bits by taking faults",
+                    control.hardware_bits),
+  };
+}
+
+std::vector<Option> scanner_options(ControlConfig& control) {
+  using Text = const std::string&;
+  return {
+      switch_option("--scanner", "Free frames with Solaris's two-handed scanner, in place of the daemon",
+                    control.scanner),
+      amount_option("--lotsfree", "It scans while fewer frames are free (default 1/64 of a large memory)",
+                    control.lotsfree),
+      {"--slowscan", "N", "Frames scanned a second at --lotsfree",
+       [&](Text text) { control.slowscan = count_between(text, 1, kFastestScan); }},
+      {"--fastscan", "N", "Frames scanned a second with none free",
+       [&](Text text) { control.fastscan = count_between(text, 1, kFastestScan); }},
+      switch_option("--priority-paging", "Start at twice --lotsfree, taking only the pages of data files",
+                    control.priority_paging),
+  };
+}
+
+std::vector<Option> cost_options(Config& config) {
+  Costs& costs = config.costs;
+  DiskTiming& disk = config.machine.disk;
+  return {
+      cost_option("--access-cost", "A memory access, in the effective access time only", costs.memory_access),
+      cost_option("--walk-cost", "A walk of four page tables", config.machine.walk_cost),
+      cost_option("--fault-cost", "A page fault, without the disk", costs.fault),
+      cost_option("--fill-cost", "Zeroing or copying a page", costs.fill),
+      cost_option("--eviction-cost", "Evicting a page", costs.eviction),
+      cost_option("--compression-cost", "Compressing a page", costs.compression),
+      cost_option("--decompression-cost", "Decompressing a page", costs.decompression),
+      cost_option("--syscall-cost", "A system call", costs.system_call),
+      cost_option("--switch-cost", "A context switch", costs.context_switch),
+      cost_option("--disk-latency", "Each disk request; these three override --disk", disk.latency),
+      cost_option("--disk-seek", "A request that does not start where the last ended", disk.seek),
+      cost_option("--disk-transfer", "Each page of a request", disk.per_page),
+  };
+}
+
+void check_control(const Config& config) {
+  const ControlConfig& control = config.control;
+  const MemoryConfig& memory = config.memory;
+  const u32 frames = config.machine.frames;
+  require_setting(!control.max_frames || control.min_frames.of(frames) <= control.max_frames.of(frames),
+                  "--min-frames is above --max-frames");
+  require_setting(control.pff_grow <= control.pff_shrink.value_or(kNever),
+                  "--pff-grow is above --pff-shrink");
+
+  require_setting(memory.pageout || !control.modified_list,
+                  "--modified-list feeds the free pool, which --pageout off removes");
+  require_setting(control.modified_list.of(frames) <= (frames + 1) / 2,
+                  "--modified-list is over half of memory");
+  require_setting(memory.pageout || !control.scanner, "--scanner is a daemon, which --pageout off removes");
+  require_setting(!control.scanner || (!memory.low_watermark && !memory.high_watermark),
+                  "--scanner has --lotsfree in place of --low-watermark and --high-watermark");
+  require_setting(control.lotsfree.of(frames) <= frames / 2, "--lotsfree is over half of memory");
+  require_setting(control.slowscan.value_or(0) <= control.fastscan.value_or(kFastestScan),
+                  "--slowscan is above --fastscan");
+
+  if (memory.policy.needs != Needs::Future) return;
+  const std::string blind = fmt::format(", so --policy {} cannot know the future", memory.policy.name);
+  require_setting(control.prepage == 0, "--prepage loads pages that no reference names" + blind);
+  require_setting(!control.load_control, "--load-control lets paging decide who runs" + blind);
+}
+
+}  // namespace faultline
