@@ -3,8 +3,9 @@
 
 namespace faultline {
 
+// RDTSC leaves paging out, so that reading it does not make the reference string depend on memory.
 Cpu::Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation)
-    : processor(clock),
+    : processor([this] { return guarded([&] { return clock_.without_paging(); }); }),
       clock_(clock),
       ram_(ram),
       mmu_(mmu),
@@ -36,7 +37,9 @@ Stop Cpu::Engine::run() {
   stop_.reset();
   running_ = nullptr;
   catch_up_with_tlb();
+  refuel();
   const uc_err error = uc_emu_start(processor.handle(), processor.pc().value, 0, 0, 0);
+  update_clock();
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   if (stop_) return explain(*stop_);
   return explain(

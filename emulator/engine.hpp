@@ -34,12 +34,16 @@ class Cpu::Engine {
 
   // A block that has been entered. Entering it again references nothing new until the TLB's epoch changes.
   struct Block {
-    u64 key = 0;  // Its size and address.
-    u32 epoch = 0;
-    InstructionCounts counts;
+    u64 key = 0;   // Its address, below the low bits of that epoch.
+    i64 cost = 0;  // What it adds to fuel_.
   };
-  static constexpr unsigned kSizeShift = 48;
-  static constexpr u64 kCachedBlocks = 1 << 14;
+  static constexpr unsigned kEpochShift = 48;
+  static constexpr u64 kCachedBlocks = 1 << 16;
+  // One addition keeps both counts and tells when to interrupt: fuel_ has the instructions that may still run
+  // in its upper half, and the data accesses that were made in its lower half. The clock catches up at every
+  // trap.
+  static constexpr unsigned kFuelShift = 32;
+  static constexpr u64 kMostFuel = 1 << 24;
 
   struct WatchedAccess {
     u64 address = kNever;
@@ -58,6 +62,7 @@ class Cpu::Engine {
   // Runs a hook's body. No exception may pass through Unicorn, so it is kept for run() to throw.
   template <class Body>
   auto guarded(const Body& body) -> decltype(body()) {
+    const ClockedIn clocked_in(*this);
     try {
       return body();
     } catch (...) {
@@ -65,6 +70,25 @@ class Cpu::Engine {
       halt({});
       return decltype(body())();
     }
+  }
+
+  // While it lives the clock is exact, and the kernel may move the next interrupt.
+  struct ClockedIn {
+    explicit ClockedIn(Engine& its_engine) : engine(its_engine) { engine.update_clock(); }
+    ~ClockedIn() { engine.refuel(); }
+    Engine& engine;
+  };
+
+  void update_clock() {
+    clock_.instructions += static_cast<u64>((fuel_given_ >> kFuelShift) - (fuel_ >> kFuelShift));
+    clock_.data_accesses += static_cast<u32>(fuel_);
+    fuel_ = fuel_given_;
+  }
+
+  // The fuel is negative once the interrupt is due.
+  void refuel() {
+    const u64 left = interrupt_at_ - std::min(interrupt_at_, clock_.instructions);
+    fuel_ = fuel_given_ = (static_cast<i64>(std::min(left, kMostFuel)) - 1) * (i64{1} << kFuelShift);
   }
 
   void halt(Stop stop);
@@ -78,8 +102,8 @@ class Cpu::Engine {
   bool fill_code(VirtAddr piece, uc_tlb_entry& answer);
   u8* watched_byte(VirtAddr address, Access access);
 
-  Block& cached_block(u64 pc) { return blocks_[(pc ^ pc >> 14) % kCachedBlocks]; }
-  void count(const Block& block);
+  Block& cached_block(u64 pc) { return blocks_[(pc >> 1 ^ pc >> 17) % kCachedBlocks]; }
+  static InstructionCounts counts_in(const Block& block);
   void enter_block(VirtAddr pc, u32 size);
   bool take_interrupt();
   Tlb::Entry* reference_code(VirtAddr address);
@@ -89,10 +113,16 @@ class Cpu::Engine {
   void drop_translations(u32 slot);
   void uncount_rest_of_block();
 
+  i64 fuel_ = 0;
+  u64 epoch_key_ = 0;
+  const Block* running_ = nullptr;
+  HostMemory block_memory_{pages_for(kCachedBlocks * sizeof(Block)), "cannot reserve the cache of blocks"};
+  Block* const blocks_ = reinterpret_cast<Block*>(block_memory_.data());
+
   Clock& clock_;
+  i64 fuel_given_ = 0;
   u64 interrupt_at_ = 0;
   u64 synced_epoch_ = 0;
-  const Block* running_ = nullptr;
   Ram& ram_;
   Mmu& mmu_;
   Traps& traps_;
@@ -103,7 +133,6 @@ class Cpu::Engine {
   WatchedAccess last_watched_;
   std::optional<Stop> stop_;
   std::exception_ptr failure_;
-  std::array<Block, kCachedBlocks> blocks_;
 };
 
 }  // namespace faultline

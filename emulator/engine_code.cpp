@@ -7,9 +7,9 @@ namespace faultline {
 void Cpu::Engine::on_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) {
   Engine& engine = *static_cast<Engine*>(self);
   const Block& block = engine.cached_block(pc);
-  if (block.key == (pc | u64{size} << kSizeShift) && block.epoch == static_cast<u32>(engine.synced_epoch_) &&
-      engine.clock_.instructions < engine.interrupt_at_) [[likely]] {
-    engine.count(block);
+  if (block.key == (pc | engine.epoch_key_) && engine.fuel_ >= 0) [[likely]] {
+    engine.fuel_ += block.cost;
+    engine.running_ = &block;
   } else {
     engine.enter_block(VirtAddr(pc), size);
   }
@@ -21,10 +21,8 @@ void Cpu::Engine::on_watched_block(uc_engine* /*engine*/, u64 pc, u32 size, void
   engine.enter_block(VirtAddr(pc), size);
 }
 
-void Cpu::Engine::count(const Block& block) {
-  clock_.instructions += block.counts.instructions;
-  clock_.data_accesses += block.counts.data_accesses;
-  running_ = &block;
+InstructionCounts Cpu::Engine::counts_in(const Block& block) {
+  return {static_cast<u16>(-(block.cost >> kFuelShift)), static_cast<u16>(block.cost)};
 }
 
 [[gnu::noinline]] void Cpu::Engine::enter_block(VirtAddr pc, u32 size) {
@@ -36,15 +34,17 @@ void Cpu::Engine::count(const Block& block) {
     if (first == nullptr) return;
     const PageId page = ram_.tag(first->frame(pc.page())).page;
     mmu_.numa.access(first->frame(pc.page()));
-    const auto epoch = static_cast<u32>(mmu_.tlb.epoch());
+    const u64 key = pc.value | mmu_.tlb.epoch() << kEpochShift;
     const VirtAddr last = pc + (std::max(size, 1U) - 1);
     if (last.page() != pc.page() && reference_code(start_of(last.page())) == nullptr) return;
 
     Block& block = cached_block(pc.value);
-    const u64 key = pc.value | u64{size} << kSizeShift;
-    if (block.key != key || block.epoch != epoch) block = {key, epoch, counts_for(page, pc, size)};
+    const InstructionCounts counts = block.key == key ? counts_in(block) : counts_for(page, pc, size);
     catch_up_with_tlb();
-    count(block);
+    block = {key, counts.data_accesses - (i64{counts.instructions} << kFuelShift)};
+    clock_.instructions += counts.instructions;
+    clock_.data_accesses += counts.data_accesses;
+    running_ = &block;
   });
 }
 
@@ -75,19 +75,22 @@ InstructionCounts Cpu::Engine::counts_for(PageId page, VirtAddr pc, u32 size) {
 // An exception left the block early, and the instructions from the PC on did not run.
 void Cpu::Engine::uncount_rest_of_block() {
   if (running_ == nullptr) return;
-  const VirtAddr start(running_->key % (u64{1} << kSizeShift));
-  const VirtAddr end = start + (running_->key >> kSizeShift);
-  const VirtAddr pc = processor.pc();
-  if (pc < start || pc >= end) return;
-  const InstructionCounts rest = count_instructions(code_at(pc, end - pc));
-  clock_.instructions -= std::min(rest.instructions, running_->counts.instructions);
-  clock_.data_accesses -= std::min(rest.data_accesses, running_->counts.data_accesses);
+  const VirtAddr start(running_->key % (u64{1} << kEpochShift));
+  const InstructionCounts whole = counts_in(*running_);
+  const u64 length = processor.pc() - start;
+  if (length > whole.instructions * kLongestInstruction) return;
+  const InstructionCounts done = count_instructions(code_at(start, length));
+  clock_.instructions -= whole.instructions - std::min(whole.instructions, done.instructions);
+  clock_.data_accesses -= whole.data_accesses - std::min(whole.data_accesses, done.data_accesses);
 }
 
 // Shows Unicorn where to translate from. This is not a reference: on_block() makes that.
 bool Cpu::Engine::fill_code(VirtAddr piece, uc_tlb_entry& answer) {
   const std::optional<u32> slot = code_slot(piece.page());
-  if (!slot) return refuse(piece, Access::Fetch);
+  if (!slot) {
+    running_ = nullptr;  // The last block ran to its end.
+    return refuse(piece, Access::Fetch);
+  }
   catch_up_with_tlb();
   answer = {kCodeBase + *slot * kPageSize + piece.offset(), UC_PROT_EXEC};
   return true;

@@ -98,7 +98,13 @@ bool Cpu::Engine::refuse(VirtAddr address, Access access) {
 // Makes Unicorn forget what the model has withdrawn. It has no way to forget less than everything.
 void Cpu::Engine::catch_up_with_tlb() {
   if (synced_epoch_ == mmu_.tlb.epoch()) return;
+  // A key has room for only the epoch's low bits, so blocks are forgotten before those come round again.
+  constexpr unsigned kHalfKept = 63 - kEpochShift;
+  if (mmu_.tlb.epoch() >> kHalfKept != synced_epoch_ >> kHalfKept) {
+    for (Block& block : std::span(blocks_, kCachedBlocks)) block.key = &block == running_ ? block.key : 0;
+  }
   synced_epoch_ = mmu_.tlb.epoch();
+  epoch_key_ = synced_epoch_ << kEpochShift;
   uc_ctl_flush_tlb(processor.handle());
 }
 

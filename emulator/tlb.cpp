@@ -10,7 +10,9 @@ Tlb::Tlb(TlbConfig config, u64 seed) : config_(config), random_(seed), entries_(
 }
 
 Tlb::Entry* Tlb::find(u32 asid, Vpn vpn) {
-  Entry* entry = covering(asid, vpn);
+  Entry*& entry = recent_[vpn.value % recent_.size()];
+  if (entry == nullptr || entry->vpn != vpn || entry->asid != asid || !entry->pte.valid)
+    entry = covering(asid, vpn);
   if (entry != nullptr && config_.replacement == TlbReplacement::Lru) move_to_back(*entry);
   return entry;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <boost/intrusive/list.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <functional>
@@ -69,6 +70,7 @@ class Tlb {
   std::vector<Entry> entries_;
   std::vector<Set> sets_;
   boost::unordered_flat_map<u64, Entry*> by_key_;
+  std::array<Entry*, 256> recent_{};  // Guesses, by page number, that spare most lookups the hashing.
   u64 epoch_ = 1;
   u64 reach_ = 0;
   u64 peak_reach_ = 0;

@@ -69,7 +69,7 @@ void require(uc_err error, const char* what) {
     throw std::runtime_error(fmt::format("Unicorn cannot {}: {}", what, uc_strerror(error)));
 }
 
-Processor::Processor(const Clock& clock) : clock_(clock) {
+Processor::Processor(std::function<u64()> read_cycles) : read_cycles_(std::move(read_cycles)) {
   uc_engine* engine = nullptr;
   require(uc_open(UC_ARCH_X86, UC_MODE_64, &engine), "start");
   engine_.reset(engine);
@@ -211,10 +211,9 @@ int Processor::answer_cpuid(uc_engine* /*engine*/, void* self) {
   return 1;
 }
 
-// The counter leaves paging out, so that reading it does not make the reference string depend on memory.
 int Processor::answer_rdtsc(uc_engine* /*engine*/, void* self) {
   auto& processor = *static_cast<Processor*>(self);
-  const u64 cycles = processor.clock_.without_paging();
+  const u64 cycles = processor.read_cycles_();
   processor.write(UC_X86_REG_RAX, static_cast<u32>(cycles));
   processor.write(UC_X86_REG_RDX, cycles >> 32);
   return 1;

@@ -4,6 +4,7 @@
 
 #include <unicorn/unicorn.h>
 
+#include <functional>
 #include <memory>
 
 #include "emulator/cpu.hpp"
@@ -15,7 +16,7 @@ void require(uc_err error, const char* what);
 
 class Processor {
  public:
-  explicit Processor(const Clock& clock);
+  explicit Processor(std::function<u64()> read_cycles);
 
   uc_engine* handle() const { return engine_.get(); }
 
@@ -54,7 +55,7 @@ class Processor {
   static int answer_rdtsc(uc_engine* engine, void* self);
   static int answer_rdtscp(uc_engine* engine, void* self);
 
-  const Clock& clock_;
+  std::function<u64()> read_cycles_;
   std::unique_ptr<uc_engine, uc_err (*)(uc_engine*)> engine_{nullptr, uc_close};
   CpuContext pristine_;
 };
