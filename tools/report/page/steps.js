@@ -1,9 +1,9 @@
 // The step-through view: page table, frames, free pool, clock hand and swap, one event at a time.
 
 class StepsView {
-  static MOST_FRAMES = 40;
+  static MOST_FRAMES = 32;
   static MOST_CELLS = 16;
-  static MOST_ENTRIES = 20;
+  static MOST_ENTRIES = 18;
 
   constructor() {
     const { before, events } = data.steps;
