@@ -29,6 +29,7 @@ Cpu::Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation 
   window_open_ = true;
   processor.enter_user_mode(code_.memory().page(0), VirtAddr(kCodeWindow));
   drop_translations(0);
+  processor.reset({}, {});
   processor.hook(UC_HOOK_BLOCK, watching_ ? on_watched_block : on_block, this);
   if (observation != Observation::Misses) mmu.report_references();
 }

@@ -48,18 +48,11 @@ std::filesystem::path end_of_links(std::filesystem::path path) {
   return path;
 }
 
-std::string folder_of(const std::string& path) {
-  const auto slash = path.rfind('/');
-  return slash == std::string::npos ? "./" : path.substr(0, slash + 1);
-}
+std::string unused_name() { return fmt::format(".faultline-{}-{:08x}", getpid(), std::random_device()()); }
 
-std::string unused_name_beside(const std::string& path) {
-  return fmt::format("{}.faultline-{}-{:08x}", folder_of(path), getpid(), std::random_device()());
-}
-
-bool give_name(int descriptor, const std::string& name) {
+bool give_name(int descriptor, int folder, const std::string& name) {
   const std::string self = fmt::format("/proc/self/fd/{}", descriptor);
-  return linkat(AT_FDCWD, self.c_str(), AT_FDCWD, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
+  return linkat(AT_FDCWD, self.c_str(), folder, name.c_str(), AT_SYMLINK_FOLLOW) == 0;
 }
 
 }  // namespace
@@ -76,21 +69,29 @@ AtomicFile::AtomicFile(std::string path) : path_(std::move(path)) {
     open_beside_target();
     if (descriptor_ >= 0) fchmod(descriptor_, old.st_mode & ACCESSPERMS);
   }
-  if (descriptor_ < 0) fail(errno);
+  if (descriptor_ >= 0) return;
+  const int error = errno;
+  if (folder_ >= 0) close(folder_);
+  fail(error);
 }
 
 AtomicFile::~AtomicFile() {
   if (descriptor_ >= 0) close(descriptor_);
-  if (!temporary_.empty()) unlink(temporary_.c_str());
+  if (!temporary_.empty()) unlinkat(folder_, temporary_.c_str(), 0);
+  if (folder_ >= 0) close(folder_);
 }
 
+// The folder is held open, so that a guest which changes the path meanwhile cannot send the file elsewhere.
 void AtomicFile::open_beside_target() {
-  target_ = end_of_links(path_);
-  descriptor_ = open(folder_of(target_).c_str(), O_TMPFILE | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
+  const std::filesystem::path target = end_of_links(path_);
+  target_ = target.filename();
+  folder_ = open((target.parent_path() / ".").c_str(), O_PATH | O_DIRECTORY | O_CLOEXEC);
+  if (folder_ < 0) return;
+  descriptor_ = openat(folder_, ".", O_TMPFILE | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
   if (descriptor_ >= 0) return;
   // Some file systems, NFS among them, have no nameless files.
-  temporary_ = unused_name_beside(target_);
-  descriptor_ = open(temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
+  temporary_ = unused_name();
+  descriptor_ = openat(folder_, temporary_.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, DEFFILEMODE);
 }
 
 void AtomicFile::write(std::string_view bytes) {
@@ -125,10 +126,10 @@ void AtomicFile::commit() {
 
 void AtomicFile::take_targets_place() {
   // A link cannot replace a file, so the way is by a name of its own and a rename.
-  if (temporary_.empty() && !give_name(descriptor_, temporary_ = unused_name_beside(target_))) fail(errno);
+  if (temporary_.empty() && !give_name(descriptor_, folder_, temporary_ = unused_name())) fail(errno);
   // A network file system may report a full disk only now.
   if (close(std::exchange(descriptor_, -1)) != 0) fail(errno);
-  if (rename(temporary_.c_str(), target_.c_str()) != 0) fail(errno);
+  if (renameat(folder_, temporary_.c_str(), folder_, target_.c_str()) != 0) fail(errno);
   temporary_.clear();
 }
 

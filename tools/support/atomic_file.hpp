@@ -33,9 +33,10 @@ class AtomicFile {
   [[noreturn]] void fail(int error);
 
   std::string path_;
-  std::string target_;     // The path with its links followed. A stream has none.
+  std::string target_;     // Its name in folder_, with links followed. A stream has none.
   std::string temporary_;  // The file's name for now, if it has one.
   std::string buffer_;
+  int folder_ = -1;
   int descriptor_ = -1;
   int error_ = 0;  // Once bytes are lost, the file can never be committed.
 };
