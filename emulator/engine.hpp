@@ -46,6 +46,9 @@ class Cpu::Engine {
   static constexpr u64 kMostFuel = 1 << 24;
 
   struct WatchedAccess {
+    VirtAddr block;
+    u32 block_size = 0;
+    u64 bytes_stored = 0;  // In this block so far.
     u64 address = kNever;
     bool wrote = false;
     Frame frame;

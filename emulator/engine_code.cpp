@@ -17,7 +17,7 @@ void Cpu::Engine::on_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) 
 
 void Cpu::Engine::on_watched_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) {
   Engine& engine = *static_cast<Engine*>(self);
-  engine.last_watched_ = {};
+  engine.last_watched_ = {VirtAddr(pc), size};
   engine.enter_block(VirtAddr(pc), size);
 }
 

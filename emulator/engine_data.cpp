@@ -60,13 +60,15 @@ void Cpu::Engine::on_watched_write(uc_engine* /*engine*/, u64 address, unsigned 
     // A store that straddles two pages arrives a byte at a time. Unwatched, it first makes sure of the second
     // page and then goes back, and both ways must give one reference string.
     const WatchedAccess last = engine.last_watched_;
-    if (size == 1 && address % kPageSize == 0 && last.wrote && last.address == address - 1) {
+    if (size == 1 && address % kPageSize == 0 && last.wrote && last.address == address - 1 &&
+        !starts_a_store(engine.code_at(last.block, last.block_size), last.bytes_stored)) {
       engine.watched_byte(VirtAddr(address), Access::Write);
       engine.watched_byte(VirtAddr(last.address), Access::Write);
     }
     return engine.watched_byte(VirtAddr(address), Access::Write);
   });
   if (byte != nullptr) std::memcpy(byte, &value, size);
+  engine.last_watched_.bytes_stored += size;
 }
 
 // References an address, and tells where it is in RAM. Unicorn has split whatever would cross a page.

@@ -67,6 +67,20 @@ InstructionCounts count_instructions(std::span<const u8> code) {
   return counts;
 }
 
+bool starts_a_store(std::span<const u8> code, u64 bytes_stored) {
+  u64 bytes = 0;
+  while (bytes < bytes_stored && !code.empty()) {
+    const Instruction instruction(code);
+    if (!instruction.valid) break;
+    for (const ZydisDecodedOperand& operand : instruction.operands()) {
+      if (instruction.touches_memory(operand) && (operand.actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0)
+        bytes += operand.size / 8;
+    }
+    code = code.subspan(instruction.head.length);
+  }
+  return bytes == bytes_stored;
+}
+
 bool is_avx(std::span<const u8> code) {
   const Instruction instruction(code);
   return instruction.valid && (instruction.head.encoding == ZYDIS_INSTRUCTION_ENCODING_VEX ||

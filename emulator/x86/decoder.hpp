@@ -14,6 +14,9 @@ struct InstructionCounts {
 
 InstructionCounts count_instructions(std::span<const u8> code);
 
+// Whether a store of its own comes next, once `code` has stored this many bytes.
+bool starts_a_store(std::span<const u8> code, u64 bytes_stored);
+
 // Whether the first instruction belongs to AVX, AVX2 or AVX-512.
 bool is_avx(std::span<const u8> code);
 
