@@ -11,7 +11,8 @@ namespace {
 Result<> check_host_has_room(int host_fd, u64 bytes) {
   struct statvfs disk {};
   const bool known = fstatvfs(host_fd, &disk) == 0 && disk.f_blocks > 0;
-  return known && bytes > disk.f_bavail * disk.f_frsize ? fail(ENOSPC) : Result<>();
+  constexpr u64 kMostIfUnknown = 64 << 20;  // A memfd has no size, and would take all of the host's memory.
+  return bytes > (known ? disk.f_bavail * disk.f_frsize : kMostIfUnknown) ? fail(ENOSPC) : Result<>();
 }
 
 }  // namespace
