@@ -29,7 +29,7 @@ ReplayPolicy choose_replay_policy(std::string_view text);
 struct Conventions {
   bool bit_on_load = true;
   std::optional<u64> tick_every;  // In references; 0 is never. By default, as many as there are frames.
-  u64 seed = 0;
+  u64 seed = 1;
   u32 tlb_entries = 0;  // 0 for no TLB.
   PolicyChoice tlb_policy;
 };

@@ -123,7 +123,7 @@ void add_convention_options(const OptionGroup& group, Experiment& experiment) {
   group.add("--tick", "N",
             "References between timer ticks (default: a recording's own, or the number of frames)",
             [&](Text count) { conventions.tick_every = parse_count(count); });
-  group.add("--seed", "N", "For random choices (default 0)",
+  group.add("--seed", "N", "For random choices (default 1)",
             [&](Text seed) { conventions.seed = parse_count(seed); });
   group.add("--tlb", "N", "Put a TLB of N entries in front", [&](Text count) {
     conventions.tlb_entries = static_cast<u32>(parse_count(count, 0, kMostFrames));
