@@ -20,7 +20,7 @@ Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneReques
   child.invocation = parent.invocation;
   child.limits = parent.limits;
   child.nice = parent.nice;
-  child.exit_signal = request.exit_signal;
+  child.exit_signal = has(CLONE_PARENT) ? parent.exit_signal : request.exit_signal;
   child.in_vfork = has(CLONE_VFORK) && !has(CLONE_PARENT);
 
   child.space = has(CLONE_VM) ? parent.space : fork_address_space(*parent.space);

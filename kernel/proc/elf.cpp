@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include <bit>
 #include <climits>
 #include <cstring>
 
@@ -75,6 +76,8 @@ ExecResult<void> add_segment(ElfImage& image, const Elf64_Phdr& segment) {
   if (image.header.e_phoff - segment.p_offset < segment.p_filesz) {
     image.headers_address = segment.p_vaddr + (image.header.e_phoff - segment.p_offset);
   }
+  if (std::has_single_bit(segment.p_align))
+    image.alignment = std::max(image.alignment, segment.p_align / kPageSize);
   image.segments.push_back(segment);
   return {};
 }
@@ -138,8 +141,10 @@ ExecResult<ElfImage> ElfImage::read(Mappable source) {
 
 Result<u64> ElfImage::map_into(AddressSpace& space, std::optional<Vpn> preferred) const {
   std::optional<Vpn> base = span.first;
-  if (header.e_type == ET_DYN)
-    base = preferred ? preferred : space.regions.find_gap(span.size(), layout::kUser);
+  if (header.e_type == ET_DYN) {
+    base = preferred ? preferred : space.regions.find_gap(span.size() + alignment - 1, layout::kUser);
+    if (base) *base += (span.first - *base) % alignment;
+  }
   if (!base || *base < layout::kUser.first || *base + span.size() > layout::kUser.end) return fail(ENOMEM);
 
   const u64 bias = (*base - span.first) * kPageSize;

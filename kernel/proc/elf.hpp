@@ -30,6 +30,7 @@ struct ElfImage {
   Elf64_Ehdr header;
   std::vector<Elf64_Phdr> segments;
   PageRange span;
+  u64 alignment = 1;  // In pages.
   u64 headers_address = 0;
   std::string interpreter;
   bool executable_stack = false;
