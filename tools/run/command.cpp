@@ -92,6 +92,7 @@ class Run {
 
     const int status = kernel->run();
     HostSignals::set_timeout(0);
+    if (const auto why = signals.overspending()) NoticePrinter::print(*why);
     if (HostSignals::timed_out())
       NoticePrinter::print(fmt::format("stopped after {} (--timeout)", format_duration(timeout_)));
     for (const auto& part : parts_) part->finish(*kernel, status);

@@ -4,6 +4,8 @@
 
 #include <csignal>
 
+#include "tools/support/units.hpp"
+
 namespace faultline {
 namespace {
 
@@ -13,6 +15,8 @@ constexpr int kInsistentInterrupts = 4;
 constexpr std::array kForwarded{SIGINT, SIGWINCH, SIGTERM, SIGHUP, SIGQUIT};
 
 std::atomic<Kernel*> signalled_kernel = nullptr;
+std::atomic<const HostBudget*> watched_budget = nullptr;
+std::atomic<bool> budget_spent = false;
 std::atomic<bool> timeout_passed = false;
 std::atomic<bool> asked_to_end = false;
 std::atomic<int> recent_interrupts = 0;
@@ -35,6 +39,25 @@ void on_host_signal(int signal) {
   if (signal == SIGWINCH || (signal == SIGINT && !is_insistent()))
     return kernel->signal_from_terminal(signal);
   kernel->request_stop(signal == SIGALRM ? kTimeoutStatus : 128 + signal);
+}
+
+void on_budget_check(int /*signal*/) {
+  const HostBudget* budget = watched_budget;
+  const int saved_errno = errno;
+  if (budget != nullptr && budget->is_spent()) {
+    budget_spent = asked_to_end = true;
+    signalled_kernel.load()->request_stop(kTimeoutStatus);
+  }
+  errno = saved_errno;
+}
+
+// The timer counts CPU time, so it never interrupts a wait.
+void watch_budget(const HostBudget* budget) {
+  watched_budget = budget;
+  std::signal(SIGVTALRM, on_budget_check);
+  const timeval period = to_timeval(budget != nullptr ? 10 * kMillisecond : 0);
+  const itimerval timer{period, period};
+  setitimer(ITIMER_VIRTUAL, &timer, nullptr);
 }
 
 // Without SA_RESTART, so that a wait on the host ends too.
@@ -62,8 +85,9 @@ void on_suspend(int signal) {
 
 }  // namespace
 
-HostSignals::HostSignals(Kernel& kernel) {
+HostSignals::HostSignals(Kernel& kernel) : budget_(kernel.config) {
   signalled_kernel = &kernel;
+  watch_budget(&budget_);
   for (const int signal : kForwarded) handle(signal, on_host_signal);
   handle(SIGTSTP, on_suspend);
   handle(SIGPIPE, SIG_IGN);
@@ -73,6 +97,7 @@ HostSignals::HostSignals(Kernel& kernel) {
 HostSignals::~HostSignals() {
   for (const int signal : kForwarded) handle(signal, SIG_DFL);
   handle(SIGTSTP, SIG_DFL);
+  watch_budget(nullptr);
   signalled_kernel = nullptr;
 }
 
@@ -81,6 +106,12 @@ void HostSignals::set_timeout(Nanoseconds timeout) {
   handle(SIGALRM, on_host_signal);
   const itimerval timer{to_timeval(timeout == 0 ? 0 : 100 * kMillisecond), to_timeval(timeout)};
   setitimer(ITIMER_REAL, &timer, nullptr);
+}
+
+std::optional<std::string> HostSignals::overspending() const {
+  if (!budget_spent) return std::nullopt;
+  return "stopped: page tables, regions and other kernel structures took the run past " +
+         format_size(budget_.bytes()) + " of host memory";
 }
 
 bool HostSignals::timed_out() { return timeout_passed; }

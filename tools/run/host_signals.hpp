@@ -1,12 +1,13 @@
 #pragma once
 
 #include "kernel/kernel.hpp"
+#include "tools/run/host_budget.hpp"
 
 namespace faultline {
 
-// While it lives, the host's signals reach a kernel: Ctrl-C goes to the guests, and SIGTERM, SIGHUP, SIGQUIT
-// and the timeout stop the run in good order. Signals belong to the host process, so there is one of these at
-// a time.
+// While it lives, the host's signals reach a kernel: Ctrl-C goes to the guests, and SIGTERM, SIGHUP, SIGQUIT,
+// the timeout and a spent HostBudget stop the run in good order. Signals belong to the host process, so there
+// is one of these at a time.
 class HostSignals {
  public:
   explicit HostSignals(Kernel& kernel);
@@ -19,6 +20,11 @@ class HostSignals {
   static bool timed_out();
   // Whether anything has asked a run to end.
   static bool heard_any();
+  // Why the run was stopped, if it took too much of the host's memory.
+  std::optional<std::string> overspending() const;
+
+ private:
+  HostBudget budget_;
 };
 
 }  // namespace faultline

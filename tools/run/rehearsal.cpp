@@ -1,6 +1,7 @@
 #include "tools/run/rehearsal.hpp"
 
 #include <fcntl.h>
+#include <sys/ioctl.h>
 #include <sys/mman.h>
 
 #include "tools/run/host_signals.hpp"
@@ -24,22 +25,40 @@ std::string path_of(const HostFd& file) { return "/proc/self/fd/" + std::to_stri
                            "; record one run with --references, and give that to `faultline replay`");
 }
 
+// A pipe that holds one byte, and then ends.
+HostFd stand_in_pipe() {
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) cannot_rehearse("its input cannot be kept");
+  HostFd reader(ends[0]);
+  if (write(HostFd(ends[1]).get(), "\n", 1) != 1) cannot_rehearse("its input cannot be kept");
+  return reader;
+}
+
+bool is_drained(const HostFd& pipe) {
+  int waiting = 0;
+  return ioctl(pipe.get(), FIONREAD, &waiting) != 0 || waiting == 0;
+}
+
 }  // namespace
 
 Rehearsal::Rehearsal(Config& config, const std::vector<Program>& programs) {
   config.lockstep = true;
 
   // A pipe may never end, so it is read only if the programs turn out to want a byte that stands in for it.
-  const int source = config.host.standard_streams[0];
-  if (lseek(source, 0, SEEK_CUR) < 0) {
+  int& input = config.host.standard_streams[0];
+  const int source = input;
+  if (lseek(source, 0, SEEK_CUR) < 0 && errno == ESPIPE) {
+    input_ = stand_in_pipe();
+    input = input_.get();
+  }
+  bool harmless = record(config, programs);
+  if (input_ && is_drained(input_)) {
     input_ = memory_file();
-    if (pwrite(input_.get(), "\n", 1, 0) != 1) cannot_rehearse("its input cannot be kept");
-    config.host.standard_streams[0] = input_.get();
-  }
-  if (record(config, programs) && input_) {
+    input = input_.get();
     spool_input(source);
-    record(config, programs);
+    harmless = record(config, programs);
   }
+  if (!harmless) cannot_rehearse("this one changes files");
   future_ = strings::future_of(path_of(recording_));
   config.future = future_.get();
   recording_ = {};
@@ -55,18 +74,15 @@ bool Rehearsal::record(const Config& config, const std::vector<Program>& program
   first_pass.host.rehearsal = true;
   first_pass.references = &writer;
   first_pass.sampled_references = nullptr;
-  {
-    const auto kernel = std::make_unique<Kernel>(first_pass);
-    const HostSignals signals(*kernel);
-    for (const Program& program : programs) kernel->start(program);
-    const int status = kernel->run();
-    if (HostSignals::heard_any()) throw StartError("the first pass was cut short", status);
-    if (kernel->fs.refused_a_change()) cannot_rehearse("this one changes files");
-  }
+  auto kernel = std::make_unique<Kernel>(first_pass);
+  const HostSignals signals(*kernel);
+  for (const Program& program : programs) kernel->start(program);
+  const int status = kernel->run();
+  if (const auto why = signals.overspending()) throw StartError(*why, status);
+  if (HostSignals::heard_any()) throw StartError("the first pass was cut short", status);
   writer.finish();
-  const bool moved = lseek(input, 0, SEEK_CUR) != start;
   lseek(input, start, SEEK_SET);
-  return moved;
+  return !kernel->fs.refused_a_change();
 }
 
 void Rehearsal::spool_input(int source) const {
@@ -80,7 +96,6 @@ void Rehearsal::spool_input(int source) const {
     size += count;
     if (static_cast<u64>(size) > kLongestSpooledInput) cannot_rehearse("its piped input is over 1 GiB");
   }
-  if (ftruncate(input_.get(), size) != 0) cannot_rehearse("its input cannot be kept");
 }
 
 }  // namespace faultline

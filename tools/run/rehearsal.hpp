@@ -11,7 +11,7 @@ class Rehearsal {
   Rehearsal(Config& config, const std::vector<Program>& programs);
 
  private:
-  // Tells whether the programs read their standard input.
+  // Tells whether the programs did without changing a file.
   bool record(const Config& config, const std::vector<Program>& programs);
   void spool_input(int source) const;
 
