@@ -19,6 +19,19 @@ function(faultline_test name)
   doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " ADD_LABELS 0 PROPERTIES
     TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
 endfunction()
+
+# faultline_test_guests(NAME) builds each of the folder's guests/*.c, and faultline, for NAME_tests.
+function(faultline_test_guests name)
+  file(GLOB sources CONFIGURE_DEPENDS guests/*.c)
+  foreach(source IN LISTS sources)
+    cmake_path(GET source STEM guest)
+    faultline_guest(${name}_guest_${guest} ${source})
+    target_compile_definitions(${name}_guest_${guest} PRIVATE _GNU_SOURCE)
+    add_dependencies(${name}_tests ${name}_guest_${guest})
+  endforeach()
+  add_dependencies(${name}_tests faultline userland)
+endfunction()
+
 include(${doctest_DIR}/doctest.cmake)
 
 file(GLOB_RECURSE test_lists CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -1,0 +1,95 @@
+// The system calls, with the host's Linux as the judge.
+#include "tests/support/machine.hpp"
+
+namespace faultline::testing {
+namespace {
+
+// Runs a guest of guests/check.h natively, then with room, while swapping, while thrashing, and watched.
+void check_cases(const std::string& name) {
+  const Arguments command{guest("kernel/" + name)};
+  const RunResult expected = native(command);
+  REQUIRE_MESSAGE(expected.status == 0, expected.out);
+  for (const std::string flags :
+       {"", "--frames 48", "--frames 8 --tlb 16 --disk nvme", "--frames 40 --policy lru --tlb 4"}) {
+    CAPTURE(flags);
+    check_same(emulated("--audit --timeout 100 " + flags, command), expected);
+  }
+}
+
+void check_stressor(const std::string& name, const std::string& amount, long least_swapped = 1) {
+  CAPTURE(name);
+  const Outcome outcome =
+      emulated("--memory 1M", words("stress-ng --verify --" + name + " 1 --" + name + "-ops " + amount));
+  const std::string said = outcome.out + outcome.err;
+  CAPTURE(said);
+  REQUIRE(outcome.status == 0);
+  CHECK(contains(said, "] successful run completed"));
+  CHECK_FALSE(contains(said, "fail"));
+  CHECK_FALSE(contains(said, "skip"));
+  CHECK(outcome["swap.writes"] >= least_swapped);
+}
+
+}  // namespace
+
+TEST_CASE("mappings behave as on Linux") { check_cases("mappings"); }
+TEST_CASE("advice and locks and shared memory behave as on Linux") { check_cases("advice"); }
+TEST_CASE("signals behave as on Linux") { check_cases("signals"); }
+TEST_CASE("timers behave as on Linux") { check_cases("timers"); }
+TEST_CASE("processes behave as on Linux") { check_cases("processes"); }
+TEST_CASE("threads behave as on Linux") { check_cases("threads"); }
+
+TEST_CASE("random memory calls give Linux's results in any memory") {
+  const Arguments machines{"--frames 40 --policy esc",  "--frames 16 --policy random --asids off",
+                           "--frames 24 --policy arc",  "--frames 30 --page-table inverted --pageout off",
+                           "--frames 48 --compress 25", "--frames 40 --numa-nodes 2 --policy cleaning-clock",
+                           "--frames 9 --policy fifo"};
+  for (int seed = 1; seed <= (thorough() ? 280 : 7); ++seed) {
+    const Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};
+    const RunResult expected = native(command);
+    REQUIRE(expected.status == 0);
+    for (const std::string& flags : {std::string(), "--tlb 32 " + machines[seed % machines.size()]}) {
+      CAPTURE(seed);
+      CAPTURE(flags);
+      check_same(emulated("--audit " + flags, command), expected);
+    }
+    if (seed % 7 == 1) check_same(emulated("--frames 1", command), expected);
+  }
+}
+
+TEST_CASE("memtester finds no fault in memory that is mostly swap") {
+  if (!file_exists("/usr/sbin/memtester")) return skip("memtester is not installed");
+  // The mask leaves out the slowest patterns.
+  const RunOptions options{.env = {thorough() ? "MEMTESTER_TEST_MASK" : "MEMTESTER_TEST_MASK=0xff"}};
+  const Outcome outcome = emulated("--memory 64K", {"/usr/sbin/memtester", "640K", "1"}, options);
+  REQUIRE(outcome.status == 0);
+  CHECK(contains(outcome.out, "(655360 bytes)"));
+  CHECK(contains(outcome.out, "Done."));
+  CHECK(outcome["swap.reads"] > 2000);
+}
+
+TEST_CASE("stress-ng's main memory stressors verify") {
+  if (!host_program("stress-ng")) return;
+  check_stressor("vm", "400 --vm-bytes 8M", 2048);
+  check_stressor("mmap", "1 --mmap-bytes 8M", 2048);
+  check_stressor("mremap", "1 --mremap-bytes 8M", 1500);
+  check_stressor("fork", "20");
+  check_stressor("vfork", "20");
+  check_stressor("sigsegv", "200");
+}
+
+TEST_CASE("stress-ng's other memory stressors verify") {
+  if (!host_program("stress-ng")) return;
+  check_stressor("memfd", "1 --memfd-bytes 2M --memfd-fds 8");
+  check_stressor("shm-sysv", "2 --shm-sysv-bytes 1M");
+  check_stressor("mlock", "20");
+  check_stressor("brk", "2000");
+  if (!thorough()) return;
+  for (const char* name : {"stack", "madvise", "mmapfork", "mmapmany", "mmapfixed", "mmapaddr", "pagemove"})
+    check_stressor(name, "4");
+  for (const char* name : {"mincore", "mprotect", "malloc", "fault", "bigheap", "munmap", "pthread"})
+    check_stressor(name, "500");
+  check_stressor("msync", "50 --msync-bytes 4M");
+  check_stressor("shm", "4 --shm-bytes 4M");
+}
+
+}  // namespace faultline::testing

@@ -1,0 +1,101 @@
+// A live run, its recording and the recording's replay must agree to the last fault.
+#include "tests/run/workloads.hpp"
+
+namespace faultline::testing {
+namespace {
+
+std::string textbook(const std::string& policy, int frames) {
+  return "--pageout off --tick 20000 --policy " + policy + " --frames " + std::to_string(frames);
+}
+
+long replayed_faults(const std::string& recording, const std::string& policy, int frames) {
+  const RunResult result =
+      run_faultline({"replay", "--json", "--policy", policy, "--frames", std::to_string(frames), recording});
+  REQUIRE_MESSAGE(result.status == 0, result.err);
+  return figures_of(result.out).at("results.0.faults");
+}
+
+// Records once with ample memory, and holds each live run against that one recording.
+void check_against_replay(const Workload& workload, const Arguments& policies, int frames) {
+  if (!workload.is_installed()) return;
+  const TempFolder folder;
+  const Outcome recorded = workload.under("--tick 20000 --references " + (folder / "run.refs"));
+  check_same(recorded, workload.natively());
+  for (const std::string& policy : policies) {
+    CAPTURE(policy);
+    const Outcome live = workload.under(textbook(policy, frames));
+    check_same(live, recorded);
+    CHECK(live["instructions"] == recorded["instructions"]);
+    CHECK(live["frame_fills"] == replayed_faults(folder / "run.refs", policy, frames));
+  }
+}
+
+Arguments main_policies() { return thorough() ? live_policies() : words("fifo clock lru opt"); }
+
+}  // namespace
+
+TEST_CASE("gzip faults live as in replay") { check_against_replay(gzip_workload(), main_policies(), 20); }
+TEST_CASE("sort faults live as in replay") { check_against_replay(sort_workload(), main_policies(), 12); }
+
+TEST_CASE("sqlite3 faults live as in replay") {
+  check_against_replay(sqlite_workload(), thorough() ? live_policies() : words("clock opt"), 50);
+}
+
+TEST_CASE("python3 faults live as in replay") {
+  check_against_replay(python_workload(), thorough() ? words("fifo clock lru opt") : words("clock"), 200);
+}
+
+TEST_CASE("every policy faults live as in replay") {
+  check_against_replay({{userland("sort"), "6", "heap"}}, live_policies(), 5);
+}
+
+TEST_CASE("accesses that cross pages fault live as in replay") {
+  for (const int frames : {1, 2, 5})
+    check_against_replay({{guest("emulator/straddle")}}, words("fifo clock"), frames);
+}
+
+TEST_CASE("recording changes no figure and the recording does not depend on memory") {
+  const TempFolder folder;
+  const Workload workload = gzip_workload();
+  std::string first_recording;
+  for (const std::string flags : {"--frames 30 --policy esc --tlb 8", "--frames 3 --policy aging", ""}) {
+    CAPTURE(flags);
+    CHECK(workload.under(flags + " --references " + (folder / "run.refs")).stats ==
+          workload.under(flags).stats);
+    if (first_recording.empty()) first_recording = read_file(folder / "run.refs");
+    CHECK((read_file(folder / "run.refs") == first_recording));
+  }
+}
+
+TEST_CASE("OPT sees its input twice and gives its output once") {
+  const TempFolder folder;
+  folder.write("in", "b\nc\na\n");
+  const auto output_of = [&](const std::string& before, const std::string& after) {
+    const RunResult result =
+        shell(before + "faultline run -q --frames 30 --policy opt -- " + after, {.cwd = folder.path()});
+    CHECK_MESSAGE(result.status == 0, result.err);
+    return result.out + result.err;
+  };
+  CHECK(output_of("cat in | ", "sort | cat") == "a\nb\nc\n");
+  CHECK(output_of("", "sort < in") == "a\nb\nc\n");
+  CHECK(output_of("", "sort in > out; cat out") == "a\nb\nc\n");
+  CHECK(output_of("{ read -r; ", "cat; } < in") == "c\na\n");
+  CHECK(output_of("cat in | ", "wc -c") == "6\n");
+  CHECK(output_of("cat in | ", "cat /dev/stdin") == "b\nc\na\n");
+  CHECK(output_of("", "sh -c 'echo once >&2' < <(yes)") == "once\n");
+  CHECK(output_of("", "sh -c 'echo private > $TMPDIR/x; cat $TMPDIR/x'") == "private\n");
+}
+
+TEST_CASE("OPT refuses a program that changes files") {
+  const TempFolder folder;
+  folder.write("log", "old\n");
+  for (const char* script : {"echo new >> log", "echo new > other", "rm log", "mkdir d"}) {
+    const Outcome outcome = emulated("--policy opt", {"sh", "-c", script}, {.cwd = folder.path()});
+    CHECK(outcome.status == 125);
+    CHECK_MESSAGE(contains(outcome.err, "--references"), outcome.err);
+  }
+  CHECK(folder.names() == Arguments{"log"});
+  CHECK(read_file(folder / "log") == "old\n");
+}
+
+}  // namespace faultline::testing
