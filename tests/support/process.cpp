@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -57,6 +58,10 @@ double seconds_now() {
   std::vector<char*> words;
   for (std::string& word : command) words.push_back(word.data());
   words.push_back(nullptr);
+  // The streams are files in memory, so a program that floods one must not be able to fill the host's.
+  constexpr rlim_t kLargestFile = rlim_t{2} << 30;
+  const rlimit file_size{kLargestFile, kLargestFile};
+  setrlimit(RLIMIT_FSIZE, &file_size);
   if (options.cwd.empty() || chdir(options.cwd.c_str()) == 0) execvp(words[0], words.data());
   std::perror(words[0]);
   _exit(127);
