@@ -42,6 +42,7 @@ Stop Cpu::Engine::run() {
   const uc_err error = uc_emu_start(processor.handle(), processor.pc().value, 0, 0, 0);
   update_clock();
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
+  report_notes();
   if (stop_) return explain(*stop_);
   return explain(
       {error == UC_ERR_INSN_INVALID ? Stop::Reason::InvalidInstruction : Stop::Reason::GeneralProtection});

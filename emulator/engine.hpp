@@ -45,14 +45,23 @@ class Cpu::Engine {
   static constexpr unsigned kFuelShift = 32;
   static constexpr u64 kMostFuel = 1 << 24;
 
-  struct WatchedAccess {
-    VirtAddr block;
-    u32 block_size = 0;
-    u64 bytes_stored = 0;  // In this block so far.
-    u64 address = kNever;
-    bool wrote = false;
+  // What watching every access needs: see engine_watched.cpp.
+  struct KnownPage {
+    Vpn vpn;
+    u64 epoch = 0;
     Frame frame;
   };
+  struct Note {
+    Frame frame;
+    Access access;
+  };
+  struct StoresOfBlock {
+    VirtAddr block;
+    u32 block_size = 0;
+    u64 bytes = 0;
+    VirtAddr end;  // Of the last access, if that was a store.
+  };
+  static constexpr u64 kKnownPages = 256;
 
   static bool on_fill(uc_engine* engine, u64 address, uc_mem_type type, uc_tlb_entry* answer, void* self);
   static void on_block(uc_engine* engine, u64 pc, u32 size, void* self);
@@ -67,6 +76,7 @@ class Cpu::Engine {
   auto guarded(const Body& body) -> decltype(body()) {
     const ClockedIn clocked_in(*this);
     try {
+      if (noted_ > 0) report_notes();
       return body();
     } catch (...) {
       failure_ = std::current_exception();
@@ -103,7 +113,16 @@ class Cpu::Engine {
   bool fill_data(VirtAddr piece, Access access, uc_tlb_entry& answer);
   bool fill_watched(VirtAddr piece, Access access, uc_tlb_entry& answer);
   bool fill_code(VirtAddr piece, uc_tlb_entry& answer);
+
+  KnownPage& known_page(Vpn vpn, Access access) {
+    return known_pages_[static_cast<std::size_t>(access)][vpn.value % kKnownPages];
+  }
   u8* watched_byte(VirtAddr address, Access access);
+  u8* note_if_known(Vpn vpn, Access access);
+  u8* translate_watched(VirtAddr address, Access access);
+  void cross_page(VirtAddr second);
+  void remember(Tlb::Entry& entry, Vpn vpn, Access access);
+  void report_notes();
 
   Block& cached_block(u64 pc) { return blocks_[(pc >> 1 ^ pc >> 17) % kCachedBlocks]; }
   static InstructionCounts counts_in(const Block& block);
@@ -133,9 +152,13 @@ class Cpu::Engine {
   CodeStore code_{[this](u32 slot) { drop_translations(slot); }};
   u32 last_slot_ = 0;
   bool window_open_ = false;
-  WatchedAccess last_watched_;
   std::optional<Stop> stop_;
   std::exception_ptr failure_;
+
+  StoresOfBlock stores_;
+  u64 noted_ = 0;
+  std::array<Note, 1024> notes_;
+  std::array<std::array<KnownPage, kKnownPages>, 3> known_pages_;  // By access.
 };
 
 }  // namespace faultline

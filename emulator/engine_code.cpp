@@ -15,12 +15,6 @@ void Cpu::Engine::on_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) 
   }
 }
 
-void Cpu::Engine::on_watched_block(uc_engine* /*engine*/, u64 pc, u32 size, void* self) {
-  Engine& engine = *static_cast<Engine*>(self);
-  engine.last_watched_ = {VirtAddr(pc), size};
-  engine.enter_block(VirtAddr(pc), size);
-}
-
 InstructionCounts Cpu::Engine::counts_in(const Block& block) {
   return {static_cast<u16>(-(block.cost >> kFuelShift)), static_cast<u16>(block.cost)};
 }
@@ -57,7 +51,9 @@ Tlb::Entry* Cpu::Engine::reference_code(VirtAddr address) {
   Tlb::Entry* entry = mmu_.translate(address.page(), Access::Fetch);
   if (entry == nullptr) {
     halt({Stop::Reason::RefusedAccess, address, Access::Fetch});
-  } else if (!watching_) {
+  } else if (watching_) {
+    remember(*entry, address.page(), Access::Fetch);
+  } else {
     mmu_.tlb.lend(*entry);
   }
   return entry;
