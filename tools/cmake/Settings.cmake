@@ -5,7 +5,12 @@ if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL
 endif()
 
 option(FAULTLINE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
-option(FAULTLINE_WERROR "Treat warnings as errors" ON)
+# A new compiler's new warning must not stop a user's build. `tools/dev test` turns this on for any compiler.
+set(is_tested_compiler OFF)
+if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU" AND CMAKE_CXX_COMPILER_VERSION MATCHES "^12\\.")
+  set(is_tested_compiler ON)
+endif()
+option(FAULTLINE_WERROR "Treat warnings as errors" ${is_tested_compiler})
 
 set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
