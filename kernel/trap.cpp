@@ -55,8 +55,8 @@ tl::expected<ServedFault, Refusal> TrapHandler::serve(Vpn vpn, Access access) {
   const Prepager::Cluster cluster = kernel_.vm.prepager.plan(faulting, vpn, access);
   const auto fault = handle_fault(faulting, vpn, access);
   if (!fault) return fault;
-  set_soft_bits(faulting, vpn, access);
   cluster.read();
+  set_soft_bits(faulting, vpn, access);  // Last, since a policy may clear bits when it admits a page.
   return fault;
 }
 

@@ -23,6 +23,24 @@ std::string_view what_happened(FaultKind kind) {
   return kWords[static_cast<std::size_t>(kind)];
 }
 
+// What to say of a mechanism's step, from its amount and the process. Most steps need no words of their own.
+std::string_view words_for(std::string_view step) {
+  static const std::map<std::string_view, std::string_view> kWords{
+      {"load_control.suspensions", "the working sets do not fit in memory, so process {1} is suspended"},
+      {"load_control.pages_out", "process {1} is swapped out, giving up {0} frames"},
+      {"load_control.pages_in", "process {1} is resumed, and {0} pages of its working set are read back"},
+      {"working_set.trimmed", "{0} pages were trimmed from a working set"},
+      {"pff.frames_added", "process {1} faults again soon, so it is allowed another frame"},
+      {"pff.frames_dropped", "process {1} faults seldom, so it has given up {0} unused frames"},
+      {"modified_list.written", "  {0} pages of the modified list are written, and join the free pool"},
+      {"modified_list.idle_clusters", "  they were written because the disk was idle"},
+      {"prepage.pages", "  {0} pages are read ahead of need"},
+      {"scanner.scanned", "  the scanner's hands have passed {0} frames"},
+  };
+  const auto found = kWords.find(step);
+  return found == kWords.end() ? "" : found->second;
+}
+
 }  // namespace
 
 std::string Narrator::tell(const Moment& moment, const Event& event) {
@@ -51,6 +69,7 @@ std::string Narrator::sentence(const Moment& moment, const Event& event) {
             constexpr std::array kVerbs{"forks process", "lends its memory to process", "starts thread"};
             return fmt::format("{} {} {}", who(), kVerbs[static_cast<std::size_t>(e.kind)], e.child);
           },
+          [&](const event::Mechanism& e) { return mechanism(moment, e); },
           [&](const event::Exec& e) { return fmt::format("{} runs {}", who(), e.path); },
           [&](const event::Exit& e) { return fmt::format("{} ends with status {}", who(), e.status); },
           [](const auto&) { return std::string(); },
@@ -72,20 +91,36 @@ std::string Narrator::fault(const Moment& moment, const event::Fault& fault) {
   return text;
 }
 
+// A victim that is still dirty is told of at the next step, which shows where it went.
 std::string Narrator::eviction(const event::Evict& evict) {
   const std::optional<event::WriteBack> written = std::exchange(written_, std::nullopt);
+  if (swapping_out_) return "";
+  if (kernel_.vm.frames.dirty(evict.frame)) return unwritten_ = evict, "";
   const std::string fate = !written || written->page != evict.page ? "clean, so not written"
                            : written->slot
                                ? fmt::format("dirty, so written to swap slot {}", written->slot->value)
                                : "dirty, so written to its file";
-  const std::string victim =
-      fmt::format("{} ({}), chosen because {}", page_name(evict.page), fate, evict.why);
-  if (evict.by != Evictor::Fault)
-    return fmt::format("  frame {} joins the free pool with {}", evict.frame.value, victim);
+  return victim(evict, fate, "joins the free pool with");
+}
+
+std::string Narrator::mechanism(const Moment& moment, const event::Mechanism& step) {
+  swapping_out_ =
+      step.name == "load_control.suspensions" || (swapping_out_ && step.name != "load_control.pages_out");
+  if (unwritten_ && step.name == "modified_list.added")
+    return victim(*std::exchange(unwritten_, {}), "dirty, to be written later",
+                  "joins the modified list with");
+  if (unwritten_ && step.name == "compression.stored")
+    return victim(*std::exchange(unwritten_, {}), "dirty, so compressed", "gives up");
+  return fmt::format(fmt::runtime(words_for(step.name)), step.amount, moment.pid);
+}
+
+std::string Narrator::victim(const event::Evict& evict, std::string_view fate, std::string_view verb) {
+  const std::string page = fmt::format("{} ({}), chosen because {}", page_name(evict.page), fate, evict.why);
+  if (evict.by != Evictor::Fault) return fmt::format("  frame {} {} {}", evict.frame.value, verb, page);
   const Thread* thread = kernel_.scheduler.current();
   if (thread != nullptr && thread->call)
-    return fmt::format("a system call takes frame {} from {}", evict.frame.value, victim);
-  victims_ += "; the victim was " + victim;
+    return fmt::format("a system call takes frame {} from {}", evict.frame.value, page);
+  victims_ += "; the victim was " + page;
   return "";
 }
 

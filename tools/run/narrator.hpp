@@ -16,6 +16,8 @@ class Narrator {
   std::string sentence(const Moment& moment, const Event& event);
   std::string fault(const Moment& moment, const event::Fault& fault);
   std::string eviction(const event::Evict& evict);
+  std::string mechanism(const Moment& moment, const event::Mechanism& step);
+  std::string victim(const event::Evict& evict, std::string_view fate, std::string_view verb);
   std::string page_name(PageId page) const;
   std::string region_name(Pid pid, Vpn vpn) const;
 
@@ -23,6 +25,8 @@ class Narrator {
   std::map<u32, std::string> file_names_;
   std::map<PageId, Vpn> last_seen_at_;  // For anonymous pages, which have no other name.
   std::optional<event::WriteBack> written_;
+  std::optional<event::Evict> unwritten_;
+  bool swapping_out_ = false;  // One line stands for all of those evictions.
   std::string victims_;
 };
 
