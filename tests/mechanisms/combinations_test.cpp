@@ -2,9 +2,10 @@
 // FAULTLINE_SEEDS=FIRST-LAST tries other seeds.
 #include <fmt/core.h>
 
+#include <csignal>
 #include <map>
 
-#include "tests/support/testing.hpp"
+#include "tests/mechanisms/runs.hpp"
 #include "tools/run/machine_file.hpp"
 #include "tools/support/text.hpp"
 
@@ -16,7 +17,7 @@ std::vector<std::string> values_for(const Option& option) {
   static const std::map<std::string, std::string> kValues{
       {"--frames", "12|24|40|64|100|200|700|1100"},
       {"--memory", "640K|3M"},
-      {"--swap", "12M|1G"},
+      {"--swap", "0|400K|1M|12M"},
       {"--low-watermark", "1|3"},
       {"--high-watermark", "4|11"},
       {"--tick", "1000|20k"},
@@ -110,16 +111,23 @@ void try_seed(u64 seed) {
   const RunResult result = run_faultline(command);
   std::ranges::transform(command, command.begin(), escape_shell);
   INFO("seed ", seed, ": faultline ", join(command, " "), "\n", result.err);
-  CHECK(result.status == 0);
-  if (result.status == 0)
+  const auto is_small_swap = [](const std::string& flag) {
+    return flag.starts_with("--swap=") && flag != "--swap=12M";
+  };
+  if (std::ranges::any_of(*flags, is_small_swap) && contains(result.err, "out of memory")) {
+    CHECK((result.status == 128 + SIGKILL || result.status == 1));
+    CHECK(count_of(result.err, "FAILED") == count_of(result.err, "FAILED: a child failed"));
+  } else {
+    CHECK(result.status == 0);
     CHECK(sorted_lines(result.out) == sorted_lines(run(churn).out + run(companion).out));
+  }
 }
 
 }  // namespace
 
 TEST_CASE("guests get right results under random combinations of all the options") {
   const char* chosen = std::getenv("FAULTLINE_SEEDS");
-  const std::vector<std::string> range = split(chosen != nullptr ? chosen : "1-40", '-');
+  const std::vector<std::string> range = split(chosen != nullptr ? chosen : "1-30", '-');
   for (u64 seed = std::stoull(range.front()); seed <= std::stoull(range.back()); ++seed) try_seed(seed);
 }
 

@@ -1,5 +1,5 @@
 // A family of processes that write, read, lock, advise and drop private, shared and file pages at random, and
-// check every page against what it should hold. It ends by polling shared memory for its children.
+// check every page against what it should hold.
 #include "userland/common.h"
 
 enum { PAGES = 48, CHILDREN = 3, STEPS = 250, SPARSE_PAGES = 1100 };
@@ -65,18 +65,14 @@ int main(int argc, char** argv) {
   for (long i = 0; i < PAGES; i++) put(&own, i);
   struct page* sparse = fresh_pages(SPARSE_PAGES);  // Room for a huge page.
   stamp(sparse + SPARSE_PAGES / 2, 4, 7);
-  struct page* done = shared_pages(-1);
 
   for (int child = 0; child < CHILDREN; child++) {
     state += 1000;
     if (fork() != 0) continue;
     work(&own);
-    done[child].word = 1;
     _exit(0);
   }
   work(&own);
-  for (int child = 0; child < CHILDREN; child++)
-    while (done[child].word == 0) usleep(20000);
   for (int child = 0; child < CHILDREN; child++) wait_for_child();
   check(is_stamped(sparse + SPARSE_PAGES / 2, 4, 7), "the sparse pages lost their values");
   puts("churn: all is well");
