@@ -102,7 +102,7 @@ RegionMap::Gap RegionMap::gap_below(Regions::const_iterator above) const {
   return first < end ? Gap{end - first, end} : Gap{};
 }
 
-void RegionMap::link(Region region) {
+void RegionMap::link(Region&& region) {
   const Vpn end = region.range.end;
   pages_ += region.range.size();
   gaps_.erase(gap_below(regions_.upper_bound(end)));

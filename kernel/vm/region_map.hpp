@@ -37,7 +37,7 @@ class RegionMap {
   using Gap = std::pair<u64, Vpn>;             // Size, end.
 
   Gap gap_below(Regions::const_iterator above) const;
-  void link(Region region);
+  void link(Region&& region);
   Region unlink(Regions::const_iterator place);
 
   PageRange arena_;
