@@ -16,6 +16,25 @@ void check_cases(const std::string& name) {
   }
 }
 
+// A small machine with a policy and two optional mechanisms. The lists' lengths have no common factor.
+std::string random_machine(int seed) {
+  const Arguments policies =
+      words("fifo clock esc random lru aging two-handed cleaning-clock wsclock arc mglru");
+  const Arguments paging{"--pageout off",
+                         "--replacement local --allocation equal",
+                         "--replacement local --allocation pff --pff-grow 2000",
+                         "--trim 25% --window 3000",
+                         "--load-control on --window 20000 --swap-turn 5ms",
+                         "--modified-list 8 --write-cluster 4",
+                         "--prepage 4",
+                         "--scanner on"};
+  const Arguments hardware{"--asids off",         "--page-table inverted", "--compress 30", "--numa-nodes 2",
+                           "--kernel-memory 16M", "--hardware-bits off",   "--quantum 20us"};
+  return "--tlb 32 --tick 5000 --frames " + std::to_string(20 + seed * 14 % 40) + " --policy " +
+         policies[seed % policies.size()] + " " + paging[seed % paging.size()] + " " +
+         hardware[seed % hardware.size()];
+}
+
 void check_stressor(const std::string& name, const std::string& amount, long least_swapped = 1) {
   CAPTURE(name);
   const Outcome outcome =
@@ -39,20 +58,16 @@ TEST_CASE("processes behave as on Linux") { check_cases("processes"); }
 TEST_CASE("threads behave as on Linux") { check_cases("threads"); }
 
 TEST_CASE("random memory calls give Linux's results in any memory") {
-  const Arguments machines{"--frames 40 --policy esc",  "--frames 16 --policy random --asids off",
-                           "--frames 24 --policy arc",  "--frames 30 --page-table inverted --pageout off",
-                           "--frames 48 --compress 25", "--frames 40 --numa-nodes 2 --policy cleaning-clock",
-                           "--frames 9 --policy fifo"};
-  for (int seed = 1; seed <= (thorough() ? 280 : 7); ++seed) {
+  for (int seed = 1; seed <= (thorough() ? 400 : 16); ++seed) {
     const Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};
     const RunResult expected = native(command);
     REQUIRE(expected.status == 0);
-    for (const std::string& flags : {std::string(), "--tlb 32 " + machines[seed % machines.size()]}) {
+    for (const std::string& flags : {std::string(), random_machine(seed)}) {
       CAPTURE(seed);
       CAPTURE(flags);
       check_same(emulated("--audit " + flags, command), expected);
     }
-    if (seed % 7 == 1) check_same(emulated("--frames 1", command), expected);
+    if (seed % 16 == 1) check_same(emulated("--frames 1", command), expected);
   }
 }
 

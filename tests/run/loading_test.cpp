@@ -105,9 +105,9 @@ TEST_CASE("no damaged program harms the emulator") {
       write_program(folder, std::to_string(i), image);
     }
     const Outcome outcome = emulated(
-        "--audit --read-only --frames 300 --timeout 100",
+        "--audit --read-only --frames 300 --timeout 100 --disk nvme --quantum 20us",
         {"sh", "-c",
-         "exec 2>/dev/null; for p in *; do ./$p >/dev/null & done; sleep 0.2; echo survived; kill -9 0"},
+         "exec 2>/dev/null; for p in *; do ./$p >/dev/null & done; sleep 0.05; echo survived; kill -9 0"},
         {.cwd = folder.path()});
     CAPTURE(batch);
     check_same(outcome, {137, "survived\n"});
