@@ -8,10 +8,9 @@
 
 #include "userland/common.h"
 
-enum { kScratchPages = 8, kCallsInARound = 150 };
+enum { kOverseer = 2, kScratchPages = 8, kCallsInARound = 150 };
 
 static uint64_t state;
-static pid_t overseer;
 static char* scratch;
 static long results[16];  // Descriptors, ids and addresses that calls gave.
 
@@ -73,7 +72,7 @@ static void wake_up(int number) { (void)number; }
 static bool could_harm_overseer(long number, int target) {
   bool aims = number == SYS_kill || number == SYS_tkill || number == SYS_tgkill || number == SYS_prlimit64 ||
               number == SYS_rt_sigqueueinfo || number == SYS_rt_tgsigqueueinfo;
-  return aims && (target == overseer || target < 0);
+  return aims && (target == kOverseer || target < 0);
 }
 
 static void make_calls(void) {
@@ -147,7 +146,7 @@ int main(int argc, char** argv) {
   struct arguments arguments = {argv + (argc > 0), "hostile calls|code SEED ROUNDS"};
   bool calls = next_choice(&arguments, "code", "calls");
   long seed = next_number(&arguments, 1), rounds = next_number(&arguments, 10);
-  overseer = getpid();
+  check(getpid() == kOverseer, "a round ran this program again");
   scratch = fresh_pages(kScratchPages);
   munmap(scratch + (long)kScratchPages * PAGE_BYTES, PAGE_BYTES);
   for (long round = 0; round < rounds; round++) {
