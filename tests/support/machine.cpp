@@ -28,7 +28,7 @@ Outcome emulated(const std::string& flags, const Arguments& command, RunOptions 
   const TempFolder work, results;
   if (options.cwd.empty()) options.cwd = work.path();
   // No guest, however wild, may fill the host's disk or the memory behind its standard streams.
-  Arguments arguments{"prlimit", "--fsize=134217728", faultline_path(), "run", "--quiet"};
+  Arguments arguments{"/usr/bin/prlimit", "--fsize=134217728", faultline_path(), "run", "--quiet"};
   std::ranges::copy(words(flags), std::back_inserter(arguments));
   arguments.insert(arguments.end(), {"--stats", results / "stats.json", "--"});
   arguments.insert(arguments.end(), command.begin(), command.end());

@@ -64,15 +64,15 @@ static void fragmented_fork_bomb(void) {
 }
 
 static void* join_first(void* first) {
-  pthread_join((pthread_t)first, NULL);
+  pthread_join(*(pthread_t*)first, NULL);
   return NULL;
 }
 
 static void deadlock(void) {
   static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-  pthread_t second;
+  pthread_t first = pthread_self(), second;
   setitimer(ITIMER_PROF, &(struct itimerval){{1, 0}, {1, 0}}, NULL);
-  pthread_create(&second, NULL, join_first, (void*)pthread_self());
+  pthread_create(&second, NULL, join_first, &first);
   pthread_mutex_lock(&lock);
   pthread_mutex_lock(&lock);
 }
