@@ -30,7 +30,7 @@ class NoticePrinter : public EventSink {
 class Run {
  public:
   // Parts finish in this order.
-  Run() {
+  explicit Run(std::unique_ptr<RunPart> extra) {
     parts_.push_back(page_size_part());
     parts_.push_back(progress_part());
     parts_.push_back(log_part());
@@ -38,7 +38,9 @@ class Run {
     parts_.push_back(slabinfo_part());
     parts_.push_back(statistics_part());
     parts_.push_back(summary_part());
+    parts_.push_back(debug_part());
     parts_.push_back(tracing_part());
+    if (extra) parts_.push_back(std::move(extra));
   }
 
   std::vector<Option> options() {
@@ -88,15 +90,27 @@ class Run {
     const HostSignals signals(*kernel);
     for (const auto& part : parts_) part->attach(*kernel);
     kernel->events.subscribe(notices);
-    for (const Program& program : programs_) kernel->start(program);
 
-    const int status = kernel->run();
+    const int status = run_kernel(*kernel);
     HostSignals::set_timeout(0);
     if (const auto why = signals.overspending()) NoticePrinter::print(*why);
     if (HostSignals::timed_out())
       NoticePrinter::print(fmt::format("stopped after {} (--timeout)", format_duration(timeout_)));
     for (const auto& part : parts_) part->finish(*kernel, status);
     return status;
+  }
+
+  int run_kernel(Kernel& kernel) {
+    try {
+      for (const Program& program : programs_) kernel.start(program);
+      for (const auto& part : parts_) part->begin(kernel);
+      return kernel.run();
+    } catch (const StartError&) {
+      throw;
+    } catch (const std::exception& error) {
+      for (const auto& part : parts_) part->fail(kernel, error);
+      throw;
+    }
   }
 
   Config config_;
@@ -109,8 +123,10 @@ class Run {
 
 }  // namespace
 
-Command run_command() {
-  const auto run = std::make_shared<Run>();
+Command run_command() { return run_command(nullptr); }
+
+Command run_command(std::unique_ptr<RunPart> extra) {
+  const auto run = std::make_shared<Run>(std::move(extra));
   return {.name = "run",
           .summary = "Run a Linux program under demand paging",
           .examples = {"faultline run --frames 64 -- gzip -c < big.txt > big.gz",

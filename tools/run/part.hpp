@@ -16,10 +16,15 @@ class RunPart {
   virtual void prepare(Config& /*config*/, const std::vector<Program>& /*programs*/) {}
   // Before the programs are loaded.
   virtual void attach(Kernel& /*kernel*/) {}
+  // Once they are, before the first instruction.
+  virtual void begin(Kernel& /*kernel*/) {}
+  // In place of finish(), if the kernel threw. It is as the failure left it.
+  virtual void fail(Kernel& /*kernel*/, const std::exception& /*error*/) {}
   // After the run, even one that was interrupted.
   virtual void finish(Kernel& /*kernel*/, int /*status*/) {}
 };
 
+std::unique_ptr<RunPart> debug_part();
 std::unique_ptr<RunPart> log_part();
 std::unique_ptr<RunPart> page_size_part();
 std::unique_ptr<RunPart> progress_part();
@@ -28,5 +33,8 @@ std::unique_ptr<RunPart> slabinfo_part();
 std::unique_ptr<RunPart> statistics_part();
 std::unique_ptr<RunPart> summary_part();
 std::unique_ptr<RunPart> tracing_part();
+
+// The run command with one part more, which comes last.
+Command run_command(std::unique_ptr<RunPart> extra);
 
 }  // namespace faultline
