@@ -11,9 +11,10 @@ add_subdirectory(kernel)
 add_subdirectory(tools)
 add_subdirectory(tools/large_pages)
 add_subdirectory(userland)
+include(Labs)
 
 # All that is installed, without the tests.
-add_custom_target(product DEPENDS faultline large_pages manual userland)
+add_custom_target(product DEPENDS faultline labs large_pages manual userland)
 include(Install)
 
 include(CTest)

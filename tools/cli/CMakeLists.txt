@@ -7,6 +7,7 @@ set(command_libraries
   faultline_report
   faultline_plugin
   faultline_support
+  faultline_lab
 )
 
 add_library(faultline_cli STATIC completions.cpp dispatch.cpp help.cpp manual.cpp options.cpp parser.cpp)

@@ -1,6 +1,7 @@
 #include "tools/cli/commands.hpp"
 
 #include "tools/exercise/exercise.hpp"
+#include "tools/lab/command.hpp"
 #include "tools/plugin/plugin.hpp"
 #include "tools/replay/commands.hpp"
 #include "tools/replay/variable_size.hpp"
@@ -30,6 +31,7 @@ Command program() {
       report_command(),
       convert_command(),
       policies_command(replay::variable_policies()),
+      lab_command(),
       exercise_command(),
   };
   // clang-format on

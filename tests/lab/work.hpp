@@ -1,0 +1,35 @@
+// A student's folder, made and graded through the command line.
+#pragma once
+
+#include <nlohmann/json.hpp>
+
+#include "tests/support/testing.hpp"
+
+namespace faultline::testing {
+
+// Under the sanitizers a student's kernel takes long to link, so only one test builds one. This calls skip().
+bool skip_if_sanitized();
+
+class Work {
+ public:
+  // It begins as the starter.
+  explicit Work(const std::string& lab);
+
+  const std::string& path() const { return path_; }
+  // Puts the reference solution in place of the starter.
+  Work& solve();
+  Work& write(const std::string& file, const std::string& text);
+  Work& change(const std::string& file, const std::string& from, const std::string& to);
+
+  nlohmann::json grade(const Arguments& options = {}) const;
+
+ private:
+  TempFolder folder_;
+  std::string lab_;
+  std::string path_ = folder_ / "my work";
+};
+
+// All that a grade says of one case, or with no name of every case.
+std::string feedback_of(const nlohmann::json& grade, const std::string& name = "");
+
+}  // namespace faultline::testing

@@ -1,0 +1,77 @@
+#include "tools/lab/files.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+#include "tools/support/atomic_file.hpp"
+#include "tools/support/text.hpp"
+
+namespace faultline::lab {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::uintmax_t kLargestText = 1 << 20;
+
+std::runtime_error cannot(std::string_view verb, const std::string& path, std::string_view cause) {
+  return std::runtime_error(fmt::format("cannot {} {}: {}", verb, escape_terminal(path), cause));
+}
+
+}  // namespace
+
+std::string read_text(const std::string& path) {
+  std::error_code error;
+  if (!fs::is_regular_file(path, error))
+    throw cannot("read", path, error ? error.message() : "it is not a regular file");
+  const std::uintmax_t size = fs::file_size(path, error);
+  if (size > kLargestText) throw cannot("read", path, "it is larger than 1 MiB");
+  std::string text(size, '\0');
+  if (!std::ifstream(path, std::ios::binary).read(text.data(), size))
+    throw cannot("read", path, std::strerror(errno));
+  return text;
+}
+
+void write_text(const std::string& path, std::string_view text) {
+  const fs::path folder = fs::absolute(path).parent_path();
+  std::error_code error;
+  fs::create_directories(folder, error);
+  if (error) throw cannot("make the folder", folder, error.message());
+  write_atomically(path, text);
+}
+
+bool is_file(const std::string& path) {
+  std::error_code ignored;
+  return fs::is_regular_file(path, ignored);
+}
+
+Words names_in(const std::string& folder) {
+  Words names;
+  std::error_code error;
+  for (const fs::directory_entry& entry : fs::directory_iterator(folder, error)) {
+    if (!entry.path().filename().native().starts_with('.')) names.push_back(entry.path().filename());
+  }
+  if (error) throw cannot("read the folder", folder, error.message());
+  std::sort(names.begin(), names.end());
+  return names;
+}
+
+Words folders_in(const std::string& folder) {
+  Words names = names_in(folder);
+  std::error_code ignored;
+  std::erase_if(names,
+                [&](const std::string& name) { return !fs::is_directory(fs::path(folder) / name, ignored); });
+  return names;
+}
+
+std::string absolute_path(const std::string& path) {
+  const fs::path whole = fs::absolute(path.empty() ? "." : path).lexically_normal();
+  return whole.has_filename() ? whole : whole.parent_path();
+}
+
+std::string file_name(const std::string& path) { return fs::path(absolute_path(path)).filename(); }
+
+}  // namespace faultline::lab

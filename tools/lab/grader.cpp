@@ -1,0 +1,246 @@
+#include "tools/lab/grader.hpp"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "tools/lab/compile.hpp"
+#include "tools/lab/judge.hpp"
+#include "tools/plugin/files.hpp"
+#include "tools/support/installed.hpp"
+#include "tools/support/parallel.hpp"
+#include "tools/support/suggest.hpp"
+#include "tools/support/text.hpp"
+#include "tools/support/units.hpp"
+
+namespace faultline::lab {
+namespace {
+
+constexpr std::uint64_t kSeeds = std::uint64_t{1} << 31;
+constexpr std::size_t kMostBuildMessages = 30;
+constexpr std::size_t kLongestFeedback = 400;
+
+double to_hundredths(double points) { return std::round(points * 100) / 100; }
+
+Words made_safe(Words lines) {
+  for (std::string& line : lines)
+    line = escape_terminal(line.size() > kLongestFeedback ? line.substr(0, kLongestFeedback) + "..." : line);
+  return lines;
+}
+
+// The first advice that fits.
+Words advice_for(const Lab& lab, const Words& lines) {
+  const std::string text = join(lines, "\n");
+  const auto occurs = [&](const std::string& part) { return text.find(part) != std::string::npos; };
+  for (const Advice& advice : lab.advice) {
+    if (std::all_of(advice.when.begin(), advice.when.end(), occurs)) return {"Likely cause: " + advice.say};
+  }
+  return {};
+}
+
+// A reference that fails, or lacks a count, is the lab's mistake and must not cost a student anything.
+void check_reference(const Case& test, const Evidence& run) {
+  const auto refuse = [&](const std::string& why) {
+    throw std::runtime_error(
+        fmt::format("the case {} does not work with faultline's own code: {}", in_quotes(test.name), why));
+  };
+  const int status = run.process.status;
+  if (run.process.ending != Ending::Exited) refuse("it takes too much time, memory or output");
+  if (run.counts.empty() || (status >= 124 && status <= 127)) refuse(join(run.remarks, "; "));
+  Words names;
+  for (const auto& [name, value] : run.counts) names.push_back(name);
+  for (const auto& [name, tolerance] : test.counts) {
+    if (!run.counts.contains(name)) refuse(unknown_name("count", name, names));
+  }
+}
+
+}  // namespace
+
+// The runs of faultline's own code. Those that do not depend on the seed serve every submission.
+class Grader::References {
+ public:
+  std::shared_ptr<const Evidence> get(const Lab& lab, const Case& test, const std::string& policy,
+                                      std::uint64_t seed) {
+    const Contender ours{executable_path(), policy};
+    const auto run = [&] {
+      auto evidence = std::make_shared<const Evidence>(run_trial(lab, test, ours, seed, {}));
+      check_reference(test, *evidence);
+      return evidence;
+    };
+    if (case_command(lab, test, ours, 0, {}) != case_command(lab, test, ours, 1, {})) return run();
+    Shared& shared = place_for(test.name, policy);
+    const std::lock_guard lock(shared.mutex);
+    if (!shared.evidence) shared.evidence = run();
+    return shared.evidence;
+  }
+
+ private:
+  struct Shared {
+    std::mutex mutex;
+    std::shared_ptr<const Evidence> evidence;
+  };
+
+  Shared& place_for(const std::string& name, const std::string& policy) {
+    const std::lock_guard lock(mutex_);
+    return shared_[{name, policy}];
+  }
+
+  std::mutex mutex_;
+  std::map<std::pair<std::string, std::string>, Shared> shared_;
+};
+
+// The grading of one submission.
+class Grader::Sitting {
+ public:
+  Sitting(const Grader& grader, std::string submission, std::uint64_t seed)
+      : grader_(grader), lab_(grader.lab_), submission_(std::move(submission)), seed_(seed) {}
+
+  Words build() {
+    if (lab_.replaces_kernel()) {
+      built_[""] = build_kernel(lab_, submission_, scratch_ / "");
+    } else {
+      for (const LabFile& file : lab_.files)
+        built_[file.name] = build_plugin(file, submission_, scratch_ / "");
+    }
+    Words messages;
+    for (const auto& [name, built] : built_) {
+      messages = messages + built.messages;
+      messages.resize(std::min(messages.size(), kMostBuildMessages));
+    }
+    return made_safe(messages);
+  }
+
+  Mark mark(const Case& test) const {
+    Mark mark{test.name, test.about, 0, test.points, test.hidden};
+    if (!test.baseline.empty()) mark.efficiency = 0;
+    const std::string& built = built_.at(test.plugin).path;
+    if (built.empty()) {
+      mark.feedback = made_safe({(test.plugin.empty() ? "The kernel" : test.plugin) + " did not build."});
+      return mark;
+    }
+    const auto reference = reference_run(test, test.reference);
+    const Contender contender = test.plugin.empty() ? Contender{built} : Contender{executable_path(), built};
+    const Evidence student = run_trial(lab_, test, contender, seed_, limits_from(*reference));
+    Finding finding = judge_behaviour(student, *reference);
+    if (finding.lines.empty()) finding = judge_counts_and_likeness(test, student, *reference);
+    if (!finding.lines.empty()) return failed(mark, finding);
+    mark.score = test.points;
+    return test.baseline.empty() ? mark : placed(mark, test, student, *reference);
+  }
+
+ private:
+  std::shared_ptr<const Evidence> reference_run(const Case& test, const std::string& policy) const {
+    return grader_.references_->get(lab_, test, policy, seed_);
+  }
+
+  Finding judge_counts_and_likeness(const Case& test, const Evidence& student,
+                                    const Evidence& reference) const {
+    Finding finding = judge_counts(test, student, reference);
+    if (finding.lines.empty()) return finding;
+    for (const std::string& policy : test.lookalikes) {
+      if (reference_run(test, policy)->counts == student.counts)
+        finding.lines.push_back(fmt::format("Here {} behaves exactly like {}.", test.plugin, policy));
+    }
+    return finding;
+  }
+
+  Mark failed(Mark mark, Finding finding) const {
+    for (std::string& line : finding.lines) {  // A plug-in is named by a path that is about to go.
+      if (const std::size_t at = line.find(scratch_ / "");
+          at != std::string::npos && line.find(".so", at) != std::string::npos) {
+        line.erase(line.find(".so", at), 3).erase(at, (scratch_ / "").size() + 1);
+      }
+    }
+    mark.feedback = made_safe(finding.lines + advice_for(lab_, finding.lines));
+    Words command = Words{"faultline", "lab", "run", submission_} + grader_.lab_option_ +
+                    Words{"--case", mark.name, "--seed", std::to_string(seed_)};
+    if (finding.event > 0)
+      command =
+          command + Words{"--", "--debug-commands", fmt::format("break event {}; continue", finding.event)};
+    for (std::string& word : command) word = escape_shell(word);
+    mark.reproduce = escape_terminal(join(command, " "));
+    return mark;
+  }
+
+  Mark placed(Mark mark, const Case& test, const Evidence& student, const Evidence& reference) const {
+    const double fills = student.counts.at("frame_fills");
+    const double best = reference.counts.at("frame_fills");
+    const double baseline = reference_run(test, test.baseline)->counts.at("frame_fills");
+    const double share = (baseline - fills) / std::max(1.0, baseline - best);
+    mark.score = to_hundredths(test.points * std::clamp(share / test.par, 0.0, 1.0));
+    mark.efficiency = best / std::max(best, fills);
+    mark.feedback = made_safe(
+        {fmt::format("{:.0f} frame fills, against {:.0f} for {} and {:.0f} for {}: {:.0f}% of the way, and "
+                     "{:g}% earns full marks.",
+                     fills, baseline, test.baseline, best, test.reference, 100 * share, 100 * test.par)});
+    return mark;
+  }
+
+  const Grader& grader_;
+  const Lab& lab_;
+  std::string submission_;
+  std::uint64_t seed_;
+  plugin::Scratch scratch_;
+  std::map<std::string, Built> built_;  // By plug-in. The kernel has no name.
+};
+
+Grader::Grader(Lab lab, Words lab_option)
+    : lab_(std::move(lab)), lab_option_(std::move(lab_option)), references_(std::make_unique<References>()) {}
+
+Grader::~Grader() = default;
+
+Grade Grader::grade(const std::string& submission, std::uint64_t seed, unsigned threads) const {
+  Sitting sitting(*this, submission, seed);
+  Grade grade{lab_.name, file_name(submission), seed, sitting.build(), std::vector<Mark>(lab_.cases.size())};
+  parallel_for(
+      lab_.cases.size(), [&](std::size_t i) { grade.marks[i] = sitting.mark(lab_.cases[i]); }, threads);
+  return grade;
+}
+
+double Grade::score() const {
+  double sum = 0;
+  for (const Mark& mark : marks) sum += mark.score;
+  return to_hundredths(sum);
+}
+
+double Grade::max_score() const {
+  double sum = 0;
+  for (const Mark& mark : marks) sum += mark.max_score;
+  return to_hundredths(sum);
+}
+
+std::optional<double> Grade::efficiency() const {
+  double sum = 0;
+  int contests = 0;
+  for (const Mark& mark : marks) {
+    sum += mark.efficiency.value_or(0);
+    contests += mark.efficiency ? 1 : 0;
+  }
+  return contests > 0 ? std::optional(sum / contests) : std::nullopt;
+}
+
+// The hash is 64-bit FNV-1a, folded.
+std::uint64_t seed_from(std::string_view text) {
+  const bool is_number =
+      !text.empty() && text.size() <= 10 && text.find_first_not_of("0123456789") == std::string_view::npos;
+  if (is_number && std::stoull(std::string(text)) < kSeeds) return std::stoull(std::string(text));
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const unsigned char byte : text) hash = (hash ^ byte) * 0x100000001b3;
+  return (hash ^ hash >> 33) % kSeeds;
+}
+
+std::uint64_t seed_of_work(const Lab& lab, const std::string& submission) {
+  std::string work = "work";
+  for (const LabFile& file : lab.files) {
+    try {
+      work += read_text(submission + '/' + file.name);
+    } catch (const std::runtime_error&) {
+      continue;  // The build will say so.
+    }
+  }
+  return seed_from(work);
+}
+
+}  // namespace faultline::lab

@@ -1,0 +1,60 @@
+// Builds a submission, runs its cases and adds up the points.
+#pragma once
+
+#include <memory>
+
+#include "tools/lab/rubric.hpp"
+
+namespace faultline::lab {
+
+struct Mark {
+  std::string name;
+  std::string about;
+  double score = 0;
+  double max_score = 0;
+  bool hidden = false;
+  Words feedback;         // Each line is safe to print.
+  std::string reproduce;  // A command, if the case ran and lost points.
+  // In a contest: the reference's frame fills, as a share of the student's. 0 if the run failed.
+  std::optional<double> efficiency;
+
+  bool passed() const { return score >= max_score && (max_score > 0 || reproduce.empty()); }
+};
+
+struct Grade {
+  std::string lab;
+  std::string submission;  // Its folder's name.
+  std::uint64_t seed = 0;
+  Words build_messages;
+  std::vector<Mark> marks;
+
+  double score() const;
+  double max_score() const;
+  std::optional<double> efficiency() const;  // The mean, if the lab is a contest.
+};
+
+// The seed that `text` stands for: itself if it is a number below 2^31, and otherwise a hash.
+std::uint64_t seed_from(std::string_view text);
+// A hash of the submission's files. Equal work gets equal marks, but no file can hold its own answers.
+std::uint64_t seed_of_work(const Lab& lab, const std::string& submission);
+
+// One grader can serve several threads, and runs each reference only once.
+class Grader {
+ public:
+  // `lab_option` is what a command needs to name the lab, if the submission does not.
+  Grader(Lab lab, Words lab_option);
+  ~Grader();
+
+  // Whatever the submission does costs it points. Only a fault of the lab or the host throws.
+  Grade grade(const std::string& submission, std::uint64_t seed, unsigned threads) const;
+
+ private:
+  class References;
+  class Sitting;
+
+  Lab lab_;
+  Words lab_option_;
+  std::unique_ptr<References> references_;
+};
+
+}  // namespace faultline::lab

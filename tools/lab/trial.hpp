@@ -1,0 +1,32 @@
+// One run of one case, and what can be seen of it from outside.
+#pragma once
+
+#include "tools/lab/child.hpp"
+#include "tools/lab/rubric.hpp"
+
+namespace faultline::lab {
+
+// Who pages the program.
+struct Contender {
+  std::string program;  // faultline itself, or a student's kernel.
+  std::string policy;   // Nothing leaves the case's own.
+};
+
+struct Evidence {
+  Finished process;
+  Words events;   // The log: event N is events[N - 1].
+  Words remarks;  // The rest of standard error.
+  std::map<std::string, double> counts;
+};
+
+// Every run of a lab has this small environment, so that it is the same run for everyone.
+Words lab_environment();
+
+// The command that runs a case, with `extra` options.
+Words case_command(const Lab& lab, const Case& test, const Contender& contender, std::uint64_t seed,
+                   const Words& extra);
+
+Evidence run_trial(const Lab& lab, const Case& test, const Contender& contender, std::uint64_t seed,
+                   const Limits& limits);
+
+}  // namespace faultline::lab
