@@ -34,7 +34,7 @@ const std::vector<Mistake> kMistakes{
      "is it in private_pages"},
     {"replacement", "fifo.c", "loaded_at[frame] < ", "loaded_at[frame] > ", "the page loaded last"},
     {"replacement", "lru.c", "  leave(frame);\n  join(frame);\n", "", "policy_touch() does not move"},
-    {"replacement", "lru.c", "{ leave(frame); }", "{}", "policy_forget() does not remove"},
+    {"replacement", "lru.c", "{ leave(frame); }", "{}", "policy_forget() must remove it"},
     {"replacement", "clock.c", "fl_clear_referenced(frame);", "", "must clear each one"},
     {"cow", "cow.cpp", "vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn);", "", "a missing TLB flush"},
     {"cow", "cow.cpp", "pte->writable = false;", "", "writable in process 2"},

@@ -20,6 +20,7 @@ namespace {
 
 constexpr std::uint64_t kSeeds = std::uint64_t{1} << 31;
 constexpr std::size_t kMostBuildMessages = 30;
+constexpr std::size_t kLikenessBytes = 64 << 10;
 constexpr std::size_t kLongestFeedback = 400;
 
 double to_hundredths(double points) { return std::round(points * 100) / 100; }
@@ -124,8 +125,11 @@ class Grader::Sitting {
     const Contender contender = test.plugin.empty() ? Contender{built} : Contender{executable_path(), built};
     const Evidence student = run_trial(lab_, test, contender, seed_, limits_from(*reference));
     Finding finding = judge_behaviour(student, *reference);
-    if (finding.lines.empty()) finding = judge_counts_and_likeness(test, student, *reference);
-    if (!finding.lines.empty()) return failed(mark, finding);
+    if (finding.lines.empty()) finding = judge_counts(test, student, *reference);
+    if (!finding.lines.empty()) {
+      finding.lines = finding.lines + likenesses(test, student, *reference);
+      return failed(mark, finding);
+    }
     mark.score = test.points;
     return test.baseline.empty() ? mark : placed(mark, test, student, *reference);
   }
@@ -135,15 +139,15 @@ class Grader::Sitting {
     return grader_.references_->get(lab_, test, policy, seed_);
   }
 
-  Finding judge_counts_and_likeness(const Case& test, const Evidence& student,
-                                    const Evidence& reference) const {
-    Finding finding = judge_counts(test, student, reference);
-    if (finding.lines.empty()) return finding;
+  // A wrong policy may thrash, so only the start of its run is looked at.
+  Words likenesses(const Case& test, const Evidence& student, const Evidence& reference) const {
     for (const std::string& policy : test.lookalikes) {
-      if (reference_run(test, policy)->counts == student.counts)
-        finding.lines.push_back(fmt::format("Here {} behaves exactly like {}.", test.plugin, policy));
+      const Evidence other =
+          run_trial(lab_, test, {executable_path(), policy}, seed_, {.output = kLikenessBytes});
+      if (is_alike(student, other, reference))
+        return {fmt::format("Here {} behaves exactly like {}.", test.plugin, policy)};
     }
-    return finding;
+    return {};
   }
 
   Mark failed(Mark mark, Finding finding) const {

@@ -44,15 +44,21 @@ Finding after_last_event(Words lines, const Evidence& run) {
   return {lines, run.events.size()};
 }
 
-Finding at_first_departure(Words lines, const Evidence& student, const Evidence& reference) {
-  const std::size_t shared = std::min(student.events.size(), reference.events.size());
-  std::size_t same = 0;
-  while (same < shared && gist_of(student.events[same]) == gist_of(reference.events[same])) ++same;
-  if (same == shared) return {lines};
-  return {lines + Words{fmt::format("The run first departs from the reference at event {}:", same + 1),
-                        "  yours:     " + gist_of(student.events[same]),
-                        "  reference: " + gist_of(reference.events[same])},
-          same + 1};
+// The number of the first event that differs, or 0. A run that was stopped may have half a last line.
+std::size_t first_difference(const Evidence& one, const Evidence& other) {
+  for (std::size_t i = 0; i + 1 < std::min(one.events.size(), other.events.size()); ++i) {
+    if (gist_of(one.events[i]) != gist_of(other.events[i])) return i + 1;
+  }
+  return 0;
+}
+
+Finding at_first_departure(const Words& lines, const Evidence& student, const Evidence& reference) {
+  const std::size_t event = first_difference(student, reference);
+  if (event == 0) return {lines};
+  return {lines + Words{fmt::format("The run first departs from the reference at event {}:", event),
+                        "  yours:     " + gist_of(student.events[event - 1]),
+                        "  reference: " + gist_of(reference.events[event - 1])},
+          event};
 }
 
 Finding judge_limit(const Evidence& student, const Evidence& reference) {
@@ -61,9 +67,9 @@ Finding judge_limit(const Evidence& student, const Evidence& reference) {
     return after_last_event(
         {fmt::format("It ran out of memory: it took over {} of the host's.", format_size(limits.memory))},
         student);
-  if (student.events.size() > 5 * reference.events.size() + 100) {
+  if (student.events.size() > 3 * reference.events.size() + 100) {
     return at_first_departure(
-        {fmt::format("It faults without end: it was stopped at event {}, where the reference needs {}.",
+        {fmt::format("It faults far too often: it was stopped at event {}, where the reference needs {}.",
                      student.events.size(), reference.events.size())},
         student, reference);
   }
@@ -95,7 +101,7 @@ double count_of(const Evidence& run, const std::string& name) {
 Limits limits_from(const Evidence& reference) {
   const Finished& usual = reference.process;
   return {.cpu_seconds = std::max(2.0, 20 * usual.cpu_seconds),
-          .output = (4 << 20) + 10 * (usual.out.size() + usual.err.size())};
+          .output = (512 << 10) + 6 * (usual.out.size() + usual.err.size())};
 }
 
 Finding judge_behaviour(const Evidence& student, const Evidence& reference) {
@@ -118,6 +124,11 @@ Finding judge_behaviour(const Evidence& student, const Evidence& reference) {
   if (run.out != reference.process.out) return judge_output(student, reference);
   if (!student.counts.contains("frame_fills")) return {{"The run ended without writing its statistics."}};
   return {};
+}
+
+bool is_alike(const Evidence& student, const Evidence& other, const Evidence& reference) {
+  return first_difference(student, other) == 0 && first_difference(student, reference) != 0 &&
+         first_difference(other, reference) != 0;
 }
 
 Finding judge_counts(const Case& test, const Evidence& student, const Evidence& reference) {

@@ -20,4 +20,7 @@ Finding judge_behaviour(const Evidence& student, const Evidence& reference);
 // Whether the case's counts are near enough to the reference's.
 Finding judge_counts(const Case& test, const Evidence& student, const Evidence& reference);
 
+// Whether the student's run departs from the reference just as `other` does, for as long as both go on.
+bool is_alike(const Evidence& student, const Evidence& other, const Evidence& reference);
+
 }  // namespace faultline::lab
