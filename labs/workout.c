@@ -195,14 +195,16 @@ static void phases(struct area* area, long steps) {
 
 // Four processes, two of them of low priority, each go round pages of their own.
 static void crowd(struct area* area, long steps) {
+  unsigned long* checksums = (unsigned long*)map(NULL, 1, MAP_SHARED | MAP_ANONYMOUS, -1);
   for (int i = 0; i < 4; i++) {
     if (!spawn()) continue;
     check(nice(i % 2 * 5) >= 0, "cannot lower the priority");
     dwell(area, 0, area->count - i * area->count / 8, steps);
-    printf("workout: member %d, checksum %lu\n", i, checksum);
-    exit(0);
+    checksums[i] = checksum;
+    _exit(0);
   }
   for (int i = 0; i < 4; i++) wait_for_child();
+  for (int i = 0; i < 4; i++) checksum += checksums[i];
 }
 
 static const struct {

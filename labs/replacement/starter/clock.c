@@ -3,5 +3,5 @@
 
 uint32_t policy_evict(void) {
   // TODO: Keep a hand, and use fl_next_held(), fl_referenced() and fl_clear_referenced().
-  return fl_next_held(0);
+  return fl_next_held(fl_random(fl_frames()));
 }

@@ -20,5 +20,5 @@ void policy_forget(uint32_t frame) {
 
 uint32_t policy_evict(void) {
   // TODO: Choose a frame, and drop it from your order.
-  return fl_next_held(0);
+  return fl_next_held(fl_random(fl_frames()));
 }
