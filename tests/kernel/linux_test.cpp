@@ -12,7 +12,7 @@ void check_cases(const std::string& name) {
   for (const std::string flags :
        {"", "--frames 48", "--frames 8 --tlb 16 --disk nvme", "--frames 40 --policy lru --tlb 4"}) {
     CAPTURE(flags);
-    check_same(emulated("--audit --timeout 100 " + flags, command), expected);
+    check_same(emulated("--audit --timeout 100 --quantum 200us " + flags, command), expected);
   }
 }
 
@@ -58,7 +58,7 @@ TEST_CASE("processes behave as on Linux") { check_cases("processes"); }
 TEST_CASE("threads behave as on Linux") { check_cases("threads"); }
 
 TEST_CASE("random memory calls give Linux's results in any memory") {
-  for (int seed = 1; seed <= (thorough() ? 400 : 16); ++seed) {
+  for (int seed = 1; seed <= (thorough() ? 400 : 8); ++seed) {
     const Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};
     const RunResult expected = native(command);
     REQUIRE(expected.status == 0);

@@ -56,6 +56,14 @@ TEST_CASE("processes share a page while it is in swap") {
   CHECK(cost.at("swap.peak_slots") == 100);
 }
 
+TEST_CASE("processes share one copy of a program and its libraries") {
+  const Outcome one = emulated("", {"sh", "-c", "sleep 1 & wait"});
+  const Outcome three = emulated("", {"sh", "-c", "sleep 1 & sleep 1 & sleep 1 & wait"});
+  CHECK(three["processes.execs"] == one["processes.execs"] + 2);
+  CHECK(three["files.reads"] <= one["files.reads"] + 2);
+  CHECK(three["faults.minor"] > one["faults.minor"] + 100);
+}
+
 TEST_CASE("a clean page is not written to swap again") {
   // The passes are N.
   const Figures reading =
@@ -103,6 +111,10 @@ TEST_CASE("a program can use nearly all of memory and swap together") {
   const Outcome outcome =
       emulated("--audit --frames 100 --swap 400K", {userland("scan"), "160", "3", "write"});
   CHECK_MESSAGE(outcome.status == 0, outcome.err);
+}
+
+TEST_CASE("pages that a full swap held back leave once it has room") {
+  CHECK(cost_of_scene("--frames 64 --swap 160K --pageout off", "relief").at("faults.total") == 0);
 }
 
 TEST_CASE("a fault costs the disk's time and others run meanwhile") {

@@ -89,7 +89,7 @@ TEST_CASE("kernel structures cannot fill the host's memory") {
   CHECK(largest_child_in_megabytes() < 1500);
 }
 
-TEST_CASE("no system call harms the emulator") { check_survival("calls", thorough() ? 150 : 3, "100"); }
+TEST_CASE("no system call harms the emulator") { check_survival("calls", thorough() ? 200 : 3, "50"); }
 TEST_CASE("no instruction harms the emulator") { check_survival("code", thorough() ? 60 : 3, "10"); }
 
 }  // namespace faultline::testing

@@ -199,6 +199,15 @@ CASE(code_changes_through_another_mapping_or_a_write) {
   EXPECT(status_of(SPAWN(emit(data, 43))) == 0 && call(code) == 43);
 }
 
+CASE(code_changes_in_the_copy_that_a_write_makes) {
+  int fd = scratch_file(kPage);
+  emit(map_pages(1, kReadWrite, MAP_SHARED, fd), 1);
+  char* code = map_pages(1, kReadWrite | PROT_EXEC, MAP_PRIVATE, fd);
+  EXPECT(call(code) == 1 && call(code) == 1);
+  emit(code, 2);
+  EXPECT(call(code) == 2);
+}
+
 CASE(code_changes_by_a_read_or_a_new_mapping) {
   char* code = map_pages(1, kReadWrite | PROT_EXEC, MAP_PRIVATE, -1);
   int fd = scratch_file(0);

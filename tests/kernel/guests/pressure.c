@@ -1,4 +1,4 @@
-// pressure SCENE PAGES: small plays whose paging can be counted. Only PAGES changes what one does.
+// pressure SCENE COUNT: small plays whose paging can be counted. Only COUNT changes what one does.
 #include "userland/common.h"
 
 static void page_out(struct page* pages, long count) {
@@ -32,9 +32,24 @@ static void keep_warm(struct page* pages, long count) {
   for (long i = 0; i < count; i++) others[i].word = pages[0].word;
 }
 
+static void read_zeros(long count, long passes) {
+  struct page* zeros = fresh_pages(count);
+  for (long i = 0; i < count * passes; i++) check(zeros[i % count].word == 0, "a fresh page is not zeros");
+}
+
+// For 64 frames and 40 swap slots. Swap fills, so that dirty pages cannot leave, and then has room again.
+static void relief(long passes) {
+  struct page* pages = fresh_pages(75);
+  stamp(pages, 75, 1);
+  read_zeros(200, 1);
+  munmap(pages, 40L * PAGE_BYTES);
+  read_zeros(30, passes);
+}
+
 int main(int argc, char** argv) {
-  check(argc == 3, "usage: pressure sole|share|reclaim|warm PAGES");
+  check(argc == 3, "usage: pressure sole|share|reclaim|warm|relief COUNT");
   long count = atol(argv[2]);
+  if (strcmp(argv[1], "relief") == 0) return relief(count), 0;
   bool warm = strcmp(argv[1], "warm") == 0;
   struct page* pages = fresh_pages(count);
   stamp(pages, warm ? 1 : count, 1);

@@ -119,6 +119,24 @@ CASE(plain_signals_merge_and_real_time_ones_queue) {
   EXPECT_ERROR(EAGAIN, sigtimedwait(&real_time, NULL, &(struct timespec){0, 1000000}));
 }
 
+static sigset_t mask_in_handler;
+
+static void note_mask(int number) {
+  EXPECT(number == SIGUSR1 && sigprocmask(SIG_BLOCK, NULL, &mask_in_handler) == 0);
+}
+
+CASE(a_handler_runs_with_its_signal_and_its_mask_blocked) {
+  struct sigaction action = {.sa_handler = note_mask};
+  sigaddset(&action.sa_mask, SIGUSR2);
+  for (int defers = 0; defers < 2; defers++) {
+    action.sa_flags = defers ? 0 : SA_NODEFER;
+    EXPECT(sigaction(SIGUSR1, &action, NULL) == 0 && raise(SIGUSR1) == 0);
+    EXPECT(sigismember(&mask_in_handler, SIGUSR1) == defers && sigismember(&mask_in_handler, SIGUSR2));
+  }
+  note_mask(SIGUSR1);
+  EXPECT(!sigismember(&mask_in_handler, SIGUSR1) && !sigismember(&mask_in_handler, SIGUSR2));
+}
+
 CASE(resethand_catches_once) {
   EXPECT(status_of(SPAWN(catch_signal(SIGUSR1, note, SA_RESETHAND), raise(SIGUSR1), EXPECT(heard == 1),
                          raise(SIGUSR1))) == 128 + SIGUSR1);
