@@ -196,7 +196,8 @@ TEST_CASE("each preset uses the mechanisms that it is known for") {
   for (const auto& [preset, counters] : presets) {
     const Finished run = run_with("--frames=256 --quantum=100us --preset=" + preset,
                                   beside("scan 400 2", {userland("thrash"), "64", "8", "12"}));
-    for (const std::string& counter : counters) CHECK_MESSAGE(run[counter] > 0, preset, ": ", counter);
+    const std::string name = preset;
+    for (const std::string& counter : counters) CHECK_MESSAGE(run[counter] > 0, name, ": ", counter);
   }
 }
 

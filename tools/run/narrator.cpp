@@ -44,7 +44,7 @@ std::string_view words_for(std::string_view step) {
 }  // namespace
 
 std::string Narrator::tell(const Moment& moment, const Event& event) {
-  const std::string text = sentence(moment, event);
+  std::string text = sentence(moment, event);
   if (text.empty()) return text;
   return escape_terminal(
       fmt::format("{:12.3f} ms  {}", static_cast<double>(moment.time) / kMillisecond, text));

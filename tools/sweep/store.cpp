@@ -35,7 +35,7 @@ std::string find_on_path(const std::string& program) {
 // The file that a word of a run's arguments loads, or "".
 std::string file_named_by(const std::string& word, bool is_program) {
   if (is_program) return find_on_path(word);
-  const std::string value = word.substr(word.find('=') + 1);
+  std::string value = word.substr(word.find('=') + 1);
   if (word.starts_with("--policy=") || word.starts_with("--config=")) return value;
   if (word.starts_with("--preset=")) return data_path("presets/" + lower_case(value) + ".toml");
   return word.starts_with("--also=") ? find_on_path(value.substr(0, value.find(' '))) : "";
