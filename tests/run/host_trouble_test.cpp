@@ -81,7 +81,7 @@ TEST_CASE("a full host disk is an error that spoils no file") {
     const RunResult result =
         shell("(ulimit -f 0; exec faultline run -q " + flags + " " + userland("random") + ") 2>&1 | cat",
               {.cwd = folder.path()});
-    INFO(flags, ": ", result.out);
+    CAPTURE(result.out);
     CHECK(result.status == 125);
     CHECK(contains(result.out, cause));
     CHECK(contains(result.out, "File too large"));

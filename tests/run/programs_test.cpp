@@ -69,7 +69,7 @@ TEST_CASE("equal runs give equal statistics") {
 TEST_CASE("the statistics keep every key of the first version") {
   const Outcome outcome = emulated("--frames 16", {userland("fork_cow")});
   const Figures frozen = figures_of(read_file(source_path("tests/samples/stats-v1.json")));
-  for (const auto& [path, value] : frozen) CHECK_MESSAGE(outcome.figures.contains(path), path);
+  for (const auto& figure : frozen) CHECK_MESSAGE(outcome.figures.contains(figure.first), figure.first);
   CHECK(outcome["schema"] == frozen.at("schema"));
   long faults = 0;
   for (const auto& [path, value] : outcome.figures) faults += path.starts_with("faults.") ? value : 0;
