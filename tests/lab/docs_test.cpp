@@ -14,8 +14,8 @@ RunResult follow(const std::string& page, const std::string& folder) {
     if (inside && line != "```") script += line + '\n';
     inside = inside ? line != "```" : line == "```sh";
   }
-  const RunResult result = shell("setsid --wait bash -euo pipefail -c " + escape_shell(script),
-                                 {.cwd = folder, .env = {"XDG_CACHE_HOME=" + folder + "/.cache"}});
+  RunResult result = shell("setsid --wait bash -euo pipefail -c " + escape_shell(script),
+                           {.cwd = folder, .env = {"XDG_CACHE_HOME=" + folder + "/.cache"}});
   CHECK_MESSAGE(result.status == 0, page, ": ", result.err);
   return result;
 }

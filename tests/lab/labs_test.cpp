@@ -23,6 +23,8 @@ const std::vector<Mistake> kMistakes{
     {"tlb", "mmu.cpp", "pte->referenced = true;", "", "does not set the reference bit"},
     {"tlb", "mmu.cpp", "if (access == Access::Write) pte->dirty", "pte->dirty", "accesses that do not write"},
     {"tlb", "mmu.cpp", " || !pte->allows(access)", " || !pte->valid", "rights are not checked"},
+    {"tlb", "mmu.cpp", "if (entry != nullptr && entry->pte.allows", "if (false && entry->pte.allows",
+     "A hit needs none"},
     {"tlb", "radix_table.cpp", "if (table == nullptr) return {nullptr, kLevels - level};", "",
      "a table that is missing"},
     {"demand-paging", "fault.cpp", "page.file == nullptr && ", "", "would change the file"},
@@ -77,9 +79,9 @@ std::vector<std::string> lab_names() {
   return names;
 }
 
-void check_reference(const std::string& lab, const std::string& seed = "1") {
-  const nlohmann::json grade = Work(lab).solve().grade({"--seed", seed});
-  CHECK_MESSAGE(grade["score"] == 100, lab, ", seed ", seed, ": ", feedback_of(grade));
+void check_reference(const std::string& lab) {
+  const nlohmann::json grade = Work(lab).solve().grade({"--seed", "1"});
+  CHECK_MESSAGE(grade["score"] == 100, lab, ": ", feedback_of(grade));
   CHECK(grade["max_score"] == 100);
 }
 
@@ -120,13 +122,9 @@ TEST_CASE("every lab has a handout, a starter that is not its solution, and thre
   }
 }
 
-TEST_CASE("the cow reference scores full marks") { check_reference("cow"); }
-
-TEST_CASE("the other references score full marks") {
+TEST_CASE("each reference scores full marks") {
   if (skip_if_sanitized()) return;
-  for (const std::string& name : lab_names()) {
-    if (name != "cow") check_reference(name);
-  }
+  for (const std::string& name : lab_names()) check_reference(name);
 }
 
 TEST_CASE("starters score nothing") {

@@ -7,7 +7,8 @@
 
 namespace faultline::testing {
 
-// Under the sanitizers a student's kernel takes long to link, so only one test builds one. This calls skip().
+// For tests that link a student's kernel, or grade many runs: sanitized, they take too long. This calls
+// skip().
 bool skip_if_sanitized();
 
 class Work {

@@ -65,11 +65,11 @@ int start_lab(const Request& request) {
   }
   const std::string folder = absolute_path(request.folder);
   for (const auto& [name, text] : files) {
-    if (access((folder + '/' + name).c_str(), F_OK) == 0)
+    if (access(path_in(folder, name).c_str(), F_OK) == 0)
       throw std::invalid_argument(
           fmt::format("{} has a {} already; choose a new folder", in_quotes(request.folder), name));
   }
-  for (const auto& [name, text] : files) write_text(folder + '/' + name, text);
+  for (const auto& [name, text] : files) write_text(path_in(folder, name), text);
   const std::string shown = escape_terminal(escape_shell(request.folder));
   fmt::print("Read {0}/README.md, write {1}, and check your work with:\n  faultline lab grade {0}\n", shown,
              escape_terminal(join(to_write, ", ")));
@@ -105,9 +105,9 @@ int grade_class(const Request& request) {
   std::vector<Grade> grades(students.size());
   const auto grade_student = [&](std::size_t i) {
     const std::uint64_t seed = seed_from(request.seed.value_or("") + '/' + students[i]);
-    grades[i] = grader.grade(request.folder + '/' + students[i], seed, 1);
+    grades[i] = grader.grade(path_in(request.folder, students[i]), seed, 1);
     if (!request.feedback.empty())
-      write_text(request.feedback + '/' + students[i] + ".txt", as_text(grades[i], {}));
+      write_text(path_in(request.feedback, students[i]) + ".txt", as_text(grades[i], {}));
     fmt::print(stderr, "{}: {:g} of {:g}\n", escape_terminal(students[i]), grades[i].score(),
                grades[i].max_score());
   };
@@ -126,10 +126,7 @@ std::string usable(const Built& built) {
 // The student's code, built in their own folder. With no case, a lab's first plug-in is meant.
 Contender contender_for(const Lab& lab, const std::string& folder, const std::string& plugin) {
   const std::string output = absolute_path(folder) + "/build";
-  if (lab.replaces_kernel()) {
-    const std::optional<std::string> current = current_kernel(lab, folder, output);
-    return {current ? *current : usable(build_kernel(lab, folder, output))};
-  }
+  if (lab.replaces_kernel()) return {usable(rebuild_kernel(lab, folder, output))};
   const auto file = std::find_if(lab.files.begin(), lab.files.end(),
                                  [&](const LabFile& one) { return plugin.empty() || one.name == plugin; });
   return {executable_path(), usable(build_plugin(*file, folder, output))};

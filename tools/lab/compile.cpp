@@ -37,7 +37,7 @@ bool use_tool(const Words& command, const std::string& folder, Words& messages) 
 bool compile_file(const std::string& name, const std::string& submission, const Words& flags,
                   Words& messages) {
   try {
-    read_text(submission + '/' + name);
+    read_text(path_in(submission, name));
   } catch (const std::runtime_error& error) {
     messages.emplace_back(error.what());
     return false;
@@ -70,16 +70,15 @@ Words libraries_without(const Lab& lab, const std::string& output) {
   Words paths;
   std::size_t removed = 0;
   for (const std::string& name : names_in(library_folder())) {
-    paths.push_back(library_folder() + '/' + name);
+    paths.push_back(path_in(library_folder(), name));
     Words members;
     for (const LabFile& file : lab.files) {
       if (name == "libfaultline_" + split(file.replaces, '/')[0] + ".a") members.push_back(file.name + ".o");
     }
     if (members.empty()) continue;
-    write_text(output + '/' + name, "");
-    std::filesystem::copy_file(paths.back(), output + '/' + name,
+    std::filesystem::copy_file(paths.back(), path_in(output, name),
                                std::filesystem::copy_options::overwrite_existing);
-    paths.back() = output + '/' + name;
+    paths.back() = path_in(output, name);
     const Finished archiver =
         run_job({.command = Words{"ar", "dv", paths.back()} + members, .limits = kToolLimits});
     for (const std::string& line : split(archiver.out, '\n')) removed += line.starts_with("d - ") ? 1 : 0;
@@ -106,9 +105,9 @@ std::string fingerprint(const Lab& lab, const std::string& submission) {
       std::to_string(std::filesystem::last_write_time(executable_path()).time_since_epoch().count());
   for (const std::string& name : names_in(submission)) {
     const bool is_header = name.ends_with(".hpp") || name.ends_with(".h");
-    if (is_header) text += read_text(submission + '/' + name);
+    if (is_header) text += read_text(path_in(submission, name));
   }
-  for (const LabFile& file : lab.files) text += read_text(submission + '/' + file.name);
+  for (const LabFile& file : lab.files) text += read_text(path_in(submission, file.name));
   return std::to_string(std::hash<std::string>()(text));
 }
 
@@ -128,33 +127,31 @@ Words compiler_flags(const std::string& name) {
 
 Built build_kernel(const Lab& lab, const std::string& submission, const std::string& output) {
   require_libraries();
-  write_text(output + "/made-from", "");
   Built built;
   Words objects;
   for (const LabFile& file : lab.files) {
-    objects.push_back(output + '/' + file.name + ".o");
+    objects.push_back(path_in(output, file.name) + ".o");
     if (!compile_file(file.name, submission, {"-c", "-o", objects.back()}, built.messages)) return built;
   }
   const Words link = compiler_for(".cpp") + linker_flags() + objects + Words{"-Wl,--start-group"} +
                      libraries_without(lab, output) + Words{"-Wl,--end-group", "-o", "kernel"} +
                      shared_libraries();
-  if (!use_tool(link, output, built.messages)) return built;
-  write_text(output + "/made-from", fingerprint(lab, submission));
-  built.path = output + "/kernel";
+  if (use_tool(link, output, built.messages)) built.path = output + "/kernel";
   return built;
 }
 
-std::optional<std::string> current_kernel(const Lab& lab, const std::string& submission,
-                                          const std::string& output) {
-  const std::string path = output + "/kernel";
-  if (is_file(path) && is_file(output + "/made-from") &&
-      read_text(output + "/made-from") == fingerprint(lab, submission))
-    return path;
-  return std::nullopt;
+Built rebuild_kernel(const Lab& lab, const std::string& submission, const std::string& output) {
+  const std::string record = output + "/made-from";
+  const std::string now = fingerprint(lab, submission);
+  if (is_file(output + "/kernel") && is_file(record) && read_text(record) == now) return {output + "/kernel"};
+  write_text(record, "");
+  Built built = build_kernel(lab, submission, output);
+  if (!built.path.empty()) write_text(record, now);
+  return built;
 }
 
 Built build_plugin(const LabFile& file, const std::string& submission, const std::string& output) {
-  const std::string path = output + '/' + file.name + ".so";
+  const std::string path = path_in(output, file.name) + ".so";
   write_text(path, "");
   Built built;
   const Words flags{"-O2", "-fPIC", "-fvisibility=hidden", "-shared", "-Wl,-z,defs", "-lm", "-o", path};

@@ -18,9 +18,8 @@ Words compiler_flags(const std::string& name);
 
 // A program that is `faultline run` with the student's files in place of the kernel's.
 Built build_kernel(const Lab& lab, const std::string& submission, const std::string& output);
-// Whether `output` has that program already, from the files as they are now.
-std::optional<std::string> current_kernel(const Lab& lab, const std::string& submission,
-                                          const std::string& output);
+// The same, unless `output` has it already, from the files as they are now.
+Built rebuild_kernel(const Lab& lab, const std::string& submission, const std::string& output);
 
 // A shared object for --policy.
 Built build_plugin(const LabFile& file, const std::string& submission, const std::string& output);

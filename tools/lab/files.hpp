@@ -19,6 +19,8 @@ Words folders_in(const std::string& folder);
 std::string absolute_path(const std::string& path);
 std::string file_name(const std::string& path);
 
+inline std::string path_in(const std::string& folder, const std::string& name) { return folder + '/' + name; }
+
 inline Words operator+(Words words, const Words& more) {
   words.insert(words.end(), more.begin(), more.end());
   return words;

@@ -31,6 +31,16 @@ Words made_safe(Words lines) {
   return lines;
 }
 
+// Too many of a compiler's lines are cut to those from just before its first error.
+Words shortened(Words lines) {
+  if (lines.size() <= kMostBuildMessages) return lines;
+  const auto error = std::find_if(lines.begin(), lines.end(),
+                                  [](auto& line) { return line.find("error") != std::string::npos; });
+  if (error != lines.end() && error != lines.begin()) lines.erase(lines.begin(), error - 1);
+  lines.resize(std::min(lines.size(), kMostBuildMessages));
+  return lines;
+}
+
 // The first advice that fits.
 Words advice_for(const Lab& lab, const Words& lines) {
   const std::string text = join(lines, "\n");
@@ -106,10 +116,7 @@ class Grader::Sitting {
         built_[file.name] = build_plugin(file, submission_, scratch_ / "");
     }
     Words messages;
-    for (const auto& [name, built] : built_) {
-      messages = messages + built.messages;
-      messages.resize(std::min(messages.size(), kMostBuildMessages));
-    }
+    for (const auto& [name, built] : built_) messages = messages + shortened(built.messages);
     return made_safe(messages);
   }
 
@@ -239,7 +246,7 @@ std::uint64_t seed_of_work(const Lab& lab, const std::string& submission) {
   std::string work = "work";
   for (const LabFile& file : lab.files) {
     try {
-      work += read_text(submission + '/' + file.name);
+      work += read_text(path_in(submission, file.name));
     } catch (const std::runtime_error&) {
       continue;  // The build will say so.
     }

@@ -185,7 +185,8 @@ Lab read_lab(const std::string& folder) {
 
 Words lab_names_in(const std::string& folder) {
   Words names = folders_in(folder);
-  std::erase_if(names, [&](const std::string& name) { return !is_file(folder + '/' + name + "/lab.toml"); });
+  std::erase_if(names,
+                [&](const std::string& name) { return !is_file(path_in(folder, name) + "/lab.toml"); });
   return names;
 }
 
@@ -214,7 +215,7 @@ Lab load_lab(const std::string& name_or_folder) {
 
 std::vector<Lab> labs_in(const std::string& folder) {
   std::vector<Lab> labs;
-  for (const std::string& name : lab_names_in(folder)) labs.push_back(read_lab(folder + '/' + name));
+  for (const std::string& name : lab_names_in(folder)) labs.push_back(read_lab(path_in(folder, name)));
   std::stable_sort(labs.begin(), labs.end(),
                    [](const Lab& a, const Lab& b) { return a.position < b.position; });
   return labs;
@@ -236,7 +237,7 @@ std::string marker_text(const std::string& name_or_folder) {
 }
 
 Lab lab_of_submission(const std::string& folder) {
-  const std::string path = folder + '/' + kMarker;
+  const std::string path = path_in(folder, kMarker);
   if (!is_file(path)) {
     throw std::invalid_argument(fmt::format(
         "{} has no {}: start with `faultline lab new`, or give --lab NAME", in_quotes(folder), kMarker));

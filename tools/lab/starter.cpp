@@ -90,7 +90,7 @@ std::string blank_functions(std::string source, const LabFile& file) {
 
 std::string starter_text(const Lab& lab, const LabFile& file, const std::string& checkout) {
   if (!checkout.empty() && !file.replaces.empty())
-    return blank_functions(read_text(checkout + '/' + file.replaces), file);
+    return blank_functions(read_text(path_in(checkout, file.replaces)), file);
   const std::string own = lab.folder + "/starter/" + file.name;
   return read_text(file.replaces.empty() || is_file(own) ? own : data_path("starters/" + file.replaces));
 }

@@ -11,7 +11,7 @@ int main(int argc, char** argv) try {
   for (const Lab& lab : labs_in(checkout + "/labs")) {
     if (!lab.replaces_kernel()) continue;
     for (const LabFile& file : lab.files)
-      write_text(output + '/' + file.replaces, starter_text(lab, file, checkout));
+      write_text(path_in(output, file.replaces), starter_text(lab, file, checkout));
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());
