@@ -38,9 +38,13 @@ class CodeStore {
     return slots_[slot].blocks[static_cast<u32>(size << kPageShift | offset)];
   }
 
+  // The slot's possible_aborts().
+  std::vector<u32>& hazards(u32 slot) { return slots_[slot].hazards; }
+
  private:
   struct Slot {
     PageId page;
+    std::vector<u32> hazards;
     boost::unordered_flat_map<u32, InstructionCounts> blocks;
   };
 

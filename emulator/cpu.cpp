@@ -37,6 +37,12 @@ Cpu::Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation 
 Stop Cpu::Engine::run() {
   stop_.reset();
   running_ = nullptr;
+  // Fences are virtual addresses, perhaps of another process. Each goes up again when its page is next
+  // fetched.
+  if (!std::exchange(keep_fences_, false) && !std::exchange(fences_, {}).empty()) {
+    uc_ctl_set_exits(processor.handle(), fences_.data(), std::size_t{0});
+    mmu_.tlb.recall_loans();
+  }
   catch_up_with_tlb();
   refuel();
   const uc_err error = uc_emu_start(processor.handle(), processor.pc().value, 0, 0, 0);
@@ -44,6 +50,7 @@ Stop Cpu::Engine::run() {
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   report_notes();
   if (stop_) return explain(*stop_);
+  if (error == UC_ERR_OK) return explain_fence();
   return explain(
       {error == UC_ERR_INSN_INVALID ? Stop::Reason::InvalidInstruction : Stop::Reason::GeneralProtection});
 }

@@ -31,6 +31,7 @@ class Cpu::Engine {
   static constexpr u64 kCodeWindow = 0xffff'8000'0000'0000;
 
   static constexpr u64 kPieceSize = 4096;
+  static constexpr u64 kMostFencesAhead = CodeStore::kSlots / 4;
 
   // A block that has been entered. Entering it again references nothing new until the TLB's epoch changes.
   struct Block {
@@ -132,6 +133,8 @@ class Cpu::Engine {
   InstructionCounts counts_for(PageId page, VirtAddr pc, u32 size);
   std::optional<u32> code_slot(Vpn vpn);
   std::vector<u8> code_at(VirtAddr pc, u64 size);
+  void fence_hazards(Vpn vpn, u32 slot);
+  Stop explain_fence();
   void drop_translations(u32 slot);
   void uncount_rest_of_block();
 
@@ -151,6 +154,8 @@ class Cpu::Engine {
   const bool watching_;
   CodeStore code_{[this](u32 slot) { drop_translations(slot); }};
   u32 last_slot_ = 0;
+  std::vector<u64> fences_;  // Addresses at which Unicorn stops instead of translating.
+  bool keep_fences_ = false;
   bool window_open_ = false;
   std::optional<Stop> stop_;
   std::exception_ptr failure_;

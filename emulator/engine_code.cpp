@@ -87,9 +87,45 @@ bool Cpu::Engine::fill_code(VirtAddr piece, uc_tlb_entry& answer) {
     running_ = nullptr;  // The last block ran to its end.
     return refuse(piece, Access::Fetch);
   }
+  const bool was_fenced = std::ranges::count(fences_, piece.value) > 0;
+  if (!code_.hazards(*slot).empty()) fence_hazards(piece.page(), *slot);
+  if (!was_fenced && std::ranges::count(fences_, piece.value) > 0) {
+    // Coming from the page before, Unicorn has looked for a fence here already. So it must begin again.
+    keep_fences_ = true;
+    if (!stop_) stop_ = Stop();
+    return false;
+  }
   catch_up_with_tlb();
   answer = {kCodeBase + *slot * kPageSize + piece.offset(), UC_PROT_EXEC};
   return true;
+}
+
+// Makes Unicorn stop before the instructions in this page that it cannot translate.
+void Cpu::Engine::fence_hazards(Vpn vpn, u32 slot) {
+  const std::vector<u32> offsets =
+      code_.hazards(slot);  // A copy: looking into the next page may move the store's.
+  const std::size_t known = fences_.size();
+  for (const u32 offset : offsets) {
+    const VirtAddr address = start_of(vpn) + offset;
+    if (!aborts_translator(code_at(address, kLongestInstruction)) ||
+        std::ranges::count(fences_, address.value) > 0)
+      continue;
+    fences_.push_back(address.value);
+    // After a run Unicorn fetches the byte before each fence, and the fences must not change then.
+    const std::optional<u32> before =
+        offset == 0 && fences_.size() < kMostFencesAhead ? code_slot(vpn - 1) : std::nullopt;
+    if (before) fence_hazards(vpn - 1, *before);
+  }
+  if (fences_.size() > known) uc_ctl_set_exits(processor.handle(), fences_.data(), fences_.size());
+}
+
+// Unicorn stopped at a fence, whose instruction may have been overwritten since.
+Stop Cpu::Engine::explain_fence() {
+  if (aborts_translator(code_at(processor.pc(), kLongestInstruction)))
+    return explain({Stop::Reason::InvalidInstruction});
+  uncount_rest_of_block();
+  if (const std::optional<PageId> page = traps_.code_page(processor.pc().page())) forget_code(*page);
+  return {};
 }
 
 // Where the code store has the page at `vpn`, if that is executable.
@@ -100,6 +136,7 @@ std::optional<u32> Cpu::Engine::code_slot(Vpn vpn) {
 
   last_slot_ = code_.add(*page, last_slot_);
   traps_.copy_code(vpn, code_.memory().page(last_slot_));
+  code_.hazards(last_slot_) = possible_aborts(code_.memory().page(last_slot_));
   // Unicorn may hold the right to write to the page, and must ask again so that we see the copy go stale.
   mmu_.tlb.recall_loans();
   return last_slot_;

@@ -2,6 +2,9 @@
 
 #include <Zydis/Zydis.h>
 
+#include <algorithm>
+#include <optional>
+
 namespace faultline {
 namespace {
 
@@ -51,7 +54,40 @@ u64 address_of(const Instruction& instruction, const ZydisDecodedOperand& operan
   return pushes ? address - operand.size / 8 : address;
 }
 
+constexpr u8 kLock = 0xf0;
+
+bool is_prefix(u8 byte) {
+  constexpr std::array<u8, 11> kLegacy{0x26, 0x2e, 0x36, 0x3e, 0x64, 0x65, 0x66, 0x67, kLock, 0xf2, 0xf3};
+  return byte >> 4 == 4 || std::ranges::count(kLegacy, byte) > 0;
+}
+
+// Nothing if the bytes end too soon to tell.
+std::optional<bool> is_locked_register_bit_test(std::span<const u8> code) {
+  constexpr std::array<u8, 5> kBitTests{0xa3, 0xab, 0xb3, 0xba, 0xbb};
+  const auto opcode = std::ranges::find_if_not(code, is_prefix);
+  if (opcode - code.begin() >= static_cast<i64>(kLongestInstruction)) return false;
+  if (opcode == code.end()) return std::nullopt;
+  if (std::find(code.begin(), opcode, kLock) == opcode || opcode[0] != 0x0f) return false;
+  if (code.end() - opcode < 3) return std::nullopt;
+  return std::ranges::count(kBitTests, opcode[1]) > 0 && opcode[2] >> 6 == 3;
+}
+
 }  // namespace
+
+bool aborts_translator(std::span<const u8> code) { return is_locked_register_bit_test(code).value_or(false); }
+
+std::vector<u32> possible_aborts(std::span<const u8> page) {
+  std::vector<u32> offsets;
+  for (u32 end = 0; end < page.size(); ++end) {
+    if (page[end] != kLock && end + 1 < page.size()) continue;
+    // The instruction may start at any prefix before this byte.
+    for (u32 start = end + 1; start-- > 0 && end - start < kLongestInstruction && is_prefix(page[start]);) {
+      const auto code = page.subspan(start, std::min(kLongestInstruction + 3, page.size() - start));
+      if (is_locked_register_bit_test(code).value_or(true)) offsets.push_back(start);
+    }
+  }
+  return offsets;
+}
 
 InstructionCounts count_instructions(std::span<const u8> code) {
   InstructionCounts counts;

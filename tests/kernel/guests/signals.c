@@ -75,6 +75,22 @@ static void skip_and_answer(int number, siginfo_t* info, void* context) {
   registers[REG_RAX] = registers[REG_RBX] + 1;
 }
 
+// Unicorn aborts if it is allowed to translate these.
+CASE(a_locked_bit_test_of_a_register_is_invalid) {
+  static const char bad[] = {0x66, 0xf0, 0x48, 0x0f, 0xab, 0xc0};
+  EXPECT(FAULT_OF(asm volatile(".byte 0xf0, 0x0f, 0xba, 0xe0, 1")) == SIGILL);
+  char* code = map_pages(2, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE, -1);
+  for (volatile int start = 4096 - 7; start <= 4096; start++) {
+    memset(code, 0x90, 8192);
+    memcpy(code + start, bad, sizeof bad);
+    EXPECT(FAULT_OF(((void (*)(void))(code + 4080))()) == SIGILL && last_fault.si_addr == code + start);
+  }
+  memcpy(code, bad, sizeof bad);
+  EXPECT(FAULT_OF(((void (*)(void))code)()) != 0);
+  code[0] = (char)0xc3;
+  EXPECT(FAULT_OF(((void (*)(void))code)()) == 0);
+}
+
 CASE(a_handler_can_change_registers) {
   long answer = 0;
   catch_signal(SIGILL, skip_and_answer, 0);
