@@ -126,9 +126,15 @@ Result<u64> FileObject::peek(u64 offset, std::span<u8> destination) const {
   return total;
 }
 
+// The reference string notes every page, in memory or not, since it must not depend on which are.
 Result<> FileObject::sync(u64 first, u64 end) {
+  if (!mapped_for_writing_) return {};
+  for (u64 index = first; index < std::min(end, used_end_) && index - first < kRememberedPages &&
+                          vm_.replacement.sees_every_reference();
+       ++index) {
+    vm_.replacement.note(Reference::Kind::Clean, file_page_id(number_, index));
+  }
   pages_.for_each(first, end, [&](u64, Page& cached) {
-    vm_.replacement.note(Reference::Kind::Clean, cached.id);
     if (cached.frame && vm_.frames.dirty(*cached.frame)) vm_.pager.write_back(*cached.frame);
   });
   return {};

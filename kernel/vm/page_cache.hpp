@@ -36,6 +36,8 @@ class FileObject : public MemoryObject {
   // Reads from the host, without touching a frame or the clock.
   Result<u64> peek(u64 offset, std::span<u8> destination) const;
 
+  // From now on its pages can be dirty.
+  void note_writable_mapping() { mapped_for_writing_ = true; }
   // The host file now has this size, as after ftruncate().
   void resized(u64 size);
   // The host file's bytes from `offset` on were changed behind the cache, as by fallocate() or write().
@@ -57,7 +59,8 @@ class FileObject : public MemoryObject {
   u32 number_;
   u64 inode_;
   u64 size_;
-  u64 used_end_ = 0;     // No page from here on has been used.
+  u64 used_end_ = 0;  // No page from here on has been used.
+  bool mapped_for_writing_ = false;
   timespec modified_{};  // When it was last closed.
   HostFd reader_;        // These are open only while the file is.
   HostFd writer_;

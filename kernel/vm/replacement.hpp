@@ -20,6 +20,7 @@ class Replacement : private FrameBits {
   void reference(const Page& page, Access access);
   // Something other than an access that the reference string notes.
   void note(Reference::Kind kind, PageId page);
+  bool sees_every_reference() const { return observation_ == Observation::Complete; }
   void tick();
   // Stops recording, for a machine that is being taken apart.
   void detach();
