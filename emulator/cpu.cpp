@@ -13,7 +13,8 @@ Cpu::Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation 
       watching_(observation == Observation::Complete) {
   uc_engine* const engine = processor.handle();
   // RAM is not executable, or Unicorn would check every store for self-modifying code.
-  require(uc_mem_map_ptr(engine, 0, ram.memory().size(), UC_PROT_READ | UC_PROT_WRITE, ram.memory().data()),
+  require(uc_mem_map_ptr(engine, kRamBase, ram.memory().size(), UC_PROT_READ | UC_PROT_WRITE,
+                         ram.memory().data()),
           "map RAM");
   require(uc_mem_map_ptr(engine, kCodeBase, code_.memory().size(), UC_PROT_READ | UC_PROT_EXEC,
                          code_.memory().data()),
@@ -26,12 +27,25 @@ Cpu::Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation 
   processor.hook(UC_HOOK_INSN, on_system_call, this, UC_X86_INS_SYSCALL);
   processor.hook(UC_HOOK_INTR, on_exception, this);
 
+  skip_rescans();
+
   window_open_ = true;
   processor.enter_user_mode(code_.memory().page(0), VirtAddr(kCodeWindow));
   drop_translations(0);
   processor.reset({}, {});
   processor.hook(UC_HOOK_BLOCK, watching_ ? on_watched_block : on_block, this);
   if (observation != Observation::Misses) mmu.report_references();
+}
+
+// After translating a block Unicorn scans its whole TLB, to catch stores to that code, which the code store
+// does for us. It does not if a memory hook covers the block's PC. This one never fires, and must not cover
+// RAM, or stores would be slow.
+void Cpu::Engine::skip_rescans() {
+  const uc_cb_eventmem_t refuse_fetch = [](uc_engine*, uc_mem_type, u64, int, i64, void*) { return false; };
+  uc_hook added = 0;
+  require(uc_hook_add(processor.handle(), &added, UC_HOOK_MEM_FETCH_PROT,
+                      reinterpret_cast<void*>(refuse_fetch), nullptr, u64{0}, kRamBase - 1),
+          "add a hook");
 }
 
 Stop Cpu::Engine::run() {

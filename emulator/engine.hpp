@@ -23,7 +23,8 @@ class Cpu::Engine {
   Processor processor;
 
  private:
-  // Unicorn's physical addresses. RAM is at 0.
+  // Unicorn's physical addresses.
+  static constexpr u64 kRamBase = u64{1} << 47;  // Above every guest PC: see skip_rescans().
   static constexpr u64 kCodeBase = u64{1} << 46;
   static constexpr u64 kWatchedBase = u64{1} << 48;  // All of user space, as a device that sees each access.
   static constexpr u64 kWatchedSize = u64{1} << 47;
@@ -77,7 +78,7 @@ class Cpu::Engine {
   auto guarded(const Body& body) -> decltype(body()) {
     const ClockedIn clocked_in(*this);
     try {
-      if (noted_ > 0) report_notes();
+      if (watching_) report_notes();
       return body();
     } catch (...) {
       failure_ = std::current_exception();
@@ -105,6 +106,7 @@ class Cpu::Engine {
     fuel_ = fuel_given_ = (static_cast<i64>(std::min(left, kMostFuel)) - 1) * (i64{1} << kFuelShift);
   }
 
+  void skip_rescans();
   void halt(Stop stop);
   bool refuse(VirtAddr address, Access access);
   void catch_up_with_tlb();
@@ -162,6 +164,7 @@ class Cpu::Engine {
 
   StoresOfBlock stores_;
   u64 noted_ = 0;
+  u64 last_noted_ = kNever;
   std::array<Note, 1024> notes_;
   std::array<std::array<KnownPage, kKnownPages>, 3> known_pages_;  // By access.
 };

@@ -31,7 +31,8 @@ bool Cpu::Engine::fill_data(VirtAddr piece, Access access, uc_tlb_entry& answer)
 
   catch_up_with_tlb();
   mmu_.tlb.lend(*entry);
-  answer = {frame.value * kPageSize + piece.offset(), uc_prot(UC_PROT_READ | (writable ? UC_PROT_WRITE : 0))};
+  answer = {kRamBase + frame.value * kPageSize + piece.offset(),
+            uc_prot(UC_PROT_READ | (writable ? UC_PROT_WRITE : 0))};
   return true;
 }
 

@@ -84,7 +84,11 @@ inline u8* Cpu::Engine::watched_byte(VirtAddr address, Access access) {
 inline u8* Cpu::Engine::note_if_known(Vpn vpn, Access access) {
   const KnownPage& known = known_page(vpn, access);
   if (known.vpn != vpn || known.epoch != mmu_.tlb.epoch() || noted_ == notes_.size()) return nullptr;
-  notes_[noted_++] = {known.frame, access};
+  // A repeat is no news. Whether one comes is hard to predict, so it is dropped without a branch.
+  const Note note{known.frame, access};
+  const u64 key = u64{note.frame.value} << 8 | static_cast<u8>(access);
+  notes_[noted_] = note;
+  noted_ += key == std::exchange(last_noted_, key) ? 0 : 1;
   mmu_.numa.access(known.frame);
   return ram_.bytes(known.frame).data();
 }
@@ -112,6 +116,7 @@ void Cpu::Engine::remember(Tlb::Entry& entry, Vpn vpn, Access access) {
 }
 
 void Cpu::Engine::report_notes() {
+  last_noted_ = kNever;
   for (const Note& note : std::span(notes_).first(std::exchange(noted_, 0)))
     traps_.referenced(note.frame, note.access);
 }
