@@ -9,7 +9,8 @@ bash -c 'source "$1"; complete -p faultline' - "$prefix/share/bash-completion/co
 
 # A guest, in little memory.
 seq 20000 >numbers
-./faultline run --frames 64 -- gzip -c <numbers | gzip -d | cmp - numbers
+./faultline run --frames 64 -- gzip -c <numbers >numbers.gz
+gzip -dc numbers.gz | cmp - numbers
 
 # A report, whose page needs scripts and styles.
 ./faultline run --quiet --frames 64 --trace matrix.trace -- "$userland/matrix" column

@@ -109,6 +109,7 @@ static void ignore(int signal) { (void)signal; }
 
 int main(int argc, char** argv) {
   if (argc != 3 || access("/this-is-a-scratch-root", F_OK) < 0) return 2;
+  // NOLINTNEXTLINE(performance-no-int-to-ptr)
   scratch = mmap((void*)(1L << 40), 1 << 17, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   srandom((unsigned)atoi(argv[1]));
   signal(SIGPIPE, SIG_IGN);
