@@ -46,6 +46,7 @@ class Kernel {
 
   // Whether the run has been asked to stop, so that a long system call should give up.
   bool stopping() const { return stop_status_ >= 0; }
+  bool has_host_request() const { return stopping() || terminal_signals_ != 0; }
   // Reads the current process's memory without referencing it. Returns false if any of it is not mapped.
   bool peek(VirtAddr address, std::span<u8> destination);
   // The date in nanoseconds, as guests see it.

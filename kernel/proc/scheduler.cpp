@@ -10,6 +10,7 @@ namespace {
 constexpr Nanoseconds kEndOfTime = kSecond * 86400 * 365 * 200;
 // How often a busy machine looks for input from the host.
 constexpr Nanoseconds kHostPollPeriod = 4 * kMillisecond;
+constexpr Nanoseconds kLongestHostWait = 100 * kMillisecond;
 
 }  // namespace
 
@@ -137,7 +138,7 @@ void Scheduler::set_aside() {
 bool Scheduler::idle() {
   std::optional<Nanoseconds> wait;
   if (!timers_.empty()) wait = timers_.begin()->due() - std::min(timers_.begin()->due(), now());
-  if (!host_waiters_.empty() && awaiting_disk_ == 0 && poll_host(wait)) return true;
+  if (!host_waiters_.empty() && awaiting_disk_ == 0 && await_host(wait.value_or(kNever))) return true;
   if (!wait) return false;
   Clock& clock = kernel_.machine.clock;
   (awaiting_disk_ > 0 ? clock.awaiting_disk : clock.asleep) += *wait;
@@ -198,16 +199,24 @@ void Scheduler::stop_waiting(Thread& thread) {
   thread.host_waits.clear();
 }
 
+// Waits in short stretches, because a host signal that comes just before a wait does not end it.
+bool Scheduler::await_host(Nanoseconds timeout) {
+  for (; timeout > kLongestHostWait; timeout -= kLongestHostWait) {
+    if (kernel_.has_host_request() || poll_host(kLongestHostWait)) return true;
+  }
+  return poll_host(timeout);
+}
+
 // Wakes the threads whose host descriptors are ready. Returns false if the time ran out first.
-bool Scheduler::poll_host(std::optional<Nanoseconds> timeout) {
+bool Scheduler::poll_host(Nanoseconds timeout) {
   std::vector<pollfd> watched;
   std::vector<Thread*> watchers;
   for (const auto& [tid, thread] : host_waiters_) {
     watched.insert(watched.end(), thread->host_waits.begin(), thread->host_waits.end());
     watchers.resize(watched.size(), thread);
   }
-  const timespec limit = to_timespec(timeout.value_or(0));
-  if (ppoll(watched.data(), watched.size(), timeout ? &limit : nullptr, nullptr) == 0) return false;
+  const timespec limit = to_timespec(timeout);
+  if (ppoll(watched.data(), watched.size(), &limit, nullptr) == 0) return false;
   for (std::size_t i = 0; i < watched.size(); ++i) {
     if (watched[i].revents != 0) wake(*watchers[i]);
   }

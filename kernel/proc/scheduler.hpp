@@ -54,7 +54,8 @@ class Scheduler {
   void wake_from_timer(Thread& thread);
   void await_disk(Thread& thread);
   void stop_waiting(Thread& thread);
-  bool poll_host(std::optional<Nanoseconds> timeout);
+  bool await_host(Nanoseconds timeout);
+  bool poll_host(Nanoseconds timeout);
 
   Kernel& kernel_;
   Thread* current_ = nullptr;
