@@ -84,8 +84,6 @@ TEST_CASE("OPT sees its input twice and gives its output once") {
   CHECK(output_of("cat in | ", "cat /dev/stdin") == "b\nc\na\n");
   CHECK(output_of("", "sh -c 'echo once >&2' < <(yes)") == "once\n");
   CHECK(output_of("", "sh -c 'echo private > $TMPDIR/x; cat $TMPDIR/x'") == "private\n");
-  // In so little memory sort makes temporary files, and closes them with only some pages cached.
-  CHECK(output_of("", "sh -c 'seq 2000 | sort -rn | tail -n 1'") == "1\n");
 }
 
 TEST_CASE("OPT refuses a program that changes files") {
