@@ -31,12 +31,12 @@ struct State : FloatState {
 }
 
 // The arithmetic bits of RFLAGS.
-inline constexpr u64 kCarry = 0x1;
-inline constexpr u64 kParity = 0x4;
-inline constexpr u64 kAdjust = 0x10;
-inline constexpr u64 kZero = 0x40;
-inline constexpr u64 kSign = 0x80;
-inline constexpr u64 kOverflow = 0x800;
+inline constexpr u64 kCarryFlag = 0x1;
+inline constexpr u64 kParityFlag = 0x4;
+inline constexpr u64 kAdjustFlag = 0x10;
+inline constexpr u64 kZeroFlag = 0x40;
+inline constexpr u64 kSignFlag = 0x80;
+inline constexpr u64 kOverflowFlag = 0x800;
 
 struct Translation {
   const Emitter& emit;
