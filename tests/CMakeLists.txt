@@ -17,7 +17,7 @@ function(faultline_test name)
   add_executable(${name}_tests ${sources})
   target_link_libraries(${name}_tests PRIVATE faultline_testing ${ARG_USES})
   doctest_discover_tests(${name}_tests TEST_PREFIX "${name}: " ADD_LABELS 0 PROPERTIES
-    TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:")
+    TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
 # faultline_test_guests(NAME) builds each of the folder's guests/*.c, and faultline, for NAME_tests.

@@ -13,6 +13,7 @@ from pathlib import Path
 CHECKOUT = Path(__file__).resolve().parent.parent
 COPY = CHECKOUT / "build" / "mutants"
 SUITES = ["kernel", "emulator", "run"]
+SKIPPED = 77  # The status of a suite that lacked a program, and passed the rest.
 
 SWITCH = """#pragma once
 #include <cstdlib>
@@ -131,7 +132,7 @@ def first_failure(mutant: str) -> str | None:
             text=True,
             errors="replace",
         )
-        if result.returncode != 0:
+        if result.returncode not in (0, SKIPPED):
             return f"{suite}: " + result.stdout.partition("TEST CASE:")[2].strip().partition("\n")[0]
     return None
 

@@ -5,6 +5,6 @@ if(NOT FAULTLINE_SANITIZE)
              COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/install_test.sh ${check} ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR})
     # Each writes the list of installed files into the build folder.
     set_tests_properties("install: ${check}" PROPERTIES
-                         TIMEOUT 600 SKIP_REGULAR_EXPRESSION "SKIPPED:" RESOURCE_LOCK install_manifest)
+                         TIMEOUT 600 SKIP_RETURN_CODE 77 RESOURCE_LOCK install_manifest)
   endforeach()
 endif()

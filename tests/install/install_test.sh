@@ -44,7 +44,7 @@ SCRIPT
 check_packages() {
   if ! command -v dpkg-shlibdeps >/dev/null; then
     echo "SKIPPED: dpkg-dev is not installed"
-    return
+    exit 77
   fi
   cpack --config "$build/CPackConfig.cmake" -B packages
   dpkg-deb --extract packages/faultline_*_amd64.deb deb

@@ -8,6 +8,11 @@
 #include "tools/support/text.hpp"
 
 namespace faultline::testing {
+namespace {
+
+bool has_skipped = false;
+
+}  // namespace
 
 std::string source_path(std::string_view relative) {
   return fmt::format("{}/{}", FAULTLINE_SOURCE_DIR, relative);
@@ -21,7 +26,12 @@ std::string faultline_path() { return build_path("faultline"); }
 
 std::string userland(std::string_view program) { return build_path("userland/").append(program); }
 
-void skip(std::string_view why) { fmt::print("SKIPPED: {}\n", why); }
+void skip(std::string_view why) {
+  fmt::print("SKIPPED: {}\n", why);
+  has_skipped = true;
+}
+
+bool anything_skipped() { return has_skipped; }
 
 std::optional<std::string> shared_trace(std::string_view name) {
   std::string path = source_path("../shared/traces/").append(name);

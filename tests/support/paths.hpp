@@ -12,8 +12,11 @@ std::string build_path(std::string_view relative = "");
 std::string faultline_path();
 std::string userland(std::string_view program);  // Such as "matrix".
 
-// Prints "SKIPPED: why", which CTest looks for. The test should then return.
+// Prints "SKIPPED: why". The test may go on with what it can still check: unless that fails, the program ends
+// with kSkippedStatus, which CTest counts as skipped.
 void skip(std::string_view why);
+bool anything_skipped();
+inline constexpr int kSkippedStatus = 77;
 
 // A file in ../shared/traces beside the checkout, or a program on PATH. If it is absent, these call skip().
 std::optional<std::string> shared_trace(std::string_view name);
