@@ -1,11 +1,9 @@
-"""Real programs in ample memory, beside qemu-x86_64 and the bare engine."""
-
-import math
+"""Real programs in ample memory, beside qemu-x86_64."""
 
 from tools.bench import programs
 from tools.bench.context import Context, Job, Timing, against, duration, require_same_output
 
-RUNNERS = ["native", "qemu-x86_64", "bare engine", "empty hook", "faultline"]
+RUNNERS = ["native", "qemu-x86_64", "faultline"]
 
 
 def cells(timings: dict[str, Timing], targets: dict[str, float]) -> list[str]:
@@ -19,26 +17,20 @@ def cells(timings: dict[str, Timing], targets: dict[str, float]) -> list[str]:
 
 def run(context: Context) -> None:
     qemu = context.peer("qemu-x86_64")
-    bare_engine = context.build / "tools/bench/bare_engine"
 
-    def measure(
-        name: str, job: Job, on_bare_engine: bool = True, runs: int | None = None
-    ) -> dict[str, Timing]:
+    def measure(name: str, job: Job, runs: int | None = None) -> dict[str, Timing]:
         jobs = {"native": job, "faultline": context.emulated(job)}
         if qemu:
             jobs["qemu-x86_64"] = job.under(qemu)
-        if on_bare_engine:
-            jobs["bare engine"] = job.under(bare_engine)
-            jobs["empty hook"] = job.under(bare_engine, "--empty-block-hook")
         timings = context.compare(jobs, runs)
         require_same_output(name, timings)
         return timings
 
     results = {name: measure(name, job) for name, job in programs.single_process(context).items()}
-    results["sh, 1,000 forks"] = measure("sh", programs.forks(), on_bare_engine=False)
-    targets = {"qemu-x86_64": 3.5, "bare engine": 1.25, "empty hook": math.inf}
+    results["sh, 1,000 forks"] = measure("sh", programs.forks())
+    targets = {"qemu-x86_64": 3.5}
     context.table(
-        ["Workload", *RUNNERS, "to qemu (target 3.5x)", "to bare (target 1.25x)", "to empty hook"],
+        ["Workload", *RUNNERS, "to qemu (target 3.5x)"],
         [[name, *cells(timings, targets)] for name, timings in results.items()],
     )
 
