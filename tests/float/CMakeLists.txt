@@ -1,0 +1,1 @@
+faultline_test(float USES faultline_emulator)
