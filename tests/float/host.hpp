@@ -6,6 +6,7 @@
 #include <csignal>
 
 #include "emulator/random.hpp"
+#include "emulator/x86/float/format.hpp"
 
 namespace faultline::testing {
 
@@ -60,19 +61,20 @@ T one_of(Random& random, std::initializer_list<T> choices) {
 // Runs of ones and zeros, which bring ties, carries and exact results.
 inline u64 hard_bits(Random& random) {
   const auto run = [&] { return ~u64{0} >> random.below(64); };
+  const u64 first = run(), second = run();
   switch (random.below(8)) {
     case 0:
       return 0;
     case 1:
       return one_of<u64>(random, {1, ~u64{0}, ~u64{1}, u64{1} << 63});
     case 2:
-      return run() ^ run();
+      return first ^ second;
     case 3:
-      return ~(run() ^ run() ^ run());
+      return ~(first ^ second ^ run());
     case 4:
-      return random.next() & ~run();
+      return random.next() & ~first;
     case 5:
-      return random.next() | run();
+      return random.next() | first;
     default:
       return random.next();
   }
@@ -86,6 +88,14 @@ inline u64 hard_exponent(Random& random, i64 bias) {
   const i64 exponent =
       one_of<i64>(random, {limit, -limit}) + static_cast<i64>(random.below(2 * reach + 1)) - reach;
   return static_cast<u64>(exponent + bias) % (2 * bias + 2);
+}
+
+template <class Bits>
+u64 hard_float(Random& random) {
+  using F = x86::Ieee<Bits>;
+  const u64 fraction =
+      hard_bits(random) >> one_of(random, {0, 64 - F::kFractionBits}) & (F::kLeastNormal - 1);
+  return random.below(2) * F::kSign | hard_exponent(random, F::kBias) << F::kFractionBits | fraction;
 }
 
 }  // namespace faultline::testing

@@ -38,14 +38,6 @@ struct Operands {
     return expression;                                        \
   }
 
-template <class Bits>
-u64 hard_float(Random& random) {
-  using F = Ieee<Bits>;
-  const u64 fraction =
-      hard_bits(random) >> one_of(random, {0, 64 - F::kFractionBits}) & (F::kLeastNormal - 1);
-  return random.below(2) * F::kSign | hard_exponent(random, F::kBias) << F::kFractionBits | fraction;
-}
-
 // Often b nearly cancels a, c nearly cancels their product, or the product is nearly at a limit of the
 // format.
 template <class Bits>
@@ -191,7 +183,7 @@ TEST_CASE("SSE's conversions are the host's") {
 
 TEST_CASE("fused multiply-add and the conversions of halves are the host's") {
   if (!__builtin_cpu_supports("fma")) {
-    MESSAGE("SKIPPED: the host has no FMA");
+    skip("the host has no FMA");
     return;
   }
   check_operations({

@@ -53,5 +53,5 @@ set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 # Plug-ins need a compiler, and the kernel labs need the headers that the kernel was built with.
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
     "g++, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libexpected-dev, libfmt-dev")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, liblz4-dev, libzydis-dev, make, pkg-config") # For embedding.
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, liblz4-dev, libmpfr-dev, libzydis-dev, make, pkg-config") # For embedding.
 include(CPack)

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <array>
-#include <optional>
 
 #include "emulator/x86/float/format.hpp"
 
@@ -45,21 +44,55 @@ struct X87 {
 };
 static_assert(std::is_trivially_copyable_v<X87>);
 
-// One of the instructions whose opcode is d8 to df. fwait does nothing but check pending().
-struct X87Form {
-  enum class Flags : u8 { Unused, Read, Written };
+namespace x87 {
 
-  // Runs it on ST(`i`), where `i` is ModRM's low three bits, or on `data`: a copy of the memory operand, of
-  // AX, or of RFLAGS. Returns false if an unmasked exception forbids storing `data`.
-  bool (*execute)(X87& unit, u8* data, unsigned i) = nullptr;
-  u8 loads = 0;  // Bytes.
-  u8 stores = 0;
-  Flags flags = Flags::Unused;
-  bool waits = true;     // It traps first if an exception is pending.
-  bool control = false;  // It leaves `opcode`, `instruction` and `operand` alone.
+class Step;
+
+// What an instruction reads or writes besides ST(0).
+enum class Operand : u8 {
+  Register,  // ST(i), or nothing.
+  Ax,
+  Flags,
+  // The rest are in memory.
+  Int16,
+  Int32,
+  Int64,
+  Float32,
+  Float64,
+  Float80,
+  Decimal,
+  Environment16,
+  Environment32,
+  State16,
+  State32,
 };
 
-// Returns nothing for an undefined instruction. `operand_bits` is 16 after an operand-size prefix.
-std::optional<X87Form> decode_x87(u8 opcode, u8 modrm, unsigned operand_bits);
+constexpr unsigned size_of(Operand operand) {
+  constexpr std::array<u8, 14> kBytes{0, 2, 8, 2, 4, 8, 4, 8, 10, 10, 14, 28, 94, 108};
+  return kBytes[static_cast<u8>(operand)];
+}
 
+enum class Role : u8 {
+  Ordinary,  // It is remembered in `opcode`, `instruction` and `operand`.
+  Control,
+  NoWait,  // A control instruction that runs even if an exception is pending.
+};
+
+// One of the instructions whose opcode is d8 to df. fwait does nothing but check pending().
+struct Form {
+  void (*operation)(Step&) = nullptr;
+  u8 pops = 0;
+  Operand operand = Operand::Register;
+  bool stores = false;  // Otherwise the operand is read.
+  Role role = Role::Ordinary;
+};
+
+// `opcode` is the low three bits of the first byte, then ModRM. Returns null for an undefined instruction.
+const Form* decode(u16 opcode, bool has_operand_size_prefix);
+
+// Runs an instruction on `data`, a copy of its operand unless that is a register of the unit. Returns false
+// if an unmasked exception forbids storing it.
+bool execute(X87& unit, const Form& form, u16 opcode, u8* data);
+
+}  // namespace x87
 }  // namespace faultline::x86
