@@ -40,6 +40,7 @@ struct Ieee {
   static constexpr Bits kInfinity = kSign - kLeastNormal;
 
   static constexpr Bits magnitude(Bits a) { return a & (kSign - 1); }
+  static constexpr Bits flushed(Bits a) { return magnitude(a) < kLeastNormal ? a & kSign : a; }
   static constexpr bool is_zero(Bits a) { return magnitude(a) == 0; }
   static constexpr bool is_normal(Bits a) {
     return Bits(magnitude(a) - kLeastNormal) < kInfinity - kLeastNormal;

@@ -16,8 +16,7 @@ class Lane : public soft::Context {
 
   template <class Bits>
   Bits flushed(Bits a) const {
-    using F = Ieee<Bits>;
-    return (env_.mxcsr & kDenormalsAreZero) != 0 && F::magnitude(a) < F::kLeastNormal ? a & F::kSign : a;
+    return (env_.mxcsr & kDenormalsAreZero) != 0 ? Ieee<Bits>::flushed(a) : a;
   }
   template <class Bits>
   Number read(Bits a) const {
@@ -52,16 +51,29 @@ Result compute(Environment& env, Operation operation, Bits... operands) {
 
 Number unchanged(soft::Context&, const Number& a) { return a; }
 
+template <class Float>
+Float host_integral(Float x, Rounding rounding) {
+  switch (rounding) {
+    case Rounding::Nearest:
+      return std::rint(x);
+    case Rounding::Down:
+      return std::floor(x);
+    case Rounding::Up:
+      return std::ceil(x);
+    default:
+      return std::trunc(x);
+  }
+}
+
 // The approximations ignore MXCSR: they raise nothing, and denormals are zeros both going in and coming out.
-template <class Operation>
-u32 approximate(Operation operation, u32 a) {
-  Environment env{kDenormalsAreZero | kFlushToZero | kAllExceptions << kMaskShift};
-  return compute<u32>(
-      env,
-      [&](soft::Context& context, const Number& x) {
-        return soft::round(context, operation(context, x), {13, Ieee<u32>::kBias});
-      },
-      a);
+template <class Function>
+u32 approximate(Function function, u32 a) {
+  using F = Ieee<u32>;
+  constexpr u32 kQuiet = F::kLeastNormal >> 1, kLastKept = F::kLeastNormal >> 12;
+  if (F::magnitude(a) > F::kInfinity) return a | kQuiet;
+  const float result = function(host::value(F::flushed(a)));
+  if (std::isnan(result)) return F::kSign | F::kInfinity | kQuiet;
+  return F::flushed((std::bit_cast<u32>(result) + kLastKept / 2) & ~(kLastKept - 1));
 }
 
 }  // namespace
@@ -154,22 +166,19 @@ template <class Bits>
 Bits round_to_integral(Environment& env, Bits a, u8 immediate) {
   Lane lane(env);
   lane.take_rounding_from(immediate);
+  if (host::is_plain(a) && ((immediate & 8) != 0 || env.rounds_silently()))
+    return std::bit_cast<Bits>(host_integral(host::value(a), lane.rounding));
   const Bits result = lane.compute<Bits>(soft::round_to_integral, lane.read(a));
   lane.raised &= (immediate & 8) != 0 ? kInvalid : kInvalid | kInexact;
   return result;
 }
 
 u32 approximate_reciprocal(u32 a) {
-  return approximate([](auto& context, auto& x) { return soft::divide(context, soft::kOne, x); }, a);
+  return approximate([](float x) { return 1 / x; }, a);
 }
 
 u32 approximate_reciprocal_square_root(u32 a) {
-  return approximate(
-      [](auto& context, auto& x) {
-        const Number root = soft::round(context, soft::square_root(context, x), soft::kFormat<u64>);
-        return root.is_nan() ? root : soft::divide(context, soft::kOne, root);
-      },
-      a);
+  return approximate([](float x) { return 1 / std::sqrt(x); }, a);
 }
 
 #define FAULTLINE_INSTANTIATE(Bits)                                            \
