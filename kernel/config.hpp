@@ -48,6 +48,8 @@ struct HostAccess {
   bool read_only = false;
   std::string root;
   std::array<int, 3> standard_streams{0, 1, 2};  // The host descriptors behind the guest's.
+  bool spooled_input =
+      false;  // Standard input is a file that holds all that a pipe gave, and must seem that pipe.
   // The run must leave no trace: output is discarded, and any change outside the private temporary
   // directory is refused.
   bool rehearsal = false;

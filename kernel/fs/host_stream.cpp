@@ -17,6 +17,16 @@ namespace {
 constexpr int kInputPatience = 250;
 constexpr int kOutputPatience = 1000;
 
+FileRef inherit_as_pipe(Kernel& kernel, int host_fd, int flags, HostChannel::Pace pace) {
+  const auto channel = std::make_shared<HostChannel>(host_fd, pace);
+  const auto node = kernel.fs.unnamed_node(S_IFIFO | 0600, "pipe");
+  node->opener = [channel, flags](Call&, NodeRef self, int wanted) -> Result<FileRef> {
+    if (!allows_as_much(flags, wanted)) return fail(EACCES);
+    return std::make_shared<HostStream>(std::move(self), wanted, channel);
+  };
+  return std::make_shared<HostStream>(node, flags, channel);
+}
+
 }  // namespace
 
 // A host signal ends the wait early.
@@ -76,7 +86,7 @@ u32 HostChannel::ready(u32 wanted) {
     const u32 input = gathered_.empty() ? host_events(kReadable, idle_ ? 0 : kInputPatience) : kReadable;
     idle_ |= input == 0;
     // When the writer leaves is the host's business, so a hang-up shows only after the last byte.
-    events |= (input & POLLIN) != 0 && unread() != 0 ? kReadable : input;
+    events |= (input & POLLIN) != 0 && unread() != 0 ? kReadable : finished_ ? POLLHUP : input;
   }
   return (wanted & (kReadable | kWritable)) != 0 ? events : host_events(0, 0);
 }
@@ -96,6 +106,8 @@ void HostStream::watch(Call& call, u32 wanted) {
 }
 
 Result<FileRef> inherit_stream(Kernel& kernel, int host_fd) {
+  if (kernel.config.host.spooled_input && host_fd == kernel.config.host.standard_streams[0])
+    return inherit_as_pipe(kernel, host_fd, O_RDONLY, HostChannel::Pace::Finished);
   const FileStatus status = TRY(status_on_host(host_fd));
   const int flags = TRY(from_host(fcntl(host_fd, F_GETFL))) & (O_ACCMODE | O_APPEND);
   // The size of a file in /proc or /sys says nothing of its contents, so it cannot have pages.
@@ -104,13 +116,7 @@ Result<FileRef> inherit_stream(Kernel& kernel, int host_fd) {
   if (FileRef device = inherit_device(status, flags)) return device;
 
   // Whatever else it is, the guest can only read and write it, as it would a pipe.
-  const auto channel = std::make_shared<HostChannel>(host_fd, HostChannel::Pace::Patient);
-  const auto node = kernel.fs.unnamed_node(S_IFIFO | 0600, "pipe");
-  node->opener = [channel, flags](Call&, NodeRef self, int wanted) -> Result<FileRef> {
-    if (!allows_as_much(flags, wanted)) return fail(EACCES);
-    return std::make_shared<HostStream>(std::move(self), wanted, channel);
-  };
-  return std::make_shared<HostStream>(node, flags, channel);
+  return inherit_as_pipe(kernel, host_fd, flags, HostChannel::Pace::Patient);
 }
 
 }  // namespace faultline

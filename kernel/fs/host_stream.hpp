@@ -13,8 +13,13 @@ namespace faultline {
 // ready.
 class HostChannel {
  public:
-  enum class Pace : u8 { Patient, Interactive };
-  HostChannel(int fd, Pace pace) : fd_(fd), interactive_(pace == Pace::Interactive), idle_(interactive_) {}
+  // Finished: the writer has left, and the descriptor is a file of all that it wrote.
+  enum class Pace : u8 { Patient, Interactive, Finished };
+  HostChannel(int fd, Pace pace)
+      : fd_(fd),
+        finished_(pace == Pace::Finished),
+        interactive_(pace == Pace::Interactive),
+        idle_(interactive_) {}
 
   int fd() const { return fd_; }
   Result<u64> read(IoBuffer& buffer);
@@ -29,6 +34,7 @@ class HostChannel {
   Result<> gather(u64 wanted);
 
   int fd_;
+  bool finished_;
   std::vector<u8> gathered_;
   bool interactive_;  // The writer has stopped short before, perhaps to wait for an answer.
   bool idle_;         // The last wait for input was in vain.

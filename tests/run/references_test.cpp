@@ -89,6 +89,33 @@ TEST_CASE("OPT sees its input twice and gives its output once") {
   CHECK(output_of("", "sh -c 'cd $TMPDIR; seq 9 >x; tar c x | gzip | gzip -d | tar t'") == "x\n");
 }
 
+TEST_CASE("OPT's piped input is a pipe to the guest and faults as in replay") {
+  const TempFolder folder;
+  folder.write("in", numbered_lines(1700));
+  const auto piped = [&](const std::string& flags, const std::string& command) {
+    const RunResult result =
+        shell("cat in | faultline run -q --stats stats " + flags + " -- " + command, {.cwd = folder.path()});
+    REQUIRE_MESSAGE(result.status == 0, result.err);
+    return result.out;
+  };
+  const std::string recorded = piped("--tick 20000 --references run.refs", "sed s/1/x/");
+  CHECK((piped(textbook("opt", 24), "sed s/1/x/") == recorded));
+  CHECK(figures_of(read_file(folder / "stats")).at("frame_fills") ==
+        replayed_faults(folder / "run.refs", "opt", 24));
+
+  if (!host_program("perl")) return;
+  folder.write("probe.pl", R"(
+    use IO::Poll;
+    my $poll = IO::Poll->new;
+    $poll->mask(\*STDIN, POLLIN);
+    sub events { $poll->poll; $poll->events(\*STDIN) }
+    print join " ", -p STDIN, sysseek(STDIN, 0, 0) // "unseekable", events();
+    1 while sysread STDIN, $_, 5000;
+    print " ", events();
+  )");
+  CHECK(piped("--policy opt", "perl probe.pl") == "1 unseekable 1 16");
+}
+
 TEST_CASE("OPT's two passes see the same free memory") {
   check_same(emulated("--policy opt --frames 30", words("getconf _AVPHYS_PAGES")), {0, "30\n"});
   check_same(emulated("--policy opt --frames 30 --swap 4M", words("grep -E ^(Mem|Swap)Free /proc/meminfo")),

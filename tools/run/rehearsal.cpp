@@ -56,6 +56,7 @@ Rehearsal::Rehearsal(Config& config, const std::vector<Program>& programs) {
     input_ = memory_file();
     input = input_.get();
     spool_input(source);
+    config.host.spooled_input = true;
     harmless = record(config, programs);
   }
   if (!harmless) cannot_rehearse("this one changes files");
