@@ -12,6 +12,7 @@ inline constexpr u32 kMostFrames = 1 << kFrameNumberBits;
 // A page-table entry.
 struct Pte {
   u64 valid : 1 = 0;
+  u64 no_access : 1 = 0;  // The page is in its frame, but may not even be read.
   u64 writable : 1 = 0;
   u64 executable : 1 = 0;
   u64 referenced : 1 = 0;     // Set by the MMU, cleared by the kernel.
@@ -21,14 +22,14 @@ struct Pte {
   u64 frame_number : kFrameNumberBits = 0;
   // The MMU ignores the rest.
   u64 locked : 1 = 0;          // This mapping pins its frame.
-  u64 mapping_index : 30 = 0;  // Its place in the frame's reverse map.
+  u64 mapping_index : 29 = 0;  // Its place in the frame's reverse map.
 
   Frame frame() const { return Frame(static_cast<u32>(frame_number)); }
   bool allows(Access access) const {
     return has_right(access) && (!traps_on_bits || (referenced && (dirty || access != Access::Write)));
   }
   bool has_right(Access access) const {
-    return valid && (access == Access::Write ? writable : access != Access::Fetch || executable);
+    return valid && (access == Access::Write ? writable : access == Access::Fetch ? executable : !no_access);
   }
 };
 static_assert(sizeof(Pte) == 8);

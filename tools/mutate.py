@@ -50,6 +50,7 @@ class Mutant:
 FRAMES = "kernel/vm/frame_table.cpp"
 PAGER = "kernel/vm/pager.cpp"
 EVICTION = "kernel/vm/eviction.cpp"
+REMAPPING = "kernel/vm/remapping.cpp"
 COW = "kernel/vm/cow.cpp"
 INVALIDATE = "machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn)"
 
@@ -60,6 +61,13 @@ MUTANTS = [
     Mutant(
         "no-flush-on-fork", COW, "share_pages(", "vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn)"
     ),
+    Mutant(
+        "no-flush-on-mprotect",
+        REMAPPING,
+        "protect_entries(",
+        "vm.machine.mmu.tlb.invalidate(space.table.asid(), vpn)",
+    ),
+    Mutant("no-flush-on-mremap", FRAMES, "::move(", "machine_.mmu.tlb.invalidate(space.table.asid(), vpn)"),
     Mutant("no-flush-on-switch", "emulator/mmu.cpp", "::switch_to(", "tlb.recall_loans()"),
     Mutant("dirty-bit-lost-on-unmap", FRAMES, "::unmap(", "info.dirty = info.dirty || pte.dirty"),
     Mutant(

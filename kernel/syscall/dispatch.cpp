@@ -52,6 +52,7 @@ SyscallTable::SyscallTable() {
   add_identity_calls(*this);
   add_memory_calls(*this);
   add_paging_calls(*this);
+  add_memory_lock_calls(*this);
   add_process_calls(*this);
   add_resource_calls(*this);
   add_shared_memory_calls(*this);

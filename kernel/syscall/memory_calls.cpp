@@ -86,7 +86,8 @@ SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, in
   Region region{.protection = protection_from(protection),
                 .shared = type != MAP_PRIVATE,
                 .grows_down = (flags & MAP_GROWSDOWN) != 0,
-                .locked = (flags & MAP_LOCKED) != 0 || space.lock_new_regions};
+                .locked = (flags & MAP_LOCKED) != 0 || space.lock_new_regions,
+                .lock_on_fault = space.lock_new_on_fault};
   TRY(choose_source(call, region, pages, flags, fd, offset));
   if (length == 0 || (type != MAP_PRIVATE && type != MAP_SHARED && type != MAP_SHARED_VALIDATE))
     return fail(EINVAL);
@@ -132,11 +133,11 @@ SyscallResult sys_mprotect(Call& call, VirtAddr address, u64 length, int bits) {
     next = part.end;
     if (region->protection == protection) continue;
     if (part.size() < region->range.size()) TRY(check_room(call, 0));
-    if (protection.write && !region->protection.write && !region->shared)
-      TRY(check_data_limit(call, part.size()));
+    const bool becomes_data = protection.write && !region->protection.write && !region->shared;
+    if (becomes_data) TRY(check_data_limit(call, part.size()));
     const bool locked = region->locked;
     space.change(part, [&](Region& changed) { changed.protection = protection; });
-    if (locked) populate(call, part);
+    if (locked && becomes_data) populate(call, part);  // So that no write to locked memory has to copy.
   }
   return 0;
 }
@@ -180,7 +181,11 @@ Result<Vpn> move_mapping(AddressSpace& space, const Region& region, PageRange ol
   const PageRange kept{old.first, old.first + std::min(pages, old.size())};
   space.map(relocated(region, kept, to, pages));
   space.move_pages(kept, to);
-  if ((flags & MREMAP_DONTUNMAP) == 0) space.unmap(old);
+  if ((flags & MREMAP_DONTUNMAP) == 0) {
+    space.unmap(old);
+  } else {
+    space.change(old, [](Region& emptied) { emptied.locked = emptied.lock_on_fault = false; });
+  }
   return to;
 }
 
@@ -208,7 +213,7 @@ SyscallResult sys_mremap(Call& call, VirtAddr address, u64 old_length, u64 lengt
   const bool locked = region->locked;
   const bool in_place = !must_move && grow_in_place(space, *region, old, pages);
   const Vpn to = in_place ? old.first : TRY(move_mapping(space, *region, old, pages, flags, target));
-  if (locked) populate(call, {to, to + pages});
+  if (locked) populate(call, {to + kept.size(), to + pages});
   return start_of(to).value;
 }
 
@@ -227,6 +232,7 @@ SyscallResult sys_brk(Call& call, VirtAddr end) {
     space.map({.range = {old_end, new_end},
                .protection = {true, true},
                .locked = space.lock_new_regions,
+               .lock_on_fault = space.lock_new_on_fault,
                .name = "[heap]"});
     if (space.lock_new_regions) populate(call, {old_end, new_end});
   }
@@ -253,19 +259,21 @@ Result<> check_room(Call& call, u64 pages) {
   return {};
 }
 
-void populate(Call& call, PageRange range) {
+bool populate(Call& call, PageRange range, OnRefusal on_refusal) {
   const RegionMap& regions = call.process.space->regions;
   for (Vpn next = range.first; next < range.end;) {
     const Region* region = regions.at_or_above(next);
-    if (region == nullptr) return;
+    if (region == nullptr) break;
     const Vpn end = std::min(range.end, region->range.end);
     const Access access = region->protection.write && !region->shared ? Access::Write : Access::Read;
-    next = std::max(next, region->range.first);
+    next = region->locked && region->lock_on_fault ? end : std::max(next, region->range.first);
     while (next < end && !call.kernel.stopping() &&
            call.kernel.machine.mmu.translate(next, access) != nullptr)
       ++next;
+    if (next < end && on_refusal == OnRefusal::Stop) return false;
     next = std::max(next, end);
   }
+  return true;
 }
 
 void add_memory_calls(SyscallTable& table) {

@@ -15,7 +15,9 @@ Result<> check_room(Call& call, u64 pages);
 // Fails if `pages` more cannot be locked.
 Result<> check_lockable(Call& call, u64 pages);
 
-// Faults in what can be of `range`, as the program's own accesses would.
-void populate(Call& call, PageRange range);
+// Faults in `range` as the program's own accesses would, except where it is to be locked only on a fault.
+// Returns false if it stopped at a page that was refused.
+enum class OnRefusal : u8 { NextRegion, Stop };
+bool populate(Call& call, PageRange range, OnRefusal on_refusal = OnRefusal::NextRegion);
 
 }  // namespace faultline

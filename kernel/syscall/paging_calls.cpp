@@ -3,6 +3,7 @@
 
 #include "kernel/kernel.hpp"
 #include "kernel/syscall/memory_calls.hpp"
+#include "kernel/vm/cow.hpp"
 
 namespace faultline {
 namespace {
@@ -76,6 +77,26 @@ void page_out(AddressSpace& space, PageRange part) {
   });
 }
 
+// Linux leaves the pages mapped, and may turn each into zeros at any time before it is next written. Here
+// that is at once, so that what a program reads does not depend on memory. A page of zeros is evicted with no
+// write.
+void free_lazily(AddressSpace& space, PageRange part) {
+  Vm& vm = space.vm;
+  std::vector<Vpn> shared;
+  space.private_pages.for_each(part.first.value, part.end.value, [&](u64 number, Page& page) {
+    if (!is_sole_owner(page)) return shared.push_back(Vpn(number));
+    vm.replacement.note(Reference::Kind::Clean, page.id);
+    vm.machine.cpu.forget_code(page.id);
+    if (page.slot) vm.swap.release(*std::exchange(page.slot, std::nullopt));
+    if (vm.compressed.holds(page)) vm.compressed.erase(page);
+    if (!page.frame) return;
+    std::ranges::fill(vm.machine.ram.bytes(*page.frame), 0);
+    vm.frames.clear_dirty(*page.frame);
+    if (vm.frames[*page.frame].state == FrameState::Stranded) vm.replacement.admit(*page.frame);
+  });
+  for (const Vpn vpn : shared) space.discard({vpn, vpn + 1});
+}
+
 Result<> touch_all(Call& call, const Region& region, PageRange part, Access access) {
   if (!region.protection.allows(access)) return fail(EINVAL);
   for (Vpn vpn = part.first; vpn < part.end && !call.kernel.stopping(); ++vpn) {
@@ -122,8 +143,10 @@ Result<> advise(Call& call, const Region& region, PageRange part, int advice) {
     case MADV_PAGEOUT:
       page_out(space, part);
       return {};
+    case MADV_FREE:
+      free_lazily(space, part);
+      return {};
     case MADV_DONTNEED:
-    case MADV_FREE:  // Linux may keep the pages until it is short of memory, but need not.
       space.discard(part);
       return {};
     default:
@@ -142,78 +165,12 @@ SyscallResult sys_madvise(Call& call, VirtAddr address, u64 length, int advice) 
   });
 }
 
-SyscallResult set_locked(Call& call, VirtAddr address, u64 length, bool locked) {
-  AddressSpace& space = *call.process.space;
-  if (length > kNever - address.value) return fail(EINVAL);
-  const PageRange range = TRY(pages_of(start_of(address.page()), length + address.offset(), ENOMEM));
-  if (!space.regions.covers(range)) return fail(ENOMEM);
-  u64 more = 0;
-  space.regions.for_each(
-      range, [&](const Region& region, PageRange part) { more += region.locked ? 0 : part.size(); });
-  if (locked) TRY(check_lockable(call, more));
-  TRY(check_room(call, 0));
-  space.change(range, [&](Region& region) { region.locked = locked; });
-  return 0;
-}
-
-SyscallResult sys_mlock2(Call& call, VirtAddr address, u64 length, u32 flags) {
-  if ((flags & ~MLOCK_ONFAULT) != 0) return fail(EINVAL);
-  TRY(set_locked(call, address, length, true));
-  if (flags == 0) populate(call, {address.page(), Vpn(pages_for(address.value + length))});
-  return 0;
-}
-
-SyscallResult sys_mlock(Call& call, VirtAddr address, u64 length) {
-  return sys_mlock2(call, address, length, 0);
-}
-SyscallResult sys_munlock(Call& call, VirtAddr address, u64 length) {
-  return set_locked(call, address, length, false);
-}
-
-SyscallResult sys_mlockall(Call& call, int flags) {
-  AddressSpace& space = *call.process.space;
-  if ((flags & (MCL_CURRENT | MCL_FUTURE)) == 0 || (flags & ~(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT)) != 0) {
-    return fail(EINVAL);
-  }
-  if ((flags & MCL_CURRENT) != 0) {
-    TRY(check_lockable(call, space.regions.pages() - space.locked_pages));
-    space.change(layout::kUser, [](Region& region) { region.locked = true; });
-    if ((flags & MCL_ONFAULT) == 0) populate(call, layout::kUser);
-  }
-  space.lock_new_regions = (flags & MCL_FUTURE) != 0;
-  return 0;
-}
-
-SyscallResult sys_munlockall(Call& call) {
-  call.process.space->change(layout::kUser, [](Region& region) { region.locked = false; });
-  call.process.space->lock_new_regions = false;
-  return 0;
-}
-
 }  // namespace
-
-// Half of memory is the most that a process may lock. Asking for more than all of it gives EPERM, on which
-// programs go on without locking; on ENOMEM they shrink to what fits, and would never page.
-Result<> check_lockable(Call& call, u64 pages) {
-  const u64 total = call.process.space->locked_pages + pages;
-  const u64 limit = call.process.limits[RLIMIT_MEMLOCK].rlim_cur / kPageSize;
-  const u64 frames = call.kernel.vm.frames.total();
-  if (limit == 0) return fail(EPERM);
-  if (total > frames / 2)
-    return call.refuse(total > frames ? EPERM : ENOMEM, "locking more than half of memory (--memory)");
-  if (total > limit) return fail(ENOMEM);
-  return {};
-}
 
 void add_paging_calls(SyscallTable& table) {
   table.add<sys_msync>(SYS_msync);
   table.add<sys_mincore>(SYS_mincore);
   table.add<sys_madvise>(SYS_madvise);
-  table.add<sys_mlock>(SYS_mlock);
-  table.add<sys_mlock2>(SYS_mlock2);
-  table.add<sys_munlock>(SYS_munlock);
-  table.add<sys_mlockall>(SYS_mlockall);
-  table.add<sys_munlockall>(SYS_munlockall);
 }
 
 }  // namespace faultline

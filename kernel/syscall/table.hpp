@@ -69,6 +69,7 @@ void add_futex_calls(SyscallTable& table);
 void add_identity_calls(SyscallTable& table);
 void add_memory_calls(SyscallTable& table);
 void add_paging_calls(SyscallTable& table);
+void add_memory_lock_calls(SyscallTable& table);
 void add_process_calls(SyscallTable& table);
 void add_resource_calls(SyscallTable& table);
 void add_shared_memory_calls(SyscallTable& table);

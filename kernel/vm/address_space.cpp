@@ -1,6 +1,7 @@
 #include "kernel/vm/address_space.hpp"
 
 #include "emulator/radix_table.hpp"
+#include "kernel/vm/remapping.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -80,14 +81,16 @@ void AddressSpace::change(PageRange range, const std::function<void(Region&)>& e
     const Protection protection = region.protection;
     const bool locked = region.locked;
     edit(region);
-    // Faults make the entries again, as the region now wants them.
-    if (region.protection != protection || region.locked != locked) unmap_entries(region.range);
+    if (region.protection != protection) protect_entries(*this, region);
+    if (region.locked != locked) lock_entries(*this, region);
     insert(std::move(region));
   }
 }
 
 void AddressSpace::move_pages(PageRange from, Vpn to) {
-  unmap_entries(from);
+  move_entries(*this, from, to);
+  vm.machine.mmu.tlb.recall_loans();
+  if (working_set) working_set->move(from, to);
   std::vector<std::pair<u64, PageRef>> moving;
   private_pages.for_each(from.first.value, from.end.value,
                          [&](u64 number, Page& page) { moving.emplace_back(number, &page); });

@@ -37,9 +37,10 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   // Adds a region, in place of whatever was in its range.
   void map(Region region);
   void unmap(PageRange range);
-  // Edits the regions in `range`, splitting those that cross its ends.
+  // Edits the regions in `range`, splitting those that cross its ends. Their entries follow.
   void change(PageRange range, const std::function<void(Region&)>& edit);
-  // Moves one region's pages in `from` to `to`, where nothing is mapped, leaving `from` mapped but empty.
+  // Moves one region's pages in `from`, and their entries, to a like region at `to` that has none. That
+  // leaves `from` mapped but empty.
   void move_pages(PageRange from, Vpn to);
   // Forgets the private pages in `range`, which read as new again.
   void discard(PageRange range);
@@ -65,6 +66,7 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   VirtAddr heap_end;
   u64 stack_limit = 2048;  // In pages.
   bool lock_new_regions = false;
+  bool lock_new_on_fault = false;
   u64 resident = 0;  // Valid entries.
   u64 peak_resident = 0;
   u64 locked_pages = 0;

@@ -69,9 +69,13 @@ class Auditor {
     const auto& mappings = vm_.frames[pte.frame()].mappings;
     must(pte.mapping_index < mappings.size() && mappings[pte.mapping_index].pte == &pte,
          "page {:#x} is missing from the reverse map of frame {}", number, frame);
-    must(region->protection.allows(Access::Read) && (!pte.writable || region->protection.write) &&
-             (!pte.executable || region->protection.execute),
+    must((pte.no_access || region->protection.allows(Access::Read)) &&
+             (!pte.writable || region->protection.write) && (!pte.executable || region->protection.execute),
          "page {:#x} has a right that its region lacks", number);
+    must(!pte.no_access || !region->protection.allows(Access::Read),
+         "page {:#x} refuses a read that its region allows", number);
+    must(pte.locked == region->locked && (!pte.locked || vm_.frames[pte.frame()].pins > 0),
+         "page {:#x} must pin its frame if its region is locked, and only then", number);
     if (!pte.writable || region->shared) return;
     must(page->file == nullptr, "frame {} belongs to a file, yet is writable through the private page {:#x}",
          frame, number);
@@ -175,7 +179,7 @@ class Auditor {
       must(pte != nullptr && pte->valid && pte->huge == entry.pte.huge && pte->frame() == entry.pte.frame(),
            "the TLB still maps page {:#x} to frame {}: an invalidation is missing", number,
            entry.pte.frame().value);
-      must(pte->writable >= entry.pte.writable && pte->executable >= entry.pte.executable,
+      must(!pte->no_access && pte->writable >= entry.pte.writable && pte->executable >= entry.pte.executable,
            "the TLB has a right to page {:#x} that the page table has withdrawn: an invalidation is missing",
            number);
       must(pte->referenced, "page {:#x} is in the TLB, but its reference bit is clear", number);

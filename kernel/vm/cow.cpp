@@ -16,7 +16,8 @@ void share_pages(AddressSpace& parent, AddressSpace& child, PageRange range) {
     vm.frames.split(parent, vpn, *pte);
     pte->writable = false;
     vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn);
-    vm.frames.map(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
+    Pte& copy = vm.frames.map(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
+    copy.no_access = pte->no_access;
   });
 }
 

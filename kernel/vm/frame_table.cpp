@@ -84,6 +84,7 @@ Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection prote
                                       .frame_number = frame.value,
                                       .mapping_index = mappings.size()});
   mappings.push_back({&space, vpn, &pte});
+  (*this)[frame].exclusive = protection.write;
   space.peak_resident = std::max(space.peak_resident, ++space.resident);
   return pte;
 }
@@ -104,6 +105,13 @@ void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
   space.table.erase(pte);
   machine_.mmu.tlb.invalidate(space.table.asid(), vpn);
   --space.resident;
+}
+
+void FrameTable::move(AddressSpace& space, Vpn vpn, Pte& pte, Vpn to) {
+  const Pte moving = pte;
+  space.table.erase(pte);
+  machine_.mmu.tlb.invalidate(space.table.asid(), vpn);
+  (*this)[moving.frame()].mappings[moving.mapping_index] = {&space, to, &space.table.insert(to, moving)};
 }
 
 void FrameTable::split(AddressSpace& space, Vpn vpn, Pte& pte) {

@@ -42,6 +42,7 @@ struct FrameInfo
   // The bits that the kernel's own accesses set, and those left by mappings that have gone.
   bool referenced = false;
   bool dirty = false;
+  bool exclusive = false;      // Its newest mapping was made writable, so no fork has shared it since.
   bool ahead = false;          // Its page was read ahead of need, and has not been used.
   bool may_hold_slot = false;  // It is on the pager's list of such frames.
 };
@@ -76,6 +77,8 @@ class FrameTable {
   Pte& map(AddressSpace& space, Vpn vpn, Frame frame, Protection protection);
   // Invalidates a valid entry. The frame keeps its reference and dirty bits.
   void unmap(AddressSpace& space, Vpn vpn, Pte& pte);
+  // Moves a valid entry, with all of its bits, to `to`, where there is none.
+  void move(AddressSpace& space, Vpn vpn, Pte& pte, Vpn to);
   // If this valid entry is part of a huge page, makes ordinary pages of that.
   void split(AddressSpace& space, Vpn vpn, Pte& pte);
   // The same for a huge page that is about to go whole, which does not count as a split.

@@ -19,6 +19,7 @@ struct Region {
   bool may_write = true;                 // False for a shared mapping of a file opened read-only.
   bool grows_down = false;
   bool locked = false;
+  bool lock_on_fault = false;  // Being locked does not bring its pages in.
   Advice advice = Advice::Normal;
   bool omit_on_fork = false;
   bool wipe_on_fork = false;

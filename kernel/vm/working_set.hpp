@@ -23,6 +23,15 @@ class WorkingSet {
   void expire(u64 now);
   // Drops the pages of a range that was unmapped.
   void forget(PageRange range);
+  // Follows the pages of a range that was moved.
+  void move(PageRange from, Vpn to) {
+    std::vector<std::pair<Vpn, u64>> moved;
+    for (const auto& [vpn, when] : last_use_) {
+      if (from.contains(vpn)) moved.emplace_back(to + (vpn - from.first), when);
+    }
+    forget(from);
+    last_use_.insert(moved.begin(), moved.end());
+  }
 
   bool contains(Vpn vpn) const { return last_use_.contains(vpn); }
   u64 size() const { return last_use_.size(); }

@@ -54,6 +54,11 @@ TEST_CASE("accesses that cross pages fault live as in replay") {
     check_against_replay({{guest("emulator/straddle")}}, words("fifo clock"), frames);
 }
 
+TEST_CASE("pages freed lazily fault live as in replay") {
+  check_against_replay({{guest("kernel/advice"), "madv_free_reaches_pages_wherever_they_are"}},
+                       words("clock esc opt"), 70);
+}
+
 TEST_CASE("recording changes no figure and the recording does not depend on memory") {
   const TempFolder folder;
   const Workload workload = gzip_workload();

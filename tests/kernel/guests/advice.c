@@ -47,6 +47,24 @@ CASE(a_write_cancels_madv_free) {
   EXPECT(p[0].word == 9 && (p[1].word == 0 || p[1].word == 2));
 }
 
+CASE(madv_free_reaches_pages_wherever_they_are) {
+  struct page* p = private_pages(100);
+  for (int round = 0; round < 3; round++) {
+    stamp(p, 100, 1);
+    EXPECT(madvise(p, 100 * kPage, MADV_FREE) == 0);
+    stamp(p + 40, 20, 500);
+    for (int i = 99; i >= 60; i--) EXPECT(p[i].word == 0 || p[i].word == i + 1);
+    crowd_memory();
+    EXPECT(is_stamped(p + 40, 20, 500));
+  }
+}
+
+CASE(madv_free_in_a_child_spares_the_parent) {
+  struct page* p = private_pages(100);
+  stamp(p, 100, 1);
+  EXPECT(status_of(SPAWN(EXPECT(madvise(p, 100 * kPage, MADV_FREE) == 0))) == 0 && is_stamped(p, 100, 1));
+}
+
 CASE(hints_change_no_contents) {
   const int hints[] = {MADV_PAGEOUT, MADV_WILLNEED, MADV_SEQUENTIAL,    MADV_RANDOM,
                        MADV_COLD,    MADV_NORMAL,   MADV_POPULATE_READ, MADV_POPULATE_WRITE};

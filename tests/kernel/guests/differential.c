@@ -1,9 +1,13 @@
 // differential SEED STEPS: random memory calls in one arena, printing each result and what can then be read.
 // Whatever the kernel, it must print the same.
+//
+// With a third argument, `faults`, it maps only private anonymous memory, locks some, and also prints how
+// many page faults its loads and stores took. Those are the same too, if nothing is evicted.
 #include <errno.h>
 #include <fcntl.h>
 #include <setjmp.h>
 #include <signal.h>
+#include <sys/resource.h>
 
 #include "userland/common.h"
 
@@ -17,6 +21,8 @@ static sigjmp_buf escape;
 // came from one call, and was treated alike since.
 static int mapping_of[kArenaPages];
 static int mappings;
+static bool counting;
+static long faults;
 
 static long below(long bound) { return (long)(next_random(&state) % bound); }
 
@@ -25,17 +31,37 @@ static void on_fault(int number, siginfo_t* info, void* context) {
   siglongjmp(escape, number * 10 + info->si_code);
 }
 
-// These give the fault's signal and code, negated, if there is one.
-static long load(const struct page* page) {
-  int fault = sigsetjmp(escape, 0);
-  return fault != 0 ? -fault : page->word;
+static long faults_so_far(void) {
+  struct rusage usage;
+  getrusage(RUSAGE_SELF, &usage);
+  return usage.ru_minflt + usage.ru_majflt;
 }
 
-static long store(struct page* page, long word) {
-  int fault = sigsetjmp(escape, 0);
-  if (fault != 0) return -fault;
-  return page->word = word;
+// Stores `word`, or loads if it is negative. Gives the word, or else the signal and its code, negated.
+static long try_access(struct page* page, long word) {
+  int refusal = sigsetjmp(escape, 0);
+  if (refusal != 0) return -refusal;
+  return word < 0 ? page->word : (page->word = word);
 }
+
+// Only words that a store has put there count: Linux maps a shared page of zeros for reading any other.
+static long counted_access(struct page* page, long word) {
+  if (!counting) return try_access(page, word);
+  // After a fork, this code and its own variables fault too. The first round takes those faults.
+  static struct page spare;
+  long result = 0, taken = 0;
+  for (volatile int round = 0; round < 2; round++) {
+    long before = faults_so_far();
+    result = try_access(round == 0 ? &spare : page, word);
+    taken = faults_so_far() - before;
+  }
+  if (result > 0) faults += taken;
+  if (result == 0) try_access(page, 0);  // Replaces Linux's page of zeros.
+  return result;
+}
+
+static long load(struct page* page) { return counted_access(page, -1); }
+static long store(struct page* page, long word) { return counted_access(page, word); }
 
 static void say(const char* what, long first, long count, long result) {
   printf("%s %ld+%ld: %ld\n", what, first, count, result == -1 ? -errno : result);
@@ -52,10 +78,10 @@ static void relabel(long first, long count) {
 static int any_protection(void) { return below(4) != 0 ? PROT_READ | PROT_WRITE : (int)below(2) * PROT_READ; }
 
 static void do_map(long first, long count) {
-  int flags = below(3) == 0 ? MAP_SHARED : MAP_PRIVATE;
+  int flags = below(3) == 0 && !counting ? MAP_SHARED : MAP_PRIVATE;
   flags |= below(5) == 0 ? MAP_FIXED_NOREPLACE : MAP_FIXED;
   flags |= below(6) == 0 ? MAP_POPULATE : 0;
-  long offset = below(2) == 0 ? -1 : below(kFilePages);
+  long offset = below(2) == 0 || counting ? -1 : below(kFilePages);
   void* result =
       mmap(arena + first, count * PAGE_BYTES, any_protection(), offset < 0 ? flags | MAP_ANONYMOUS : flags,
            offset < 0 ? -1 : file, offset < 0 ? 0 : offset * PAGE_BYTES);
@@ -79,7 +105,19 @@ static void do_remap(long first, long count) {
 static void do_advise(long first, long count) {
   const int kinds[] = {MADV_DONTNEED, MADV_DONTNEED, MADV_PAGEOUT,
                        MADV_RANDOM,   MADV_DONTFORK, MADV_WIPEONFORK};
-  say("madvise", first, count, madvise(arena + first, count * PAGE_BYTES, kinds[below(6)]));
+  int kind = kinds[below(6)];
+  if (counting && kind == MADV_PAGEOUT) return;
+  say("madvise", first, count, madvise(arena + first, count * PAGE_BYTES, kind));
+  relabel(first, count);
+}
+
+static void do_lock(long first, long count) {
+  long kind = below(4), bytes = count * PAGE_BYTES;
+  if (kind < 2) {
+    say("munlock", first, count, munlock(arena + first, bytes));
+  } else {
+    say("mlock", first, count, mlock2(arena + first, bytes, kind == 2 ? 0 : MLOCK_ONFAULT));
+  }
   relabel(first, count);
 }
 
@@ -128,6 +166,8 @@ static void take_step(int depth) {
   } else if (kind < 60) {
     say("truncate", 0, place,
         ftruncate(file, place / 2 / PAGE_BYTES * PAGE_BYTES + kFilePages / 2 * PAGE_BYTES));
+  } else if (kind < 68 && counting) {
+    do_lock(first, count);
   } else if (kind < 62) {
     say("msync", first, count, msync(pages, count * PAGE_BYTES, MS_ASYNC));
   } else if (kind < 85) {
@@ -138,12 +178,15 @@ static void take_step(int depth) {
 }
 
 static void take_steps(long steps, int depth) {
-  while (steps-- > 0) take_step(depth);
+  while (steps-- > 0) {
+    take_step(depth);
+    if (counting) printf("faults %ld\n", faults);
+  }
   print_digest();
 }
 
 int main(int argc, char** argv) {
-  struct arguments arguments = {argv + (argc > 0), "differential [SEED] [STEPS]"};
+  struct arguments arguments = {argv + (argc > 0), "differential [SEED] [STEPS] [results|faults]"};
   state = next_number(&arguments, 1);
   struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_NODEFER};
   sigaction(SIGSEGV, &action, NULL);
@@ -152,5 +195,7 @@ int main(int argc, char** argv) {
   file = mkstemp(name);
   check(unlink(name) == 0 && ftruncate(file, (long)kFilePages * PAGE_BYTES) == 0, "cannot make a file");
   arena = fresh_pages(kArenaPages);
-  take_steps(next_number(&arguments, 500), 0);
+  long steps = next_number(&arguments, 500);
+  counting = next_choice(&arguments, "results", "faults");
+  take_steps(steps, 0);
 }

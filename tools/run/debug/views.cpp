@@ -17,7 +17,7 @@ std::string bits_of(bool referenced, bool dirty) { return {referenced ? 'R' : '-
 
 std::string entry_in_words(const Pte& pte) {
   return fmt::format("frame {:<5} {} {}{}", pte.frame().value,
-                     rights_of({true, pte.writable != 0, pte.executable != 0}),
+                     rights_of({pte.no_access == 0, pte.writable != 0, pte.executable != 0}),
                      bits_of(pte.referenced, pte.dirty), pte.huge ? " huge" : "");
 }
 
