@@ -1,29 +1,28 @@
 #pragma once
 
 #include <memory>
-#include <vector>
+#include <string>
 
 #include "emulator/mmu.hpp"
 #include "emulator/x86/registers.hpp"
 
 namespace faultline {
 
-// Why the CPU stopped. After a system call or a breakpoint the PC is past the instruction; otherwise at it.
+// Why the CPU stopped. After a system call, a step or a breakpoint the PC is past the instruction; otherwise
+// at it.
 struct Stop {
-  enum class Reason : u8 {
-    Interrupt,
-    SystemCall,
-    RefusedAccess,
-    InvalidInstruction,
-    MissingAvx,
-    DivideError,
-    FloatingPointError,
-    Breakpoint,
-    GeneralProtection,
-  };
+  enum class Reason : u8 { Interrupt, SystemCall, RefusedAccess, SingleStep, Exception };
   Reason reason = Reason::Interrupt;
   VirtAddr address;  // Of a refused access.
   Access access = Access::Read;
+  x86::Exception exception{};
+  u32 error_code = 0;
+};
+
+// An instruction, as a message names it.
+struct InstructionName {
+  std::string text;       // Such as "vaddps zmm0, zmm1, zmm2".
+  std::string extension;  // Such as "AVX512F".
 };
 
 struct SystemCallRequest {
@@ -32,14 +31,25 @@ struct SystemCallRequest {
 };
 
 // A thread's registers while it is off the CPU.
-using CpuContext = std::vector<u64>;
+struct CpuContext {
+  Registers general{};
+  x86::FloatState floating;
+};
 
 // How much of the reference string the MMU sees.
 enum class Observation : u8 {
   Misses,    // Enough to keep the bits and the TLB exact.
   Sampled,   // Also each page's first use after every 256 different pages.
-  Complete,  // Every access. Far slower.
+  Complete,  // Every access.
 };
+
+// How well the engine is doing. Unlike the guest's figures, these may depend on the host.
+struct EngineCounts {
+  u64 entries = 0;  // Into translated code.
+  u64 code_bytes = 0;
+};
+
+class Engine;
 
 // An x86-64 processor in ring 3.
 class Cpu {
@@ -53,12 +63,13 @@ class Cpu {
   // Interrupts at the first block boundary after this many more instructions, unless one is due sooner.
   void interrupt_within(u64 instructions);
 
-  // The instruction that is running. With Observation::Complete, the first of its block.
+  // The instruction that is running.
   VirtAddr pc() const;
+  // Nothing if its bytes are undefined on every processor.
+  std::optional<InstructionName> instruction() const;
   Registers registers() const;
   void set_registers(const Registers& registers);
-  FloatRegisters float_registers() const;
-  void set_float_registers(const FloatRegisters& registers);
+  x86::FloatState& float_state();
   SystemCallRequest system_call() const;
   void set_result(u64 value);
 
@@ -69,9 +80,9 @@ class Cpu {
 
   // The bytes of `page` changed, or are about to, so code translated from them is stale.
   void forget_code(PageId page);
+  EngineCounts counts() const;
 
  private:
-  class Engine;
   std::unique_ptr<Engine> engine_;
 };
 

@@ -1,5 +1,7 @@
 #include "emulator/tlb.hpp"
 
+#include <utility>
+
 namespace faultline {
 
 Tlb::Tlb(TlbConfig config, u64 seed) : config_(config), random_(seed), entries_(config.entries) {
@@ -13,7 +15,7 @@ Tlb::Entry* Tlb::find(u32 asid, Vpn vpn) {
   Entry*& entry = recent_[vpn.value % recent_.size()];
   if (entry == nullptr || entry->vpn != vpn || entry->asid != asid || !entry->pte.valid)
     entry = covering(asid, vpn);
-  if (entry != nullptr && config_.replacement == TlbReplacement::Lru) move_to_back(*entry);
+  if (entry != nullptr && config_.replacement == TlbReplacement::Lru) touch(*entry);
   return entry;
 }
 
@@ -25,7 +27,7 @@ Tlb::Entry& Tlb::insert(u32 asid, Vpn vpn, Pte pte) {
   entry.vpn = vpn;
   entry.pte = pte;
   by_key_.emplace(key(asid, vpn), &entry);
-  move_to_back(entry);
+  touch(entry);
   peak_reach_ = std::max(peak_reach_, reach_ += entry.pages());
   return entry;
 }
@@ -72,11 +74,12 @@ Tlb::Entry& Tlb::choose_victim(u64 set) {
 void Tlb::drop(Entry& entry) {
   by_key_.erase(key(entry.asid, entry.vpn));
   reach_ -= entry.pages();
+  if (std::exchange(entry.lent_in_epoch, 0) == epoch_)
+    recalled.push_back({entry.vpn, entry.vpn + entry.pages()});
   entry.pte = {};
-  if (entry.lent_in_epoch == epoch_) recall_loans();
 }
 
-void Tlb::move_to_back(Entry& entry) {
+void Tlb::touch(Entry& entry) {
   Set& set = sets_[set_number(entry.vpn, entry.pte)];
   set.splice(set.end(), set, set.iterator_to(entry));
 }

@@ -22,8 +22,8 @@ struct TlbConfig {
 
 // The modelled TLB.
 //
-// The CPU caches what it has looked up here, and can only forget all of it at once. So each entry notes the
-// epoch in which the CPU last took it, and dropping an entry of the current epoch starts a new one.
+// The CPU borrows the entries that it has looked up, and uses them without asking again. So the TLB notes
+// which it has lent, and tells the CPU when one of those is dropped.
 class Tlb {
  public:
   struct Entry
@@ -43,6 +43,8 @@ class Tlb {
   Entry* find(u32 asid, Vpn vpn);
   // Adds a translation that is not there, in place of another if its set is full.
   Entry& insert(u32 asid, Vpn vpn, Pte pte);
+  // Makes an entry the last of its set to be replaced.
+  void touch(Entry& entry);
   void invalidate(u32 asid, Vpn vpn);
   void flush();
   void for_each(const std::function<void(const Entry&)>& visit) const;
@@ -50,9 +52,16 @@ class Tlb {
   // The most pages that its entries have covered at once.
   u64 peak_reach() const { return peak_reach_; }
 
-  u64 epoch() const { return epoch_; }
   void lend(Entry& entry) const { entry.lent_in_epoch = epoch_; }
-  void recall_loans() { ++epoch_; }
+  // Starts a new epoch, in which nothing has been lent.
+  void recall_loans() {
+    ++epoch_;
+    recalled.clear();
+  }
+  u64 epoch() const { return epoch_; }
+
+  // The loans of this epoch that have been dropped. The CPU empties this.
+  std::vector<PageRange> recalled;
 
  private:
   // Empty entries, then the others in the order in which they will be replaced.
@@ -63,7 +72,6 @@ class Tlb {
   Entry* covering(u32 asid, Vpn vpn) const;
   Entry& choose_victim(u64 set);
   void drop(Entry& entry);
-  void move_to_back(Entry& entry);
 
   TlbConfig config_;
   Random random_;

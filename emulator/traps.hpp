@@ -6,6 +6,12 @@
 
 namespace faultline {
 
+// A use of a frame that the CPU made without asking the MMU.
+struct FrameUse {
+  Frame frame;
+  Access access;
+};
+
 // The emulator's only way into the kernel. These are called in the middle of guest code, so they may change
 // page tables but not registers. System calls and exceptions stop the CPU instead: see Cpu::run().
 class Traps {
@@ -23,10 +29,11 @@ class Traps {
 
   // A translation, if the MMU was asked to report them.
   virtual void referenced(Frame frame, Access access) = 0;
+  // The uses since the last trap, in order, with Observation::Complete.
+  virtual void referenced(std::span<const FrameUse> uses) = 0;
 
-  // The engine looks ahead when it translates code, at moments that differ from run to run. These answer it
-  // without counting as references.
-  virtual bool permits(Vpn vpn, Access access) = 0;
+  // The engine looks ahead into the next page when it translates code. These answer it without counting as
+  // references.
   virtual std::optional<PageId> code_page(Vpn vpn) = 0;
   virtual void copy_code(Vpn vpn, PageBytes destination) = 0;
 };

@@ -88,16 +88,15 @@ void TrapHandler::referenced(Frame frame, Access access) {
   kernel_.vm.replacement.reference(*kernel_.vm.frames[frame].page, access);
 }
 
-bool TrapHandler::permits(Vpn vpn, Access access) {
-  const auto region = check_access(space(), vpn, access);
-  if (!region) last_refusal_ = region.error();
-  return region.has_value();
+void TrapHandler::referenced(std::span<const FrameUse> uses) {
+  for (const FrameUse& use : uses)
+    kernel_.vm.replacement.reference(*kernel_.vm.frames[use.frame].page, use.access);
 }
 
 std::optional<PageId> TrapHandler::code_page(Vpn vpn) {
   const Pte* pte = space().table.find(vpn);
   if (pte != nullptr && pte->allows(Access::Fetch)) return kernel_.machine.ram.tag(pte->frame()).page;
-  if (!permits(vpn, Access::Fetch)) return std::nullopt;
+  if (!check_access(space(), vpn, Access::Fetch)) return std::nullopt;
   return space().page_at(*space().regions.find(vpn), vpn)->id;
 }
 
@@ -108,28 +107,29 @@ void TrapHandler::copy_code(Vpn vpn, PageBytes destination) {
 }
 
 void TrapHandler::raise(Thread& thread, const Stop& stop) {
+  if (stop.reason == Stop::Reason::RefusedAccess) return raise_refusal(thread, stop);
+  Cpu& cpu = kernel_.machine.cpu;
+  const auto [signal, code, names_pc, cause] = signal_for(stop, cpu.float_state());
+  note_exception(thread.last_exception, stop);
+  kernel_.signals.force(thread, fault_info(signal, code, names_pc ? cpu.pc() : VirtAddr()),
+                        explain(thread, signal, cause));
+}
+
+// A program that catches SIGILL may go on in another way, or only seem to, so the user is told even then.
+std::string TrapHandler::explain(const Thread& thread, int signal, std::string_view cause) {
   const VirtAddr pc = kernel_.machine.cpu.pc();
-  const auto force = [&](int signal, int code, std::string_view what) {
-    kernel_.signals.force(thread, fault_info(signal, code, code == SI_KERNEL ? VirtAddr() : pc),
-                          fmt::format("{} at pc {:#x}", what, pc.value));
-  };
-  switch (stop.reason) {
-    case Stop::Reason::RefusedAccess:
-      return raise_refusal(thread, stop);
-    case Stop::Reason::InvalidInstruction:
-      return force(SIGILL, ILL_ILLOPN, "an invalid instruction");
-    case Stop::Reason::MissingAvx:
-      return force(SIGILL, ILL_ILLOPN,
-                   "the emulated CPU lacks AVX (build without -mavx or -march=native), used");
-    case Stop::Reason::DivideError:
-      return force(SIGFPE, FPE_INTDIV, "a division by zero or overflow");
-    case Stop::Reason::FloatingPointError:
-      return force(SIGFPE, FPE_FLTINV, "a floating-point exception");
-    case Stop::Reason::Breakpoint:
-      return force(SIGTRAP, SI_KERNEL, "a breakpoint");
-    default:
-      return force(SIGSEGV, SI_KERNEL, "a privileged or misaligned instruction");
+  const auto missing = signal == SIGILL ? kernel_.machine.cpu.instruction() : std::nullopt;
+  if (!missing) return fmt::format("{} at pc {:#x}", cause, pc.value);
+
+  const Region* region = space().regions.find(pc.page());
+  const std::string file = region != nullptr && region->object ? region->name : "generated code";
+  std::string text = fmt::format("the emulated CPU does not run `{}` ({}), at pc {:#x} in {}", missing->text,
+                                 missing->extension, pc.value, file);
+  if (Signals::would_catch(thread, signal) && named_extensions_.insert(missing->extension + file).second) {
+    kernel_.events.emit(event::Notice{
+        fmt::format("process {} ({}) catches SIGILL: {}", thread.process.pid, thread.process.name, text)});
   }
+  return text;
 }
 
 void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
@@ -141,7 +141,12 @@ void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
                           fmt::format("{} {:#x} at pc {:#x}: {}", verb, stop.address.value,
                                       kernel_.machine.cpu.pc().value, why));
   };
-  thread.refused_access = stop.access;
+  // Linux does not tell a program which of the kernel's own pages are there.
+  const Vpn vpn = stop.address.page();
+  const Pte* pte = vpn < layout::kUser.end ? space().table.find(vpn) : nullptr;
+  const bool mapped =
+      pte != nullptr && pte->valid && space().regions.find(vpn)->protection.allows(Access::Read);
+  note_page_fault(thread.last_exception, stop, mapped || vpn >= layout::kUser.end);
   switch (last_refusal_) {
     case Refusal::NotMapped:
       return force(SIGSEGV, SEGV_MAPERR, why_not_mapped(space(), stop.address.page()));

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include "emulator/cpu.hpp"
 #include "kernel/vm/fault.hpp"
 
@@ -17,7 +19,7 @@ class TrapHandler : public Traps {
   void frame_busy(Nanoseconds time) override;
   bool timer_interrupt() override;
   void referenced(Frame frame, Access access) override;
-  bool permits(Vpn vpn, Access access) override;
+  void referenced(std::span<const FrameUse> uses) override;
   std::optional<PageId> code_page(Vpn vpn) override;
   void copy_code(Vpn vpn, PageBytes destination) override;
 
@@ -31,11 +33,13 @@ class TrapHandler : public Traps {
   AddressSpace& space() const;
   tl::expected<ServedFault, Refusal> serve(Vpn vpn, Access access);
   void served(Thread& thread, const ServedFault& fault, Vpn vpn, Access access, Nanoseconds waited);
+  std::string explain(const Thread& thread, int signal, std::string_view cause);
   void raise_refusal(Thread& thread, const Stop& stop);
 
   Kernel& kernel_;
   std::vector<Vpn> in_transit_;
   Refusal last_refusal_ = Refusal::NotMapped;
+  std::set<std::string> named_extensions_;  // Each with the file that used it.
 };
 
 }  // namespace faultline

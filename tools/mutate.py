@@ -124,8 +124,8 @@ def write_copy() -> None:
 
 def build() -> None:
     cache = (CHECKOUT / "build" / "CMakeCache.txt").read_text().splitlines()
-    wheel = [f"-D{line}" for line in cache if line.startswith("FAULTLINE_UNICORN_WHEEL")]
-    subprocess.run(["cmake", "--preset", "release", "-DFAULTLINE_WERROR=OFF", *wheel], cwd=COPY, check=True)
+    archive = [f"-D{line}" for line in cache if line.startswith("FAULTLINE_UNICORN_ARCHIVE")]
+    subprocess.run(["cmake", "--preset", "release", "-DFAULTLINE_WERROR=OFF", *archive], cwd=COPY, check=True)
     targets = [f"{suite}_tests" for suite in SUITES]
     subprocess.run(["cmake", "--build", "build", "--target", *targets], cwd=COPY, check=True)
 

@@ -36,6 +36,7 @@ class Value {
   Value zero_extended(unsigned bytes) const { return with(gen_extend(bridge_, temporary_, bytes, false)); }
   Value sign_extended(unsigned bytes) const { return with(gen_extend(bridge_, temporary_, bytes, true)); }
   Value byte_swapped() const { return with(gen_swap_bytes(bridge_, temporary_)); }
+  Value count_ones() const { return with(gen_count_ones(bridge_, temporary_)); }
   // 1 or 0.
   Value is(GenCondition condition, auto other) const {
     return with(gen_compare(bridge_, condition, temporary_, as_temporary(other)));

@@ -27,13 +27,17 @@ typedef struct BridgeTlbEntry {
   uint64_t writable;
   uint64_t unused[2];
   uintptr_t to_host;  // Added to a guest's address.
-  uint64_t padding[3];
+  // The rest is the engine's own.
+  uint64_t page;
+  bool listed;
+  uint64_t padding;
 } BridgeTlbEntry;
 
 // A load or store.
 typedef struct BridgeAccess {
   uint16_t bytes;
   uint8_t alignment;
+  bool is_store;
   bool writes;  // It is a store, or a load that needs the right to write because a store follows.
   bool wide;    // It gives the host's address of its bytes, and other code moves them.
 } BridgeAccess;
@@ -66,7 +70,10 @@ uint64_t* bridge_pc(Bridge* bridge);
 // The part of the processor's state on which a translation depends.
 uint32_t bridge_mode(Bridge* bridge);
 
-// Translates at most `instructions` from `pc`, calling the engine's hooks. Returns false if there is no room.
+// Whether there is room to translate another block.
+bool bridge_has_room(Bridge* bridge);
+// Translates at most `instructions` from `pc`, calling the engine's hooks. Returns false if that takes over
+// 64 KiB.
 bool bridge_translate(Bridge* bridge, uint64_t pc, uint32_t block, uint32_t instructions,
                       BridgeBlock* result);
 void bridge_discard_translations(Bridge* bridge);
@@ -79,7 +86,6 @@ void bridge_unwind(Bridge* bridge, const uint64_t* unwinding);
 __attribute__((noreturn)) void bridge_abandon(Bridge* bridge);
 
 // The hooks, which the engine defines. `from` is the address in translated code that called.
-void engine_begin_block(void* engine);
 // Returns false to end the block before the instruction at `pc`.
 bool engine_admit_instruction(void* engine, uint64_t pc);
 // Returns the instruction's length if the engine translated it, or 0 to leave it to Unicorn.
@@ -93,8 +99,6 @@ void engine_jump_to_pc(void* engine);
 // These serve an access that missed in the table.
 uint64_t engine_load(void* engine, uint64_t address, BridgeAccess access, uintptr_t from);
 void engine_store(void* engine, uint64_t address, BridgeAccess access, uint64_t value, uintptr_t from);
-// Unicorn is about to raise an exception.
-void engine_unwind(void* engine, uintptr_t from);
 
 #ifdef __cplusplus
 }

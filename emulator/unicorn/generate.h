@@ -62,11 +62,10 @@ typedef enum GenEffects {
 
 // A temporary lasts until the next branch or label, and at most until its instruction ends.
 BridgeValue gen_constant(Bridge* bridge, uint64_t value);
-// A constant that is known only later in the block's translation, and is then written to `*later`.
-BridgeValue gen_placeholder(Bridge* bridge, uint64_t** later);
 BridgeValue gen_compute(Bridge* bridge, GenOperation operation, BridgeValue a, BridgeValue b);
 BridgeValue gen_extend(Bridge* bridge, BridgeValue value, unsigned bytes, bool is_signed);
 BridgeValue gen_swap_bytes(Bridge* bridge, BridgeValue value);
+BridgeValue gen_count_ones(Bridge* bridge, BridgeValue value);
 BridgeValue gen_compare(Bridge* bridge, GenCondition condition, BridgeValue a, BridgeValue b);
 BridgeValue gen_choose(Bridge* bridge, GenCondition condition, BridgeValue a, BridgeValue b, BridgeValue then,
                        BridgeValue otherwise);
@@ -103,6 +102,9 @@ void gen_exit(Bridge* bridge, unsigned number);
 void gen_jump(Bridge* bridge, BridgeValue code);
 // Code that exits with kExitToPc.
 const uint8_t* gen_way_out(Bridge* bridge);
+// Moves what was generated since gen_position() to the start of the block.
+void* gen_position(Bridge* bridge);
+void gen_move_to_front(Bridge* bridge, void* position);
 
 #ifdef __cplusplus
 }

@@ -7,11 +7,18 @@
 #include "emulator/translator/emitter.hpp"
 #include "emulator/x86/registers.hpp"
 
-namespace faultline {
-class Translator;
-}
-
 namespace faultline::x86 {
+
+// What an instruction may ask of the engine while it runs.
+class Surroundings {
+ public:
+  virtual u64 cycles() = 0;
+  // `caller` is an address in the instruction's translated code.
+  [[noreturn]] virtual void abandon(Exception exception, const void* caller) = 0;
+
+ protected:
+  ~Surroundings() = default;
+};
 
 // What our instructions work on, beside the integer registers that Unicorn keeps.
 struct State : FloatState {
@@ -19,7 +26,13 @@ struct State : FloatState {
   std::array<Vector, 4> scratch;
   alignas(16) std::array<u8, Emitter::kWidestAccess> image{};
 
-  Translator* translator = nullptr;
+  // Why an instruction that has finished wants the kernel.
+  enum class Trap : u8 { None, SystemCall, Exception };
+  Trap trap = Trap::None;
+  Exception exception{};
+  u32 error_code = 0;
+
+  Surroundings* surroundings = nullptr;
 };
 
 [[noreturn]] void raise_from(State& state, Exception exception, const void* caller);
@@ -68,6 +81,10 @@ struct Translation {
 // Each returns false, having generated nothing, for an instruction that it does not know. That is refused by
 // name, with SIGILL.
 //
+// The integer instructions that Unicorn lacks or gets wrong.
+bool translate_integer(Translation& translation);
+// Those that call the kernel, ask about the processor, do nothing, or need privilege.
+bool translate_system(Translation& translation);
 // The opcodes d8 to df, and fwait.
 bool translate_x87(Translation& translation);
 // Whatever names an MMX, xmm or ymm register, and emms, vzeroupper, vzeroall, (v)ldmxcsr, (v)stmxcsr, fxsave,

@@ -15,6 +15,7 @@
 #include "kernel/proc/interval_timer.hpp"
 #include "kernel/proc/signal_state.hpp"
 #include "kernel/proc/waiting.hpp"
+#include "kernel/proc/x86_exceptions.hpp"
 
 namespace faultline {
 
@@ -73,7 +74,7 @@ struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
   std::optional<SignalSet> blocked_before_call;  // While a call such as ppoll() has its own mask.
   PendingSignals pending;
   SignalStack signal_stack;
-  Access refused_access = Access::Read;  // Behind its last SIGSEGV or SIGBUS.
+  LastException last_exception;
 
   VirtAddr set_on_start;  // Where its id goes.
   VirtAddr clear_on_exit;

@@ -91,12 +91,14 @@ bool Signals::send_to_group(Pid group, const siginfo_t& info) {
   return found;
 }
 
+bool Signals::would_catch(const Thread& thread, int signal) {
+  return (*thread.process.actions)[signal].catches() && (thread.blocked & signal_bit(signal)) == 0;
+}
+
 void Signals::force(Thread& thread, const siginfo_t& info, std::string_view explanation) {
-  const SignalSet bit = signal_bit(info.si_signo);
-  SignalAction& action = (*thread.process.actions)[info.si_signo];
-  if (!action.catches() || (thread.blocked & bit) != 0) {
-    action.handler = SignalAction::kDefault;
-    thread.blocked &= ~bit;
+  if (!would_catch(thread, info.si_signo)) {
+    (*thread.process.actions)[info.si_signo].handler = SignalAction::kDefault;
+    thread.blocked &= ~signal_bit(info.si_signo);
     kernel_.events.emit(
         event::Notice{fmt::format("process {} ({}) is killed by SIG{}: {}", thread.process.pid,
                                   thread.process.name, sigabbrev_np(info.si_signo), explanation)});

@@ -22,6 +22,7 @@ class Signals {
   // For a signal that the thread's own instruction raised, which it can neither block nor ignore.
   // If that will kill it, the user is told `explanation`.
   void force(Thread& thread, const siginfo_t& info, std::string_view explanation);
+  static bool would_catch(const Thread& thread, int signal);
 
   void set_blocked(Thread& thread, SignalSet signals);
   // Wakes the process's sleeping threads that have a signal to take.

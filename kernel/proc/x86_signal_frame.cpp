@@ -2,6 +2,7 @@
 
 #include <cstring>
 
+#include "emulator/x86/save_area.hpp"
 #include "kernel/vm/user_memory.hpp"
 
 namespace faultline {
@@ -10,7 +11,7 @@ namespace {
 constexpr u64 kRedZone = 128;
 constexpr u64 kDirectionAndTrapFlags = 0x500;
 constexpr u64 kUserSelectors = 0x002b'0000'0000'0033;
-constexpr u64 kPageFaultVector = 14;
+constexpr u64 kResumeFlag = 0x10000;
 
 struct UserContext {
   u64 flags;
@@ -34,17 +35,15 @@ struct SignalFrame {
 };
 static_assert(sizeof(SignalFrame) == 440);
 
-UserContext context_for(const Thread& thread, const Registers& registers, const siginfo_t& info) {
-  UserContext context{.stack = thread.signal_stack, .selectors = kUserSelectors};
+UserContext context_for(Thread& thread, Registers registers) {
+  LastException& last = thread.last_exception;
+  if (std::exchange(last.restarts, false)) registers.rflags |= kResumeFlag;
+  UserContext context{.stack = thread.signal_stack,
+                      .selectors = kUserSelectors,
+                      .error_code = last.error_code,
+                      .vector = static_cast<u64>(last.vector),
+                      .fault_address = last.fault_address.value};
   std::memcpy(context.general.data(), &registers, sizeof context.general);
-  if ((info.si_signo == SIGSEGV || info.si_signo == SIGBUS) && info.si_code > 0 &&
-      info.si_code != SI_KERNEL) {
-    context.vector = kPageFaultVector;
-    context.error_code = thread.refused_access == Access::Write   ? 0x6
-                         : thread.refused_access == Access::Fetch ? 0x14
-                                                                  : 0x4;
-    context.fault_address = reinterpret_cast<u64>(info.si_addr);
-  }
   return context;
 }
 
@@ -58,15 +57,17 @@ Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& in
   if ((action.flags & SA_ONSTACK) != 0 && alternate.size != 0 && !alternate.holds(VirtAddr(registers.rsp))) {
     top = alternate.base + alternate.size;
   }
-  const VirtAddr floats((top.value - sizeof(FloatRegisters)) & ~u64{63});
+  const VirtAddr floats((top.value - sizeof(x86::LegacyArea)) & ~u64{63});
   const VirtAddr frame(((floats.value - sizeof(SignalFrame)) & ~u64{15}) - 8);
   if (alternate.holds(top) && !alternate.holds(frame)) return fail(EFAULT);
 
-  UserContext context = context_for(thread, registers, info);
+  UserContext context = context_for(thread, registers);
   context.float_registers = floats;
   context.old_mask = context.blocked = to_restore;
   const UserMemory user(machine);
-  TRY(user.write(floats, machine.cpu.float_registers()));
+  x86::LegacyArea area{};
+  x86::save(machine.cpu.float_state(), area);
+  TRY(user.write(floats, area));
   TRY(user.write(frame, SignalFrame{action.restorer, context, info}));
   if ((alternate.flags & SignalStack::kAutoDisarm) != 0) thread.signal_stack = {};
 
@@ -78,7 +79,7 @@ Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& in
   registers.rip = action.handler;
   registers.rflags &= ~kDirectionAndTrapFlags;
   machine.cpu.set_registers(registers);
-  machine.cpu.set_float_registers({});
+  machine.cpu.float_state() = {};
   return {};
 }
 
@@ -86,13 +87,15 @@ Result<SignalSet> pop_signal_frame(Machine& machine, Thread& thread) {
   const UserMemory user(machine);
   Registers registers = machine.cpu.registers();
   const UserContext context = TRY(user.read<UserContext>(VirtAddr(registers.rsp)));
-  const FloatRegisters floats =
-      context.float_registers ? TRY(user.read<FloatRegisters>(context.float_registers)) : FloatRegisters();
+  x86::FloatState floats;
+  if (context.float_registers &&
+      !x86::restore(floats, TRY(user.read<x86::LegacyArea>(context.float_registers))))
+    return fail(EFAULT);
 
   if (!thread.signal_stack.holds(VirtAddr(registers.rsp))) thread.signal_stack = context.stack;
   std::memcpy(&registers, context.general.data(), sizeof context.general);
   machine.cpu.set_registers(registers);
-  machine.cpu.set_float_registers(floats);
+  machine.cpu.float_state() = floats;
   return context.blocked;
 }
 

@@ -108,15 +108,18 @@ TEST_CASE("a random TLB fills its set before it replaces and then stays in it") 
   CHECK(tlb.find(1, Vpn(1)) != nullptr);
 }
 
-TEST_CASE("dropping an entry that the CPU holds starts a new epoch") {
+TEST_CASE("dropping an entry that the CPU holds recalls that page alone") {
   Tlb tlb({2}, 1);
   tlb.insert(1, Vpn(1), pte_for(1));
   tlb.lend(tlb.insert(1, Vpn(2), pte_for(2)));
   const u64 epoch = tlb.epoch();
   tlb.insert(1, Vpn(3), pte_for(3));
-  CHECK(tlb.epoch() == epoch);
+  CHECK(tlb.recalled.empty());
   tlb.insert(1, Vpn(4), pte_for(4));
-  CHECK(tlb.epoch() > epoch);
+  REQUIRE(tlb.recalled.size() == 1);
+  CHECK(tlb.recalled[0].first == Vpn(2));
+  CHECK(tlb.recalled[0].size() == 1);
+  CHECK(tlb.epoch() == epoch);
 }
 
 TEST_CASE("both kinds of page table are maps from pages to entries") {

@@ -57,7 +57,6 @@ TEST_CASE("a frame that is mapped millions of times knows each mapping") {
 }
 
 TEST_CASE("translated code can call the program's own directly") {
-  if (contains(read_file("/proc/self/maps"), "libunicorn.so")) return;  // Then its helpers are not here.
   const auto kernel = loaded_machine(20);
   const std::string maps = read_file("/proc/self/maps");
   const u64 buffer = std::stoull(maps.substr(maps.rfind('\n', maps.find(" rwxp ")) + 1), nullptr, 16);

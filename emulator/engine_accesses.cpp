@@ -1,0 +1,168 @@
+// The loads and stores that miss in the fast TLB.
+#include <cstring>
+
+#include "emulator/engine.hpp"
+
+namespace faultline {
+namespace {
+
+u64 bytes_in_first_page(VirtAddr address, u64 bytes) { return std::min(bytes, kPageSize - address.offset()); }
+
+}  // namespace
+
+// Runs `body` with the clock and the reference string up to date. Nothing here may need a destructor, since
+// abandoning the instruction jumps over it.
+template <class Body>
+u64 Engine::serve_miss(VirtAddr address, BridgeAccess access, uintptr_t caller, const Body& body) {
+  u64 result = 0;
+  caller_ = caller;
+  update_clock();
+  try {
+    if (logs_) {
+      --shared_.log;  // This access was logged as if it would hit.
+      report_uses();
+    }
+    if (!x86::is_canonical(address) || !x86::is_canonical(address + (access.bytes - 1))) {
+      refused_address_ = true;
+    } else if ((address.value & (access.alignment - 1)) != 0) {
+      raise(access.wide ? x86::Exception::GeneralProtection : x86::Exception::AlignmentCheck);
+    } else {
+      result = body();
+    }
+  } catch (...) {
+    failure_ = std::current_exception();
+  }
+  caller_ = 0;
+  if (stop_ || failure_ || stepping_ || refused_address_) abandon(caller);
+  refuel();
+  return result;
+}
+
+u64 Engine::load(VirtAddr address, BridgeAccess access, uintptr_t caller) {
+  return serve_miss(address, access, caller, [&]() -> u64 {
+    const u8* operand = crossing_.data();
+    if (bytes_in_first_page(address, access.bytes) == access.bytes) {
+      operand = reach(address, access.bytes, access.writes);
+    } else if (!access.is_store) {
+      read_across(address, access.bytes, access.writes);
+    } else {
+      const u32 source = shared_.store_source;
+      write_across(address, source == kNoId ? nullptr : reinterpret_cast<u8*>(&shared_) + source,
+                   access.bytes);
+    }
+    if (access.wide || operand == nullptr) return reinterpret_cast<uintptr_t>(operand);
+    u64 value = 0;
+    std::memcpy(&value, operand, access.bytes);
+    return value;
+  });
+}
+
+void Engine::store(VirtAddr address, BridgeAccess access, u64 value, uintptr_t caller) {
+  serve_miss(address, access, caller, [&]() -> u64 {
+    if (bytes_in_first_page(address, access.bytes) != access.bytes) {
+      write_across(address, reinterpret_cast<const u8*>(&value), access.bytes);
+    } else if (u8* operand = reach(address, access.bytes, true)) {
+      std::memcpy(operand, &value, access.bytes);
+    }
+    return 0;
+  });
+}
+
+// References some bytes of one page, and lends that page. Gives null if the instruction must be abandoned.
+u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
+  const Access access = writes ? Access::Write : Access::Read;
+  Tlb::Entry* entry = mmu_.translate(address.page(), access);
+  if (entry == nullptr) {
+    stop_ = {Stop::Reason::RefusedAccess, address, access};
+    return nullptr;
+  }
+  const Frame frame = entry->frame(address.page());
+  const PageId page = ram_.tag(frame).page;
+  mmu_.numa.access(frame);
+
+  // A store may go unseen only if the page is dirty already, and it cannot change code.
+  const bool dirty = writes || (entry->pte.writable && entry->pte.dirty);
+  const bool writable = dirty && !code_changed_ && !blocks_.has_code(page);
+  if (writes && !writable && !store_to_code(address, bytes, page)) return nullptr;
+  u8* host = ram_.bytes(frame).data() + address.offset();
+  fast_tlb_.catch_up(mmu_.tlb);
+  mmu_.tlb.lend(*entry);
+  fast_tlb_.lend_data(address, host, writable, page, {entry, frame});
+  return host;
+}
+
+// Reaching the second page may evict the first, so each part is moved while its own page is in hand.
+void Engine::read_across(VirtAddr address, u64 bytes, bool writes) {
+  const u64 split = bytes_in_first_page(address, bytes);
+  const u8* first = reach(address, split, writes);
+  if (first == nullptr) return;
+  std::memcpy(crossing_.data(), first, split);
+  if (const u8* second = reach(address + split, bytes - split, writes))
+    std::memcpy(&crossing_[split], second, bytes - split);
+}
+
+// Nothing is written until both pages have allowed it. With no `source`, that is all.
+void Engine::write_across(VirtAddr address, const u8* source, u64 bytes) {
+  const u64 split = bytes_in_first_page(address, bytes);
+  if (reach(address, split, true) == nullptr || reach(address + split, bytes - split, true) == nullptr ||
+      source == nullptr)
+    return;
+  u8* first = reach(address, split, true);
+  if (first == nullptr) return;
+  std::memcpy(first, source, split);
+  if (u8* second = reach(address + split, bytes - split, true))
+    std::memcpy(second, source + split, bytes - split);
+}
+
+// Forgets the code that a store is about to change. If that is still to come in the running block, the block
+// cannot go on, and this returns false. The page may be known by another address, or have just been copied.
+bool Engine::store_to_code(VirtAddr address, u64 bytes, PageId page) {
+  if (blocks_.has_code(page) && blocks_.is_spoiled_by_store(page, address.offset(), bytes)) forget_code(page);
+  if (!code_changed_) return true;
+
+  const BlockCache::Place running = blocks_.locate(caller_);
+  for (const CodePageId id : running.block.pages) {
+    if (id == kNoId || (blocks_.page(id).id != page && blocks_.page(id).vpn != address.page())) continue;
+    const VirtAddr start = start_of(blocks_.page(id).vpn) + address.offset();
+    stepping_ = stepping_ || std::max(start, running.next_pc) <
+                                 std::min(start + bytes, running.block.pc + running.block.bytes);
+  }
+  return !stepping_;
+}
+
+// Tells the kernel of the uses that translated code has logged. They hit in the TLB, and so changed no bit.
+void Engine::report_uses() {
+  const std::span<const u32> log(reinterpret_cast<u32*>(log_.data()), shared_.log);
+  shared_.log -= log.size();
+  if (uses_.size() < log.size()) uses_.resize(log.size());
+  const bool orders_tlb = mmu_.tlb.config().replacement == TlbReplacement::Lru;
+  FrameUse* next = uses_.data();
+  for (const u32 use : log) {
+    const FastTlb::Loan& loan = fast_tlb_.loan_of(use);
+    *next++ = {loan.frame, FastTlb::access_of(use)};
+    mmu_.numa.access(loan.frame);
+    if (orders_tlb) mmu_.tlb.touch(*loan.entry);
+  }
+  traps_.referenced({uses_.data(), next});
+}
+
+// Leaves translated code, as if the instruction that called had not begun.
+void Engine::abandon(uintptr_t caller) {
+  const BlockCache::Place place = blocks_.locate(caller);
+  uncount_from(place);
+  bridge_unwind(bridge_.get(), place.instruction.unwinding.data());
+  bridge_abandon(bridge_.get());
+}
+
+void Engine::abandon(x86::Exception exception, const void* caller) {
+  update_clock();
+  raise(exception);
+  abandon(reinterpret_cast<uintptr_t>(caller));
+}
+
+void Engine::uncount_from(const BlockCache::Place& place) {
+  clock_.instructions -= place.block.instructions - place.index;
+  clock_.data_accesses -= place.block.data_accesses - place.instruction.accesses_before;
+}
+
+}  // namespace faultline

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "emulator/translator/block_cache.hpp"
+#include "emulator/traps.hpp"
+#include "emulator/x86/front_end.hpp"
+
+namespace faultline {
+
+// Turns the guest's code into blocks. Unicorn drives each translation, and calls the hooks here. A block is:
+//
+//   fuel += its cost; if the fuel has run out or a gate is closed, exit
+//   log its pages, with Observation::Complete
+//   body: its instructions, which log their accesses too
+//   jump to the next block, or exit
+class Translator {
+ public:
+  // A block's instructions and accesses together, beyond which it ends.
+  static constexpr u32 kHeaviestBlock = 384;
+
+  struct Request {
+    VirtAddr pc;
+    CodePageId page;
+    const u8* bytes;  // Of that page.
+    u64 key;
+    u32 most_instructions;
+  };
+
+  Translator(Bridge* bridge, Shared& shared, BlockCache& blocks, Traps& traps, bool logs);
+
+  // False if the first instruction runs on into a page that is not executable.
+  bool prepare(const Request& request);
+  BlockId translate();
+  // Whether computed jumps may lead to a block that is translated now. They know only its address.
+  bool is_usual_mode() const { return bridge_mode(emit_.bridge()) == usual_mode_; }
+
+  // The hooks: see emulator/unicorn/bridge.h.
+  bool admit_instruction(VirtAddr pc);
+  u32 translate_instruction();
+  void end_block();
+  u8 code_byte(VirtAddr address) const;
+  void before_access(BridgeValue address, BridgeAccess& access);
+  void jump_to_pc();
+
+ private:
+  bool decode(VirtAddr pc);
+  bool extend_into_next_page();
+  void log(Value use);
+  void finish_instruction();
+
+  Emitter emit_;
+  Shared& shared_;
+  BlockCache& blocks_;
+  Traps& traps_;
+  const bool logs_;
+  const u32 usual_mode_;
+  x86::FrontEnd front_end_;
+
+  Request request_{};
+  std::span<const u8> code_;  // From the block's start, as far as it is known.
+  std::array<u8, 2 * kPageSize> stitched_{};
+
+  Block block_;
+  std::vector<InstructionRecord> instructions_;
+  u32 weight_ = 0;
+  u32 accesses_ = 0;  // Of the instruction so far.
+  bool checks_alignment_ = false;
+  BridgeLabel body_ = nullptr;
+};
+
+}  // namespace faultline

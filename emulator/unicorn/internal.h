@@ -1,0 +1,46 @@
+// What the bridge's C files share.
+#pragma once
+
+// clang-format off: Unicorn's headers need this order.
+#include "cpu.h"
+#include "exec/exec-all.h"
+#include "exec/translator.h"
+#include "qemu/osdep.h"
+#include "tcg/tcg-op-gvec.h"
+#include "tcg/tcg-op.h"
+#include "uc_priv.h"
+// clang-format on
+
+#include "emulator/unicorn/generate.h"
+
+// It lies at the start of the room that a patch leaves after the guest's registers, before bridge_state().
+struct Bridge {
+  void* engine;
+  uc_engine* unicorn;
+  CPUArchState* env;
+  TCGContext* tcg;
+  CPUTLBDescFast unicorns_tlb;  // Put back for it to free.
+
+  // Of the translation that is under way.
+  TranslationBlock* scratch;
+  DisasContextBase* block;
+  TCGOp* instruction_start;  // Null once the instruction has had a chance to fault.
+  BridgeValue* temporaries;
+  unsigned temporary_count;
+};
+
+static inline Bridge* bridge_of(CPUState* cpu) { return (Bridge*)((ArchCPU*)cpu)->engine_state; }
+
+unsigned encode_access(BridgeAccess access);
+// What is generated next may abandon the instruction.
+void before_possible_fault(Bridge* bridge);
+
+// Each architecture defines these, with bridge_pc().
+uc_err arch_open(uc_engine** unicorn);
+void arch_enter_user_mode(Bridge* bridge);
+// Ends the block with a jump to the instruction that follows it.
+void arch_fall_through(Bridge* bridge);
+// Notes in `instruction_start` how the state is represented now, for bridge_unwind().
+void arch_note_unwinding(Bridge* bridge);
+// Lets Unicorn raise another exception.
+void arch_acknowledge_exception(Bridge* bridge);

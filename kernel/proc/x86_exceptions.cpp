@@ -1,0 +1,64 @@
+#include "kernel/proc/x86_exceptions.hpp"
+
+#include "emulator/x86/float/sse.hpp"
+
+namespace faultline {
+namespace {
+
+using x86::Exception;
+
+// Of several unmasked exceptions, the gravest.
+ExceptionSignal floating_point_signal(u32 raised) {
+  if ((raised & x86::kInvalid) != 0) return {SIGFPE, FPE_FLTINV, true, "an invalid floating-point operation"};
+  if ((raised & x86::kDivideByZero) != 0)
+    return {SIGFPE, FPE_FLTDIV, true, "a floating-point division by zero"};
+  if ((raised & x86::kOverflow) != 0) return {SIGFPE, FPE_FLTOVF, true, "a floating-point overflow"};
+  if ((raised & (x86::kDenormal | x86::kUnderflow)) != 0)
+    return {SIGFPE, FPE_FLTUND, true, "a floating-point underflow"};
+  return {SIGFPE, FPE_FLTRES, true, "an inexact floating-point result"};
+}
+
+}  // namespace
+
+ExceptionSignal signal_for(const Stop& stop, const x86::FloatState& floats) {
+  switch (stop.exception) {
+    case Exception::DivideError:
+      return {SIGFPE, FPE_INTDIV, true, "a division by zero or overflow"};
+    case Exception::Debug:
+      if (stop.reason == Stop::Reason::SingleStep) return {SIGTRAP, TRAP_TRACE, true, "a single step"};
+      return {SIGTRAP, TRAP_BRKPT, true, "a breakpoint"};
+    case Exception::Breakpoint:
+      return {SIGTRAP, SI_KERNEL, false, "a breakpoint"};
+    case Exception::InvalidOpcode:
+      return {SIGILL, ILL_ILLOPN, true, "an invalid instruction"};
+    case Exception::StackFault:
+      return {SIGBUS, SI_KERNEL, false, "a stack address that is not canonical"};
+    case Exception::X87Error:
+      return floating_point_signal(floats.x87.pending());
+    case Exception::SimdError:
+      return floating_point_signal(floats.mxcsr & x86::sse::Environment{floats.mxcsr}.unmasked());
+    case Exception::AlignmentCheck:
+      return {SIGBUS, BUS_ADRALN, false, "a misaligned access while the alignment-check flag is set"};
+    default:
+      return {SIGSEGV, SI_KERNEL, false,
+              "a privileged instruction, or an address that is misaligned or not canonical"};
+  }
+}
+
+void note_exception(LastException& last, const Stop& stop) {
+  last.vector = stop.exception;
+  last.error_code = stop.error_code;
+  last.restarts = stop.exception != Exception::Debug && stop.exception != Exception::Breakpoint &&
+                  stop.exception != Exception::Overflow;
+}
+
+void note_page_fault(LastException& last, const Stop& stop, bool present) {
+  constexpr u32 kPresent = 1;
+  constexpr u32 kWrite = 2;
+  constexpr u32 kUser = 4;
+  constexpr u32 kFetch = 16;
+  const u32 access = stop.access == Access::Write ? kWrite : stop.access == Access::Fetch ? kFetch : 0;
+  last = {Exception::PageFault, kUser | access | (present ? kPresent : 0), stop.address, true};
+}
+
+}  // namespace faultline
