@@ -6,9 +6,10 @@ import shutil
 import string
 from pathlib import Path
 
-from tools.bench.context import BenchError, Context, Job
+from tools.bench.context import BenchError, Context, Job, Word
 
 WORKLOADS = Path(__file__).resolve().parent / "workloads"
+AMPLE = ("--memory", "1G")  # More than any of them uses.
 
 
 def system_program(name: str) -> str:
@@ -30,24 +31,72 @@ def text_file(context: Context, size: int) -> Path:
     return path
 
 
+def built(context: Context, name: str, *arguments: Word) -> Job:
+    """One of the C programs in workloads/."""
+    return Job([context.build / "tools/bench" / name, *arguments])
+
+
 def gzip(context: Context, size: int = 3_000_000) -> Job:
-    return Job([system_program("gzip"), "-cn"], text_file(context, size))
+    return Job([system_program("gzip"), "-cn"], text_file(context, context.scaled(size)))
+
+
+def xz(context: Context, size: int) -> Job:
+    return Job([system_program("xz"), "--threads=1"], text_file(context, context.scaled(size)))
 
 
 def sqlite() -> Job:
     return Job([system_program("sqlite3")], WORKLOADS / "index.sql")
 
 
+def python() -> Job:
+    return Job([system_program("python3"), "-S", WORKLOADS / "dictionary.py"])
+
+
+def perl(context: Context, size: int) -> Job:
+    return Job([system_program("perl"), WORKLOADS / "words.pl"], text_file(context, context.scaled(size)))
+
+
+def cc1plus(context: Context) -> Job:
+    path = context.time_once(Job([system_program("g++"), "-print-prog-name=cc1plus"])).output.decode().strip()
+    return Job([path, "-quiet", "-nostdinc", "-O1", "-o", "-"], WORKLOADS / "compiled.cpp")
+
+
+def node(context: Context) -> Job:
+    """It compiles on its main thread, so that the work does not depend on how threads are scheduled."""
+    return Job([system_program("node"), "--single-threaded", WORKLOADS / "trees.js", context.scaled(15)])
+
+
 def single_process(context: Context) -> dict[str, Job]:
+    """Each takes about a second or two under qemu-x86_64."""
     return {
-        "gzip, 3 MB": gzip(context),
+        "gzip": gzip(context, 8_000_000),
         "sqlite3 index": sqlite(),
-        "python3 dictionary": Job([system_program("python3"), "-S", WORKLOADS / "dictionary.py"]),
-        "perl word count": Job(
-            [system_program("perl"), WORKLOADS / "words.pl"], text_file(context, 3_000_000)
-        ),
+        "python3 dictionary": python(),
+        "perl word count": perl(context, 6_000_000),
+        "xz": xz(context, 700_000),
+        "hash table, 64 MiB": built(context, "hash_table", context.scaled(4_000_000)),
+        "cc1plus": cc1plus(context),
+        "node trees": node(context),
+        "floating point": built(context, "bodies", context.scaled(8000)),
     }
+
+
+def brief(context: Context) -> dict[str, Job]:
+    """For the slower ways to run: a tight loop, an interpreter, and data beyond the TLB's reach."""
+    return {
+        "gzip, 1 MB": gzip(context, 1_000_000),
+        "perl, 1 MB": perl(context, 1_000_000),
+        "xz, 200 kB": xz(context, 200_000),
+    }
+
+
+def vectors(context: Context) -> Job:
+    return built(context, "vectors", context.scaled(150))
 
 
 def forks() -> Job:
     return Job([system_program("sh"), WORKLOADS / "forks.sh"])
+
+
+def true() -> Job:
+    return Job([system_program("true")])

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tools.bench import programs
-from tools.bench.context import Context, Job, Word, against, require_same_output
+from tools.bench.context import Context, Job, Word, against
 
 TARGET_OVERHEAD = 15  # Percent.
 TARGET_BYTES = 16
@@ -20,11 +20,11 @@ def report_of(context: Context, trace: Path) -> Any:
 def overhead_row(context: Context, name: str, job: Job, frames: int) -> list[str]:
     trace = context.scratch / "overhead.trace"
     plain = context.emulated(job, "--frames", frames)
+    native = context.time_once(job).output
 
     def added_percent(*options: Word) -> float:
         other = context.emulated(job, "--frames", frames, *options)
-        timings = context.compare_on_one_cpu({"plain": plain, "other": other})
-        require_same_output(name, timings)
+        timings = context.compare_on_one_cpu({"plain": plain, "other": other}, native)
         return 100 * (timings["other"].over(timings["plain"]) - 1)
 
     noise = added_percent()
@@ -95,7 +95,7 @@ def error_row(context: Context, name: str, job: Job) -> list[str]:
 def measure_curve(context: Context) -> None:
     cases = {
         "sqlite3 index": programs.sqlite(),
-        "python3 dictionary": programs.single_process(context)["python3 dictionary"],
+        "python3 dictionary": programs.python(),
         "heapsort": Job([context.userland("sort"), 1536, "heap"]),
         "random": Job([context.userland("random"), 4096, 1_000_000]),
     }
