@@ -57,8 +57,29 @@ bool is_unicorns(const ZydisDecodedInstruction& instruction) {
              instruction.meta.isa_set != ZYDIS_ISA_SET_RTM;
     }
     default:
+      // With REX.B, AMD takes the bytes of pause as an exchange with r8.
+      if (instruction.mnemonic == ZYDIS_MNEMONIC_PAUSE) return instruction.raw.rex.B != 0;
       return kUnicorns[instruction.mnemonic] && !moves_special_register(instruction);
   }
+}
+
+// Zydis also knows the instructions of Knights Corner, and takes a prefetch of a register for a no-op.
+bool is_undefined(const ZydisDecodedInstruction& instruction) {
+  const ZydisISAExt extension = instruction.meta.isa_ext;
+  return extension == ZYDIS_ISA_EXT_KNC || extension == ZYDIS_ISA_EXT_KNCE ||
+         extension == ZYDIS_ISA_EXT_KNCV ||
+         (instruction.mnemonic == ZYDIS_MNEMONIC_NOP && instruction.opcode == 0x0d &&
+          instruction.raw.modrm.mod == 3);
+}
+
+// A SIB byte can say that an address has no base. With 32-bit addresses and REX.B, Zydis 4.0 takes r13d for
+// one.
+void mend_address(const ZydisDecodedInstruction& instruction, ZydisDecodedOperand& operand) {
+  if (operand.type != ZYDIS_OPERAND_TYPE_MEMORY || operand.mem.base != ZYDIS_REGISTER_R13D ||
+      instruction.raw.modrm.mod != 0)
+    return;
+  operand.mem.base = ZYDIS_REGISTER_NONE;
+  operand.mem.disp = {ZYAN_TRUE, instruction.raw.disp.value};
 }
 
 bool is_x87(const ZydisDecodedInstruction& instruction) {
@@ -88,6 +109,7 @@ bool FrontEnd::decode(std::span<const u8> code) {
   if (code.empty()) return false;
   status_ = ZydisDecoderDecodeInstruction(&decoder_, &context_, code.data(), code.size(), &instruction_);
   if (status_ == ZYDIS_STATUS_NO_MORE_DATA) return false;
+  if (ZYAN_SUCCESS(status_) && is_undefined(instruction_)) status_ = ZYDIS_STATUS_DECODING_ERROR;
   const bool valid = ZYAN_SUCCESS(status_);
   length_ = valid ? instruction_.length : static_cast<u32>(std::min(code.size(), kLongestInstruction));
   is_ours_ = !valid || !is_unicorns(instruction_);
@@ -104,7 +126,9 @@ bool FrontEnd::decode(std::span<const u8> code) {
 
 std::span<const ZydisDecodedOperand> FrontEnd::decode_operands(u8 count) {
   if (count > 0) ZydisDecoderDecodeOperands(&decoder_, &context_, &instruction_, operands_.data(), count);
-  return {operands_.data(), count};
+  const auto operands = std::span(operands_).first(count);
+  for (ZydisDecodedOperand& operand : operands) mend_address(instruction_, operand);
+  return operands;
 }
 
 bool FrontEnd::translate(const Emitter& emit, State& state, VirtAddr pc) {

@@ -58,11 +58,10 @@ bool needs_privilege(const ZydisDecodedInstruction& instruction) {
   switch (instruction.mnemonic) {
     case ZYDIS_MNEMONIC_CLI:
     case ZYDIS_MNEMONIC_STI:
+    case ZYDIS_MNEMONIC_LGDT:
     case ZYDIS_MNEMONIC_RDPMC:
     case ZYDIS_MNEMONIC_XSETBV:
       return true;
-    case ZYDIS_MNEMONIC_SYSEXIT:
-      return false;
     default:
       return instruction.meta.category == ZYDIS_CATEGORY_IO ||
              instruction.meta.category == ZYDIS_CATEGORY_IOSTRINGOP ||
