@@ -53,18 +53,16 @@ auto magnitude_of(const Number& a) { return std::tuple(a.kind, a.exponent, a.sig
 }  // namespace
 
 // x86 decides whether a result is tiny after rounding it as if exponents had no limit.
-Number round(Context& context, const Number& a, Format format) {
-  if (!a.is_finite()) return a;
-  const Number result = keep_bits(context, a, format.precision);
+[[gnu::flatten]] Number round(Context& context, const Number& a, Format format) {
+  Number result = a.is_finite() ? keep_bits(context, a, format.precision) : a;
   const u32 exception = result.exponent > format.max_exponent     ? kOverflow
                         : result.exponent < format.min_exponent() ? kUnderflow
                                                                   : 0;
-  if (exception == 0 || (context.unmasked & exception) != 0) {
-    context.raised |= exception;
-    return result;
-  }
-  return exception == kOverflow ? masked_overflow(context, a.negative, format)
-                                : masked_underflow(context, a, format);
+  context.raised |= exception & context.unmasked;
+  const u32 masked = exception & ~context.unmasked;
+  if (masked == kOverflow) result = masked_overflow(context, a.negative, format);
+  if (masked == kUnderflow) result = masked_underflow(context, a, format);
+  return result;
 }
 
 Number round_to_integral(Context& context, const Number& a) {

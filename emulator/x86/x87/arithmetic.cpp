@@ -59,7 +59,7 @@ void reduce(Step& step, Rounding rounding) {
 }  // namespace
 
 // ModRM's middle field picks the operation. Of the forms with two registers, those of dc and de write ST(i).
-void arithmetic(Step& step) {
+[[gnu::flatten]] void arithmetic(Step& step) {
   const u16 opcode = step.unit.opcode;
   const auto operation = [opcode](soft::Context& context, const Number& top, const Number& other) {
     switch (opcode >> 3 & 7) {

@@ -75,7 +75,10 @@ Extended Step::rounded(const Number& a, int precision) {
 
 void Step::write(unsigned i, Extended value) {
   if (is_stopped()) return;
-  unit.registers[unit.physical(i)] = value;
+  // A copy of the whole would stall the host, which has just stored the two fields apart.
+  Extended& place = unit.registers[unit.physical(i)];
+  place.significand = value.significand;
+  place.sign_exponent = value.sign_exponent;
   unit.occupied |= 1 << unit.physical(i);
 }
 
@@ -107,7 +110,7 @@ void Step::finish() {
   unit.load_words(unit.control, unit.status | raised);
 }
 
-bool execute(X87& unit, const Form& form, u16 opcode, u8* data) {
+[[gnu::flatten]] bool execute(X87& unit, const Form& form, u16 opcode, u8* data) {
   Step step(unit, form, opcode & 7, data);
   if (form.role == Role::Ordinary) unit.opcode = opcode;
   form.operation(step);

@@ -78,9 +78,9 @@ class Step : public soft::Context {
   // The NaN that the operands call for, or else the operation's result.
   template <class Operation, class... Numbers>
   Number compute(Operation operation, const Numbers&... operands) {
-    if ((operands.is_nan() || ...)) return choose_nan(operands...);
-    const Number result = operation(*this, operands...);
-    note_denormal((operands.denormal || ...));
+    const bool has_nan = (operands.is_nan() || ...);
+    const Number result = has_nan ? choose_nan(operands...) : operation(*this, operands...);
+    note_denormal(!has_nan && (operands.denormal || ...));
     return result;
   }
   // What precision control asks of the basic arithmetic.
