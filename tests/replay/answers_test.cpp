@@ -20,6 +20,38 @@ TEST_CASE("the classic strings") {
   check("7 0 1 2 0 3 0 4 2 3", "3", {9, 8, 6, 7}, 8);
 }
 
+TEST_CASE("strings as people type them") {
+  CHECK(figures({"--refs", "0172327103", "--frames", "4", "--policy", "fifo,lru"}) == Numbers{6, 7});
+  CHECK(replay_json({"--refs", "cadbebabcd", "--frames", "4"})["references"] == 10);
+  CHECK(figures({"--refs", "1-100 100-1", "--frames", "4", "--policy", "fifo"}) == Numbers{196});
+  CHECK(run_replay({"--refs", "1,024 2,048 4,100", "--frames", "4"}).status == 2);
+  const std::string text = replay_text({"--refs", "0172327103", "--frames", "4"});
+  CHECK(text.find("Each digit was taken as a page") < text.find("fifo"));
+}
+
+TEST_CASE("files in the shape of public formats") {
+  const auto check = [](const std::string& trace, long references, long faults) {
+    CAPTURE(trace);
+    const auto answer = replay_json({"-", "--frames", "3", "--policy", "fifo"}, trace);
+    CHECK(answer["references"] == references);
+    CHECK(answer["results"][0]["faults"] == faults);
+  };
+  check("time,page\n1,7\n2,0\n3,1\n4,2\n5,0\n6,3\n7,0\n8,4\n", 8, 7);
+  check("op,address,pid\nW,49152,1\nR,49152,2\nR,8200,1\nW,16400,2\nR,49160,1\nR,70000,1\nR,49152,2\n", 7, 7);
+  check("2 401000\n0 10010d94\n2 401004\n1 10011d88\n2 401008\n0 10010d98\n2 40100c\n0 10012000\n", 8, 4);
+  check("100 4 0 0\n102 2 0 1\n200 2 0 2\n", 8, 6);
+  check(
+      "1000,hm,0,Write,8192,8192,28\n1001,hm,0,Read,12288,4096,26\n1002,hm,0,Read,40960,16384,23\n"
+      "1003,hm,0,Write,8192,512,34\n",
+      8, 7);
+  check("1\n2\n3\n*\n1\n2\n", 5, 3);
+  check(
+      "0x401000:  5, call\n0x7ffd1008:  8, w\n0x402000:  1, push\n0x7ffd1000:  8, w\n0x402001:  7, mov\n"
+      "0x601040:  8, r\n",
+      6, 4);
+  check("store 0x1a25bb 4 c77eaabb\nload 0x1a25bb 4\nload 0xfa25a0 4\nstore 0xc225a0 1 12\n", 4, 3);
+}
+
 TEST_CASE("preloaded pages") {
   const std::string string = "5 4 3 2 1 4 3 5 4 3 2 1 5";
   CHECK(figures({"--refs", string, "--frames", "3,4", "--policy", "fifo", "--preload", "5"}) ==

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "tests/strings/strings.hpp"
+#include "tests/strings/reading.hpp"
 #include "tests/support/fuzz.hpp"
 #include "tests/support/testing.hpp"
 #include "tools/strings/writer.hpp"
@@ -12,25 +12,6 @@ namespace faultline::testing {
 namespace {
 
 using namespace strings;
-
-// Each page's label, with a star for a write.
-std::string pages_in(const std::string& text, const ReadOptions& options = {}) {
-  const auto reader = open_reader(Input::of("trace", text), options);
-  std::string pages;
-  for (const Reference reference : read_all(*reader)) {
-    pages.append(pages.empty() ? "" : " ").append(reader->label(reference.page));
-    pages.append(reference.kind == Reference::Kind::Write ? "*" : "");
-  }
-  return pages;
-}
-
-std::string notes_on(const std::string& text, const ReadOptions& options = {}) {
-  const auto reader = open_reader(Input::of("trace", text), options);
-  read_all(*reader);
-  std::string notes;
-  for (const std::string& note : reader->notes()) notes += note;
-  return notes;
-}
 
 std::string widened(std::string_view text, bool big_endian) {
   std::string wide;
@@ -101,19 +82,15 @@ TEST_CASE("what is assumed is said") {
   CHECK(contains(notes_on("0430\n0100\n"), "--page-size"));
   CHECK(contains(notes_on("1000 R\n2000 W\n"), "hexadecimal addresses in pages of 4096 bytes (--radix 10"));
   CHECK(contains(notes_on("l 0x1000 1\ns 0x2000 0\n"), "--columns op,address,pid"));
-  CHECK(contains(notes_on("1 5\n2 6\n3 7\n"), "--columns skip,page"));
   CHECK(contains(notes_on("page\n1\n"), "Line 1 was taken as a header"));
   CHECK(pages_in("4096 R\n8192 W\n", {.radix = 10}) == "1 2*");
   CHECK(pages_in("1000\n2000\n", {.format = Format::Addresses, .radix = 16}) == "0x1 0x2");
 }
 
 TEST_CASE("a malformed line is named") {
-  const auto refused = [](const std::string& text, const char* message) {
-    CHECK_THROWS_WITH(pages_in(text), doctest::Contains(message));
-  };
   refused("1\n2\nbanana\n3\n", "trace: line 3: 'banana' is not a decimal page number");
   refused("1\r\n\r\n12ab\r\n3\r\n", "line 3: '12ab'");
-  refused("1\n2\n1,234\n", "line 3: '234' is a second item");
+  refused("1\n2\n1,23\n", "line 3: '23' is a second item");
   refused("1 2 x 3", "line 1: 'x'");
   refused("-1\n2\n", "line 1: '-1' is negative");
   refused("1\n2.5\n", "line 2: '2.5'");
@@ -125,13 +102,13 @@ TEST_CASE("a malformed line is named") {
   refused(std::string(100, '\0'), "binary data");
   refused("page\nNaN\n1\n2\n", "line 2: 'NaN'");
   refused("page\nabout 5\n1\n2\n", "line 2: 'about'");
-  refused("page\n\uff17\n1\n2\n", "line 2: ");
+  refused("page\n\u0667\n1\n2\n", "line 2: '\u0667'");
   refused("1 5000 R\n1099511627776 5000 W\n1 6000 R\n", "line 2: '1099511627776' is too large");
   refused("#N/A\n1\n2\n", "line 1: '#N/A'");
   refused("R\nW\nR\n", "line 1: 'R' has no page");
   std::string lines;
   for (int i = 0; i < 20; ++i) lines += "16,916\n";
-  refused(lines, "line 1: '916' may be a second reference");
+  refused(lines, "line 1: '16,916' may be one number");
   lines.clear();
   for (int i = 0; i < 100'000; ++i) lines += i % 7 == 0 ? "12345\r\n" : "1\r\n";
   refused(lines + "?", "line 100001: '?'");
@@ -159,6 +136,24 @@ TEST_CASE("oracleGeneral names next accesses from 1") {
   CHECK_THROWS_WITH(pages_in(bytes.substr(0, 60)), doctest::Contains("record 3: truncated"));
 }
 
+TEST_CASE("oracleGeneral records of size 0 are skipped") {
+  std::string bytes = written(TempFolder(), "trace", Format::OracleGeneral, {5, 6, 5});
+  bytes[24 + 12] = 0;
+  CHECK(pages_in(bytes) == "5 5");
+  CHECK(contains(notes_on(bytes), "size 0 were skipped, as libCacheSim skips them: 1."));
+  std::string empty_batch;
+  for (std::size_t i = 0; i < 3 * Reader::kBatch; ++i) empty_batch += bytes.substr(24, 24);
+  CHECK(pages_in(empty_batch + bytes) == "5 5");
+}
+
+TEST_CASE("gzip may be padded with zeros, and zstd may have the longest window") {
+  const std::string gzip = written(TempFolder(), "trace.gz", Format::Pages, {1, 2});
+  CHECK(pages_in(gzip + std::string(200'000, '\0')) == "1 2");
+  refused(gzip + std::string(9, '\0') + "rubbish", "damaged");
+  // A frame with a window of 2^31 bytes, and one raw block.
+  CHECK(pages_in(std::string("\x28\xb5\x2f\xfd\x00\xa8\x21\x00\x00", 9) + "1\n2\n") == "1 2");
+}
+
 TEST_CASE("compressed files may be joined, and may not be cut") {
   const TempFolder folder;
   for (const char* name : {"trace.gz", "trace.zst"}) {
@@ -168,18 +163,9 @@ TEST_CASE("compressed files may be joined, and may not be cut") {
   }
 }
 
-// The pages in `text`, or else why it is refused.
-std::string verdict_on(const std::string& text, const ReadOptions& options) {
-  try {
-    return pages_in(text, options);
-  } catch (const std::runtime_error& error) {
-    REQUIRE(std::string_view(error.what()).starts_with("trace: "));
-    return error.what();
-  }
-}
-
 ReadOptions any_options(Random& random) {
-  const char* const columns[] = {"page", "skip,page", "op,address,pid", "address,op,skip", "pid,address,op"};
+  const char* const columns[] = {"page",           "skip,page",    "op,address,pid",   "address,op,skip",
+                                 "pid,address,op", "address,size", "sector,count,skip"};
   ReadOptions options;
   if (random.below(4) == 0) options.format = static_cast<Format>(random.below(format_names().size()));
   if (random.below(6) == 0) options.page_size = 1 + (random.next() >> 1 >> random.below(64));
@@ -194,11 +180,20 @@ std::vector<std::string> sound_inputs() {
   std::vector<std::string> inputs = {"page\n7, 0, 1\n",
                                      "A:w B (C) W D",
                                      "W0 R1 2*\r\n",
+                                     "Pages: 1-4, 9..7 and 2.",
+                                     "7-0-1",
+                                     "0172327103",
+                                     "A/1 B/2",
+                                     "time,page,op\n1,7,R\n2,0,W\n3,7,R\n",
+                                     "pid;skip;address\n1;;4096\n2;1.5;8192\n",
+                                     "2 40a000\n0 1000\n2 40a004\n",
+                                     "100 4 0 0\n102 2 0 1\n",
+                                     "1,hm,0,Write,8192,8192,28\n2,hm,1,Read,0,512,2\n",
                                      "==1== x\nI  0400,3\nhi S 12,8\n",
                                      "\xff\xfe" + widened("l 0x1000 1\ns 0x2000 2\n", false),
                                      written(folder, "t.gz", Format::Pages, {1, 2}),
                                      written(folder, "t.zst", Format::Pages, {1, 2})};
-  for (u8 format = 0; format < format_names().size(); ++format)
+  for (u8 format = 0; format < writable_format_names().size(); ++format)
     inputs.emplace_back(
         Input::of("seed", written(folder, "t", Format{format}, {1, 0xabc, 1, 77777})).at_least(1000));
   return inputs;

@@ -31,6 +31,18 @@ TEST_CASE("a machine file of version 1 gives the run that its flags give") {
                          "--disk=hdd", "--quantum=2500us", "--tlb=64"}));
 }
 
+TEST_CASE("a machine file as editors save it, and as word processors paste it") {
+  const std::string plain = "version = 1\nframes = 32\npolicy = 'fifo'\n";
+  std::string utf16 = "\xff\xfe";
+  for (const char c : plain) utf16 += {c, '\0'};
+  const std::string expected = statistics_with({"--frames=32", "--policy=fifo"});
+  const TempFolder folder;
+  for (const std::string& text :
+       {utf16, replace_each(plain, '\n', "\r"), "# caf\xe9\n" + plain, "```toml\n" + plain + "```",
+        std::string("version = '1'\nframes\u00a0= \uff13\uff12\npolicy = \u201cfifo\u201d # \xff\n")})
+    CHECK(statistics_with({"--config", folder.write("m.toml", text)}) == expected);
+}
+
 TEST_CASE("a flag overrides a file wherever it stands") {
   const std::string sample = source_path("tests/samples/machine-v1.toml");
   const std::string before = statistics_with({"--frames", "32", "--config", sample});

@@ -97,13 +97,19 @@ std::vector<Row> rows_of(const Findings& findings, std::span<const TraceFindings
   return rows;
 }
 
-std::vector<std::string> conventions_of(const Findings& findings) {
-  const Experiment& experiment = findings.experiment;
+std::vector<std::string> assumptions_of(const Findings& findings) {
   std::vector<std::string> lines;
   for (const TraceFindings& trace : findings.traces) {
     for (const std::string& note : trace.notes)
       lines.push_back(findings.traces.size() > 1 ? trace.name + ": " + note : note);
   }
+  std::ranges::move(conventions_of(findings), std::back_inserter(lines));
+  return lines;
+}
+
+std::vector<std::string> conventions_of(const Findings& findings) {
+  const Experiment& experiment = findings.experiment;
+  std::vector<std::string> lines;
   lines.emplace_back(experiment.preload.empty()
                          ? "Memory starts empty, and faults include those that fill it."
                          : "Preloaded pages were read in the order given, and are not counted.");

@@ -40,7 +40,9 @@ struct Row {
 
 std::vector<Row> rows_of(const Findings& findings, std::span<const TraceFindings> traces);
 
-// How the input was read and which conventions decided the answers, as sentences.
+// Which conventions decided the answers, as sentences.
 std::vector<std::string> conventions_of(const Findings& findings);
+// The same, after how each input was read.
+std::vector<std::string> assumptions_of(const Findings& findings);
 
 }  // namespace faultline::replay

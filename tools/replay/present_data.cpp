@@ -64,7 +64,7 @@ class JsonWriter {
       }
       print("]");
     }
-    print(",\n\"conventions\": {}\n}}\n", json_array(conventions_of(findings_), json_string, "\n  "));
+    print(",\n\"conventions\": {}\n}}\n", json_array(assumptions_of(findings_), json_string, "\n  "));
     return fmt::to_string(text_);
   }
 

@@ -28,6 +28,8 @@ class Presenter {
   Presenter(Document& document, const Findings& findings) : document_(document), findings_(findings) {}
 
   void add_trace(const TraceFindings& trace, const FrameTableOptions& options) {
+    document_.heading(findings_.traces.size() > 1 ? "Input: " + trace.name : "Input");
+    document_.list(trace.notes);
     for (const Walkthrough& walkthrough : trace.walkthroughs) {
       document_.heading(title_of(walkthrough));
       add_frame_table(document_, walkthrough, options);

@@ -108,7 +108,7 @@ void print_findings(const Request& request, const Findings& findings) {
   if (is_for_people(request.form)) return write_atomically("-", as_document(request, findings));
   if (request.form == Request::Form::Json) return write_atomically("-", as_json(findings));
   write_atomically("-", as_csv(findings));
-  for (const std::string& line : conventions_of(findings)) fmt::print(stderr, "{}\n", escape_terminal(line));
+  for (const std::string& line : assumptions_of(findings)) fmt::print(stderr, "{}\n", escape_terminal(line));
 }
 
 // Files are opened before the work, so that a bad path is reported at once.

@@ -9,6 +9,7 @@
 
 #include "tools/plugin/plugin.hpp"
 #include "tools/replay/variable_size.hpp"
+#include "tools/strings/characters.hpp"
 #include "tools/strings/commands.hpp"
 #include "tools/strings/tokens.hpp"
 #include "tools/support/lists.hpp"
@@ -52,7 +53,8 @@ void take_policies(Text list, Experiment& experiment) {
 }
 
 void take_preload(Text list, Experiment& experiment) {
-  for (const strings::Token& token : strings::tokens_of(list)) experiment.preload.emplace_back(token.text);
+  const std::string plain = strings::plain_text(list);
+  for (const strings::Token& token : strings::tokens_of(plain)) experiment.preload.emplace_back(token.text);
 }
 
 void take_weights(Text list, std::vector<double>& weights) {

@@ -9,6 +9,9 @@
 #include <fstream>
 
 #include "tools/run/settings.hpp"
+#include "tools/strings/characters.hpp"
+#include "tools/strings/decoders.hpp"
+#include "tools/strings/tokens.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -34,19 +37,59 @@ std::string place_in(const std::string& path, const toml::source_region& source)
   return fmt::format("{}:{}", path, source.begin.line);
 }
 
-toml::table parse_machine_file(const std::string& path) {
-  std::string text(kLongestMachineFile + 1, '\0');
+// The file in UTF-8, with a line feed after each line.
+std::string read_machine_file(const std::string& path) {
+  std::string bytes(kLongestMachineFile + 1, '\0');
   std::ifstream file(path, std::ios::binary);
-  file.read(text.data(), static_cast<std::streamsize>(text.size()));
+  file.read(bytes.data(), static_cast<std::streamsize>(bytes.size()));
   if (!file.is_open() || file.bad()) refuse_at(path, std::strerror(errno));
-  text.resize(file.gcount());
-  if (text.size() > kLongestMachineFile) refuse_at(path, "a machine file is at most 64 KiB");
-  // The parser goes one call deeper for each dot in a key.
-  for (const std::string& line : split(text, '\n')) {
-    if (std::ranges::count(line, '.') > 200) refuse_at(path, "a line has over 200 dots");
+  bytes.resize(file.gcount());
+  if (bytes.size() > kLongestMachineFile) refuse_at(path, "a machine file is at most 64 KiB");
+  try {
+    strings::Input input = strings::as_utf8(strings::Input::raw(path, bytes));
+    std::string text;
+    for (std::string_view rest = input.at_least(2 * kLongestMachineFile); !rest.empty();)
+      text.append(strings::take_line(rest)) += '\n';
+    return text;
+  } catch (const std::runtime_error& error) {
+    throw std::invalid_argument(error.what());
   }
+}
+
+// A line without its comment, which may be in any code page, and with plain quotes and spaces in place of a
+// word processor's. Text that is already in plain quotes stays as it is.
+std::string plain_line(std::string_view line) {
+  std::string plain;
+  while (!line.empty() && line[0] != '#') {
+    const bool quoted = line[0] == '"' || line[0] == '\'';
+    const std::size_t end =
+        quoted ? std::min(line.find(line[0], 1), line.size() - 1) + 1 : line.find_first_of("#\"'");
+    const std::string_view piece = line.substr(0, end);
+    plain += quoted ? std::string(piece) : strings::plain_text(piece);
+    line.remove_prefix(piece.size());
+  }
+  return plain;
+}
+
+toml::table parse_as_pasted(const std::string& text) {
   try {
     return toml::parse(text);
+  } catch (const toml::parse_error&) {
+    std::string plain;
+    for (const std::string& line : split(text, '\n'))
+      plain += (line.starts_with("```") ? "" : plain_line(line)) + '\n';
+    return toml::parse(plain);
+  }
+}
+
+toml::table parse_machine_file(const std::string& path) {
+  const std::string text = read_machine_file(path);
+  // The parser goes one call deeper for each dot in a key.
+  for (const std::string& line : split(text, '\n')) {
+    if (std::ranges::count(strings::plain_text(line), '.') > 200) refuse_at(path, "a line has over 200 dots");
+  }
+  try {
+    return parse_as_pasted(text);
   } catch (const toml::parse_error& error) {
     refuse_at(place_in(path, error.source()),
               fmt::format("{} (text such as \"64K\" or \"fifo\" needs its quotes)", error.description()));
@@ -56,7 +99,8 @@ toml::table parse_machine_file(const std::string& path) {
 void check_version(const std::string& path, const toml::table& table) {
   const toml::node* version = table.get("version");
   if (version == nullptr) refuse_at(path, "a machine file needs the line `version = 1`");
-  if (version->value_exact<i64>() != kMachineFileVersion)
+  if (version->value_exact<i64>() != kMachineFileVersion &&
+      version->value<std::string>() != std::to_string(kMachineFileVersion))
     refuse_at(place_in(path, version->source()), "this faultline reads only `version = 1`");
 }
 

@@ -34,7 +34,7 @@ void add_read_options(Command& command, ReadOptions& options) {
        [&](Text size) { options.page_size = parse_page_size(size); }},
       {"--radix", "10|16", "The radix of numbers without 0x",
        [&](Text radix) { options.radix = parse_radix(radix); }},
-      offering(column_names, {"--columns", "LIST", "What each column holds: address, page, op, pid or skip",
+      offering(column_names, {"--columns", "LIST", "What each column holds: " + join(column_names(), ", "),
                               [&](Text list) { options.columns = parse_columns(list); }}),
       {"--address-bits", "N", "Keep only the low N bits of each address",
        [&](Text bits) { options.address_bits = static_cast<unsigned>(parse_count(bits, 1, 64)); }},

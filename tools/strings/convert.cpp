@@ -4,6 +4,7 @@
 #include "tools/strings/commands.hpp"
 #include "tools/strings/page_numbers.hpp"
 #include "tools/strings/writer.hpp"
+#include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
@@ -112,10 +113,13 @@ Command convert_command() {
        .help = "A recording or a trace, or - for standard input",
        .take = [request](const std::string& text) { request->input = text; },
        .required = true},
-      offering(
-          strings::format_names,
-          {"--to", "NAME", "The format to write (default address-op): " + join(strings::format_names(), ", "),
-           [request](const std::string& text) { request->to = strings::parse_format(text); }}),
+      offering(strings::writable_format_names,
+               {"--to", "NAME",
+                "The format to write (default address-op): " + join(strings::writable_format_names(), ", "),
+                [request](const std::string& text) {
+                  request->to =
+                      enum_named<strings::Format>("format to write", text, strings::writable_format_names());
+                }}),
       {"-o,--output", "FILE", "Where to write (default standard output). A name in .gz or .zst is compressed",
        [request](const std::string& text) { request->output = text; }},
       {"--skip", "N", "Leave out the first N references",

@@ -5,6 +5,7 @@
 #include <zlib.h>
 #include <zstd.h>
 
+#include <algorithm>
 #include <optional>
 
 namespace faultline::strings {
@@ -30,6 +31,11 @@ class GzipSource final : public ByteSource {
     while (stream_.avail_out == room.size()) {
       const std::string_view bytes = packed_.at_least(1);
       if (bytes.empty() && between_members_) break;
+      // Tapes and some archivers pad a file with zeros.
+      if (between_members_ && bytes[0] == 0) {
+        packed_.consume(std::min(bytes.find_first_not_of('\0'), bytes.size()));
+        continue;
+      }
       stream_.next_in = reinterpret_cast<const Bytef*>(bytes.data());
       stream_.avail_in = static_cast<uInt>(bytes.size());
       check(inflate(&stream_, Z_NO_FLUSH));
@@ -57,6 +63,9 @@ class ZstdSource final : public ByteSource {
  public:
   explicit ZstdSource(Input packed) : packed_(std::move(packed)) {
     if (!stream_) throw std::bad_alloc();
+    // Large traces are published with `zstd --long=31`, whose window is refused by default.
+    ZSTD_DCtx_setParameter(stream_.get(), ZSTD_d_windowLogMax,
+                           ZSTD_dParam_getBounds(ZSTD_d_windowLogMax).upperBound);
   }
 
   std::size_t read(std::span<char> room) override {
@@ -156,11 +165,10 @@ Input through(Input inner, Arguments... arguments) {
 Input decompressed(Input input) {
   for (int wrappings = 0;; ++wrappings) {
     const std::string_view start = input.at_least(6);
-    if (start.starts_with("\xfd"
-                          "7zXZ") ||
-        start.starts_with("BZh9") || start.starts_with("PK\3\4")) {
-      input.fail("this is xz, bzip2 or zip data, and only gzip and zstd are read: unpack it into a pipe");
-    }
+    if (start.starts_with("\3757zXZ") || (start.starts_with("BZh") && start.find("1A") == 4))
+      input.fail("this is xz or bzip2 data, and only gzip and zstd are read: unpack it into a pipe");
+    if (start.starts_with("PK\3\4") || start.starts_with("\xd0\xcf\x11\xe0"))
+      input.fail("this is a zip archive or an office document: unpack it, or save it as CSV or plain text");
     const bool gzip = start.starts_with("\x1f\x8b\x08");
     if (!gzip && !is_zstd(start)) return input;
     if (wrappings == kMostWrappings)

@@ -10,10 +10,19 @@ namespace faultline::strings {
 
 std::vector<std::string> format_names() {
   return {"pages",  "addresses",      "address-op",     "op-address", "load-store",
-          "lackey", "pid-address-op", "oracle-general", "recording"};
+          "lackey", "pid-address-op", "oracle-general", "recording",  "dinero",
+          "arc",    "lirs",           "dynamorio",      "msr",        "spc"};
 }
 
-std::vector<std::string> column_names() { return {"address", "page", "op", "pid", "skip"}; }
+std::vector<std::string> writable_format_names() {
+  std::vector<std::string> names = format_names();
+  names.resize(static_cast<std::size_t>(Format::Recording) + 1);
+  return names;
+}
+
+std::vector<std::string> column_names() {
+  return {"address", "page", "sector", "op", "pid", "size", "count", "skip"};
+}
 
 std::string name_of(Format format) { return format_names().at(static_cast<std::size_t>(format)); }
 std::string name_of(Column column) { return column_names().at(static_cast<std::size_t>(column)); }
@@ -26,9 +35,15 @@ std::vector<Column> parse_columns(std::string_view list) {
     columns.push_back(enum_named<Column>("column", token.text, column_names()));
   }
   const auto count = [&](Column column) { return std::ranges::count(columns, column); };
-  if (count(Column::Address) + count(Column::Page) != 1 || count(Column::Op) > 1 || count(Column::Pid) > 1) {
-    throw std::invalid_argument("name one address or page column, and at most one op and one pid");
+  if (std::ranges::count_if(columns, [](Column column) { return is_location(column); }) != 1 ||
+      count(Column::Op) > 1 || count(Column::Size) + count(Column::Count) > 1) {
+    throw std::invalid_argument(
+        "name one address, page or sector column, at most one op, and at most one size or count");
   }
+  if (count(Column::Size) > 0 && count(Column::Page) > 0)
+    throw std::invalid_argument("a size is in bytes, so it needs an address: a number of pages is a count");
+  if (count(Column::Count) > 0 && count(Column::Address) > 0)
+    throw std::invalid_argument("a count is of pages or sectors: a number of bytes is a size");
   return columns;
 }
 

@@ -19,6 +19,13 @@ enum class Format : u8 {
   PidAddressOp,   // 1 49152 W
   OracleGeneral,  // libCacheSim's binary records
   Recording,      // Our own
+  // The rest are read, and never written.
+  Dinero,     // 2 41f7a0
+  Arc,        // 100 4 0 0
+  Lirs,       // 7
+  DynamoRio,  // 0x41f7a0:  8, w
+  Msr,        // 1000,hm,0,Write,8192,4096,28
+  Spc,        // 0,16,4096,w,0.25
 };
 
 constexpr bool is_text(Format format) {
@@ -26,13 +33,28 @@ constexpr bool is_text(Format format) {
 }
 
 // What a column of a text trace holds.
-enum class Column : u8 { Address, Page, Op, Pid, Skip };
+enum class Column : u8 {
+  Address,
+  Page,
+  Sector,  // An address in units of kSectorBytes.
+  Op,
+  Pid,    // Anything that has pages of its own: a process, or a disk.
+  Size,   // In bytes.
+  Count,  // Of pages or sectors.
+  Skip,
+};
+
+inline constexpr u64 kSectorBytes = 512;
+
+// A table has exactly one such column.
+constexpr bool is_location(Column column) { return column <= Column::Sector; }
 
 std::string name_of(Format format);
 std::string name_of(Column column);
 
 // In the enums' order.
 std::vector<std::string> format_names();
+std::vector<std::string> writable_format_names();
 std::vector<std::string> column_names();
 
 // These read an option's value, and throw std::invalid_argument with a message for the user.

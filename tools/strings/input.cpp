@@ -69,7 +69,11 @@ Input Input::open(const std::string& path) {
 }
 
 Input Input::of(std::string name, std::string bytes) {
-  return decompressed(Input(std::move(name), std::make_unique<MemorySource>(std::move(bytes))));
+  return decompressed(raw(std::move(name), std::move(bytes)));
+}
+
+Input Input::raw(std::string name, std::string bytes) {
+  return {std::move(name), std::make_unique<MemorySource>(std::move(bytes))};
 }
 
 bool Input::extend() {

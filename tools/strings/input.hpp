@@ -30,6 +30,8 @@ class Input {
   static Input open(const std::string& path);
   // The same for bytes that are at hand. `name` is what errors call them.
   static Input of(std::string name, std::string bytes);
+  // The same, with nothing undone.
+  static Input raw(std::string name, std::string bytes);
 
   const std::string& name() const { return name_; }
   std::string_view window() const { return {buffer_.data() + begin_, end_ - begin_}; }

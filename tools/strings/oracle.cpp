@@ -21,25 +21,40 @@ class OracleReader final : public Reader {
   explicit OracleReader(Input input) : input_(std::move(input)) {}
 
   std::span<const Reference> next() override {
-    const std::string_view bytes = input_.at_least(sizeof(OracleRecord));
-    const std::size_t count = std::min(bytes.size() / sizeof(OracleRecord), kBatch);
-    if (count == 0 && !bytes.empty()) {
-      input_.fail(fmt::format("record {}: truncated after {} of its 24 bytes", records_ + 1, bytes.size()));
+    for (;;) {
+      const std::string_view bytes = input_.at_least(sizeof(OracleRecord));
+      const std::size_t count = std::min(bytes.size() / sizeof(OracleRecord), kBatch);
+      if (count == 0 && !bytes.empty()) {
+        input_.fail(fmt::format("record {}: truncated after {} of its 24 bytes", records_ + 1, bytes.size()));
+      }
+      std::size_t kept = 0;
+      for (std::size_t i = 0; i < count; ++i) {
+        const OracleRecord record = oracle_record(bytes, i);
+        batch_[kept].page = PageId(record.id);
+        kept += record.size != 0 ? 1 : 0;
+      }
+      input_.consume(count * sizeof(OracleRecord));
+      records_ += count;
+      empty_records_ += count - kept;
+      if (kept > 0 || count == 0) return {batch_.data(), kept};
     }
-    for (std::size_t i = 0; i < count; ++i) batch_[i].page = PageId(oracle_record(bytes, i).id);
-    input_.consume(count * sizeof(OracleRecord));
-    records_ += count;
-    return {batch_.data(), count};
   }
 
   Format format() const override { return Format::OracleGeneral; }
+
   std::vector<std::string> notes() const override {
-    return {"Read as libCacheSim's oracleGeneral records: each object is one page, whatever its size."};
+    std::vector<std::string> notes = {
+        "Read as libCacheSim's oracleGeneral records: each object is one page, whatever its size."};
+    if (empty_records_ > 0)
+      notes.push_back(
+          fmt::format("Records of size 0 were skipped, as libCacheSim skips them: {}.", empty_records_));
+    return notes;
   }
 
  private:
   Input input_;
   u64 records_ = 0;
+  u64 empty_records_ = 0;
   std::array<Reference, kBatch> batch_{};
 };
 

@@ -50,6 +50,9 @@ class Reader {
   // Whether page ids are the input's own page numbers, and not codes for something else.
   virtual bool has_page_numbers() const { return true; }
 
+  // Whose page this is, as the input names the process. Nothing if the input has no processes.
+  virtual std::optional<std::string> process_of(PageId /*page*/) const { return std::nullopt; }
+
   // Where the references of the last batch went, or nothing if the input has no addresses.
   virtual std::optional<Place> place(std::size_t /*index*/) const { return std::nullopt; }
 };

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <bit>
 
-#include "tools/strings/page_numbers.hpp"
+#include "tools/strings/characters.hpp"
 #include "tools/strings/record.hpp"
 
 namespace faultline::strings {
@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t kSampleBytes = std::size_t{32} << 10;
 constexpr std::size_t kLongestLine = std::size_t{64} << 20;
+constexpr const char* kBinaryData = "binary data in no known format";
 
 // The start of the input, cut where it splits no line or, failing that, no number.
 std::string_view sample_from(Input& input) {
@@ -20,50 +21,45 @@ std::string_view sample_from(Input& input) {
   if (start.size() < kSampleBytes) return start;
   const std::size_t line_end = start.find_last_of("\r\n");
   const bool has_lines = line_end != std::string_view::npos && line_end > kSampleBytes / 2;
-  return start.substr(0, has_lines ? line_end : start.find_last_of(" \t,"));
+  return start.substr(0, has_lines ? line_end : start.find_last_of(" \t,;"));
 }
 
-// Gives each process its own pages, by putting a number for the process above the page number's low bits.
-class ProcessPages {
- public:
-  PageId id_of(u64 process, u64 page) {
-    const u64 space = spaces_.number_of(PageId(process << (64 - kLowBits) | page >> kLowBits));
-    if (space >> (64 - kLowBits) != 0)
-      throw std::invalid_argument("there are more than 16 million processes");
-    return PageId(space << kLowBits | (page & kLowMask));
+Layout layout_of(Input& input, const ReadOptions& options) {
+  const std::string_view sample = sample_from(input);
+  try {
+    return detect_layout(sample, input.window().size() < kSampleBytes, options);
+  } catch (const std::invalid_argument& cause) {
+    input.fail(sample.find('\0') == std::string_view::npos ? cause.what() : kBinaryData);
   }
+}
 
-  u64 process_of(PageId id) const { return space_of(id) >> (64 - kLowBits); }
-  u64 page_of(PageId id) const { return space_of(id) << kLowBits | (id.value & kLowMask); }
-
- private:
-  static constexpr unsigned kLowBits = 40;
-  static constexpr u64 kLowMask = (u64{1} << kLowBits) - 1;
-  static_assert(kProcessIdLimit == u64{1} << kLowBits);
-
-  u64 space_of(PageId id) const { return spaces_.page(static_cast<u32>(id.value >> kLowBits)).value; }
-
-  PageNumbers spaces_;
-};
+// Takes the first page off a record that covers one or more.
+Record take_first_page(Record& record, u64 page_size) {
+  const Record first{record.number, record.process, record.kind};
+  const u64 step = page_size == 0 ? 1 : std::min<u64>(record.length, page_size - record.number % page_size);
+  record.number = record.descends ? record.number - step : record.number + step;
+  record.length -= step;
+  return first;
+}
 
 class TextReader final : public Reader {
  public:
   TextReader(Input input, const ReadOptions& options)
       : input_(std::move(input)),
-        layout_(detect_layout(sample_from(input_), options)),
-        has_processes_(std::ranges::count(layout_.columns, Column::Pid) > 0),
+        layout_(layout_of(input_, options)),
         address_mask_(layout_.page_size == 0 ? ~u64{0} : ~u64{0} >> (64 - options.address_bits)) {}
 
   std::span<const Reference> next() override {
     try {
-      return references_of(parse_batch());
+      batch_ = layout_.lengths ? single_pages() : parse_batch();
+      return references_of(batch_);
     } catch (const std::invalid_argument& cause) {
       input_.fail(fmt::format("line {}: {}", line_, cause.what()));
     }
   }
 
   Format format() const override { return layout_.format; }
-  bool has_page_numbers() const override { return !layout_.names && !has_processes_; }
+  bool has_page_numbers() const override { return !layout_.names && !layout_.processes; }
 
   std::vector<std::string> notes() const override {
     std::vector<std::string> notes = layout_.notes;
@@ -71,37 +67,65 @@ class TextReader final : public Reader {
       notes.push_back(fmt::format("Lines skipped as the program's own output: {}, the first being line {}.",
                                   foreign_lines_, first_foreign_line_));
     }
+    if (empty_requests_ > 0)
+      notes.push_back(fmt::format("Requests of length 0 were skipped: {}.", empty_requests_));
     return notes;
   }
 
   std::string label(PageId page) const override {
-    if (layout_.names) return name_packed_in(page, layout_.upper_case);
-    const u64 number = has_processes_ ? processes_.page_of(page) : page.value;
-    const std::string text = layout_.radix == 16 ? fmt::format("{:#x}", number) : std::to_string(number);
-    return has_processes_ ? fmt::format("{}/{}", processes_.process_of(page), text) : text;
+    const u64 number = layout_.processes ? processes_.page_of(page) : page.value;
+    const std::string text = layout_.names         ? name_packed_in(PageId(number), layout_.upper_case)
+                             : layout_.radix == 16 ? fmt::format("{:#x}", number)
+                                                   : std::to_string(number);
+    const auto process = process_of(page);
+    return process ? *process + '/' + text : text;
+  }
+
+  std::optional<std::string> process_of(PageId page) const override {
+    if (!layout_.processes) return std::nullopt;
+    const u64 process = processes_.process_of(page);
+    return layout_.named_processes ? process_names_.name_of(process) : std::to_string(process);
   }
 
   std::optional<PageId> page_labelled(std::string_view text) override {
-    if (layout_.names) return page_name_in(text);
-    const std::size_t slash = text.find('/');
-    if (has_processes_ != (slash != std::string_view::npos)) return std::nullopt;
-    const auto page = number_in(has_processes_ ? text.substr(slash + 1) : text, layout_.radix);
-    if (!page) return std::nullopt;
-    if (!has_processes_) return PageId(*page);
-    const auto process = number_in(text.substr(0, slash), 10);
-    return process && *process < kProcessIdLimit ? std::optional(processes_.id_of(*process, *page))
-                                                 : std::nullopt;
+    const std::size_t slash = text.rfind('/');
+    if (layout_.processes != (slash != std::string_view::npos)) return std::nullopt;
+    const std::string_view last = text.substr(slash + 1);
+    const auto number = number_in(last, layout_.radix);
+    const auto page = layout_.names ? page_name_in(last)
+                      : number      ? std::optional(PageId(*number))
+                                    : std::nullopt;
+    if (!page || !layout_.processes) return page;
+    const std::string_view first = text.substr(0, slash);
+    const auto process = layout_.named_processes ? process_names_.number_of(first) : number_in(first, 10);
+    if (!process || *process >= kProcessIdLimit) return std::nullopt;
+    return processes_.id_of(*process, page->value);
   }
 
   std::optional<Place> place(std::size_t index) const override {
     if (layout_.page_size == 0) return std::nullopt;
-    const Record& record = records_[index];
-    return Place{has_processes_ ? std::optional(record.process) : std::nullopt,
+    const Record& record = batch_[index];
+    return Place{layout_.processes ? std::optional(record.process) : std::nullopt,
                  record.number & address_mask_};
   }
 
  private:
-  std::span<const Record> parse_batch() {
+  // A batch with a record for each page that the parsed records cover.
+  std::span<const Record> single_pages() {
+    pages_.clear();
+    while (pages_.size() < kBatch) {
+      if (unspread_.empty()) {
+        unspread_ = parse_batch();
+        if (unspread_.empty()) break;
+        empty_requests_ += std::ranges::count(unspread_, 0U, &Record::length);
+      }
+      if (unspread_[0].length > 0) pages_.push_back(take_first_page(unspread_[0], layout_.page_size));
+      if (unspread_[0].length == 0) unspread_ = unspread_.subspan(1);
+    }
+    return pages_;
+  }
+
+  std::span<Record> parse_batch() {
     std::size_t count = 0;
     while (count < kBatch && (!lines_.empty() || load_lines())) {
       if (line_ >= layout_.header_lines) {
@@ -147,15 +171,15 @@ class TextReader final : public Reader {
 
   void parse_untidy_line() {
     untidy_.clear();
-    const std::string_view line = take_line(lines_);
+    std::string_view line = take_line(lines_);
+    if (!is_ascii(line)) line = plain_line_ = plain_text(line);
     if (++line_ <= layout_.header_lines || is_valgrind_line(line)) return;
+    if (line_ == layout_.label_line) line.remove_prefix(layout_.label_bytes);
     try {
-      split_tokens(line, tokens_);
-      parse_tokens(layout_, tokens_, untidy_);
+      parser_.parse(line, untidy_);
     } catch (const std::invalid_argument& cause) {
       if (layout_.foreign_lines) return skip_foreign_line(line);
-      if (line.find('\0') != std::string_view::npos)
-        throw std::invalid_argument("binary data in no known format");
+      if (line.find('\0') != std::string_view::npos) throw std::invalid_argument(kBinaryData);
       if (layout_.format != Format::Lackey) throw;
       throw std::invalid_argument(
           fmt::format("{} (--format lackey skips a program's own output)", cause.what()));
@@ -169,11 +193,11 @@ class TextReader final : public Reader {
     if (space == std::string_view::npos || space < 2) return;
     const std::string_view prefix = line.substr(space - 2, 3);
     if (prefix != "I  " && prefix != " L " && prefix != " S " && prefix != " M ") return;
-    split_tokens(line.substr(space - 2), tokens_);
+    const std::vector<Token> tokens = tokens_of(line.substr(space - 2));
     const bool whole_line = space == 2 && line.find(',') != std::string_view::npos;
     if (whole_line ||
-        (tokens_.size() == 3 && number_in(tokens_[1].text, 16) && number_in(tokens_[2].text, 10))) {
-      parse_tokens(layout_, tokens_, untidy_);
+        (tokens.size() == 3 && number_in(tokens[1].text, 16) && number_in(tokens[2].text, 10))) {
+      parser_.parse(line.substr(space - 2), untidy_);
     }
   }
 
@@ -183,10 +207,11 @@ class TextReader final : public Reader {
     const u64 page_size = std::max<u64>(layout_.page_size, 1);
     const bool shifts = std::has_single_bit(page_size);
     const int shift = std::countr_zero(page_size);
+    const bool has_processes = layout_.processes;
     for (std::size_t i = 0; i < records.size(); ++i) {
       const u64 address = records[i].number & address_mask_;
       const u64 page = shifts ? address >> shift : address / page_size;
-      references[i] = {has_processes_ ? processes_.id_of(records[i].process, page) : PageId(page),
+      references[i] = {has_processes ? processes_.id_of(records[i].process, page) : PageId(page),
                        records[i].kind};
     }
     return references;
@@ -194,19 +219,24 @@ class TextReader final : public Reader {
 
   Input input_;
   const Layout layout_;
-  const bool has_processes_;
   const u64 address_mask_;
   ProcessPages processes_;
+  ProcessNames process_names_;
+  LineParser parser_{layout_, process_names_};
 
   std::string_view lines_;  // Whole lines that are yet to be parsed, in the input's window or in last_line_.
   std::string last_line_;
   u64 line_ = 0;  // The number of the last line that was taken.
   u64 foreign_lines_ = 0;
   u64 first_foreign_line_ = 0;
+  u64 empty_requests_ = 0;
 
-  std::vector<Token> tokens_;
+  std::string plain_line_;
   std::vector<Record> untidy_;
   std::vector<Record> records_ = std::vector<Record>(kBatch);
+  std::span<Record> unspread_;  // What single_pages() has yet to take of records_.
+  std::vector<Record> pages_;
+  std::span<const Record> batch_;  // In records_ or pages_.
   std::vector<Reference> references_;
 };
 

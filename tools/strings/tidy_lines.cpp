@@ -11,15 +11,28 @@ namespace faultline::strings {
 namespace {
 
 constexpr u8 kNoOperation = 0xff;
-constexpr auto kOperations = [] {
-  std::array<u8, 256> table{};
+using OperationTable = std::array<u8, 256>;
+
+constexpr OperationTable operation_table(std::string_view reads, std::string_view writes) {
+  OperationTable table{};
   table.fill(kNoOperation);
-  for (const char c : std::string_view("RrLlIi"))
-    table[static_cast<u8>(c)] = static_cast<u8>(Reference::Kind::Read);
-  for (const char c : std::string_view("WwSsMm"))
-    table[static_cast<u8>(c)] = static_cast<u8>(Reference::Kind::Write);
+  for (const char c : reads) table[static_cast<u8>(c)] = static_cast<u8>(Reference::Kind::Read);
+  for (const char c : writes) table[static_cast<u8>(c)] = static_cast<u8>(Reference::Kind::Write);
   return table;
-}();
+}
+
+constexpr OperationTable kLetterOperations = operation_table("RrLlIi", "WwSsMm");
+constexpr OperationTable kDineroOperations = operation_table("023", "1");
+
+// How a table writes its values.
+struct Notation {
+  explicit Notation(const Layout& layout)
+      : operations(layout.operations == Operations::Dinero ? kDineroOperations : kLetterOperations),
+        hexadecimal(layout.radix == 16) {}
+
+  const OperationTable& operations;
+  bool hexadecimal;
+};
 
 constexpr auto kGaps = [] {
   std::array<bool, 256> table{};
@@ -66,8 +79,20 @@ class Cursor {
     return true;
   }
 
-  bool operation(Reference::Kind& kind) {
-    const u8 code = kOperations[static_cast<u8>(*at_)];
+  bool delimiter(char wanted) {
+    if (*at_ != wanted) return false;
+    for (++at_; *at_ == ' ';) ++at_;
+    return true;
+  }
+
+  // A time or some other figure, which may be empty.
+  bool figure() {
+    while (*at_ >= '-' && *at_ <= ':') ++at_;
+    return true;
+  }
+
+  bool operation(const OperationTable& operations, Reference::Kind& kind) {
+    const u8 code = operations[static_cast<u8>(*at_)];
     if (code == kNoOperation) return false;
     kind = static_cast<Reference::Kind>(code);
     ++at_;
@@ -105,18 +130,18 @@ class Cursor {
 };
 
 template <Column kColumn>
-[[gnu::always_inline]] inline bool take_column(Cursor& cursor, bool hexadecimal, Record& record) {
-  if constexpr (kColumn == Column::Op) return cursor.operation(record.kind);
+[[gnu::always_inline]] inline bool take_column(Cursor& cursor, Notation notation, Record& record) {
+  if constexpr (kColumn == Column::Op) return cursor.operation(notation.operations, record.kind);
   if constexpr (kColumn == Column::Pid)
     return cursor.decimal(record.process) && record.process < kProcessIdLimit;
-  return hexadecimal ? cursor.hexadecimal(record.number) : cursor.decimal(record.number);
+  return notation.hexadecimal ? cursor.hexadecimal(record.number) : cursor.decimal(record.number);
 }
 
 // Parses lines with the given columns, and perhaps one more number that is skipped.
 template <Column kFirst, Column... kRest>
 [[gnu::flatten]] std::size_t parse_lines_of(const Layout& layout, std::string_view& text,
                                             std::span<Record> records) {
-  const bool hexadecimal = layout.radix == 16;
+  const Notation notation(layout);
   const bool skips_last = layout.columns.size() > 1 + sizeof...(kRest);
   const bool needs_last = skips_last && layout.needs_last_column;
   const char* line = text.data();
@@ -126,10 +151,41 @@ template <Column kFirst, Column... kRest>
     Cursor cursor(line);
     Record& record = records[count] = {};
     cursor.gap();
-    if (!take_column<kFirst>(cursor, hexadecimal, record)) break;
-    if (!((cursor.gap() && take_column<kRest>(cursor, hexadecimal, record)) && ...)) break;
+    if (!take_column<kFirst>(cursor, notation, record)) break;
+    if (!((cursor.gap() && take_column<kRest>(cursor, notation, record)) && ...)) break;
     const bool has_last = cursor.gap() && skips_last && cursor.decimal(skipped);
     if ((needs_last && !has_last) || !cursor.line_break()) break;
+    line = cursor.at();
+  }
+  text = {line, end};
+  return count;
+}
+
+bool take_field(Cursor& cursor, Column column, Notation notation, Record& record) {
+  using enum Column;
+  if (column == Skip) return cursor.figure();
+  if (column == Op) return take_column<Op>(cursor, notation, record);
+  if (column == Pid) return take_column<Pid>(cursor, notation, record);
+  return (column == Address || column == Page) && take_column<Address>(cursor, notation, record);
+}
+
+// Parses lines of a spreadsheet's table, whose columns may be in any order.
+[[gnu::flatten]] std::size_t parse_delimited_lines(const Layout& layout, std::string_view& text,
+                                                   std::span<Record> records) {
+  const Notation notation(layout);
+  const std::span<const Column> columns = layout.columns;
+  const char delimiter = layout.delimiter;
+  const char* line = text.data();
+  const char* const end = line + text.size();
+  std::size_t count = 0;
+  for (; count < records.size() && line < end; ++count) {
+    Cursor cursor(line);
+    Record& record = records[count] = {};
+    std::size_t taken = 0;
+    while (take_field(cursor, columns[taken], notation, record) && ++taken < columns.size() &&
+           cursor.delimiter(delimiter)) {
+    }
+    if (taken < columns.size() || !cursor.line_break()) break;
     line = cursor.at();
   }
   text = {line, end};
@@ -146,8 +202,10 @@ bool has_columns(const Layout& layout, std::initializer_list<Column> wanted) {
 
 std::size_t parse_tidy_lines(const Layout& layout, std::string_view& text, std::span<Record> records) {
   using enum Column;
-  if (layout.names) return 0;
-  if (layout.columns.empty()) return parse_lines_of<Address>(layout, text, records);
+  if (layout.names || layout.run_together || layout.named_processes || layout.operations > Operations::Dinero)
+    return 0;
+  if (layout.columns.empty()) return layout.processes ? 0 : parse_lines_of<Address>(layout, text, records);
+  if (layout.delimiter != 0) return parse_delimited_lines(layout, text, records);
   if (has_columns(layout, {Address, Op})) return parse_lines_of<Address, Op>(layout, text, records);
   if (has_columns(layout, {Op, Address})) return parse_lines_of<Op, Address>(layout, text, records);
   if (has_columns(layout, {Op, Address, Pid})) return parse_lines_of<Op, Address, Pid>(layout, text, records);

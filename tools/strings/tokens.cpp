@@ -1,10 +1,10 @@
 #include "tools/strings/tokens.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
+
+#include "tools/support/text.hpp"
 
 namespace faultline::strings {
 namespace {
@@ -13,27 +13,28 @@ constexpr bool is_digit(char c) { return c >= '0' && c <= '9'; }
 constexpr char lower(char c) { return c >= 'A' && c <= 'Z' ? static_cast<char>(c - 'A' + 'a') : c; }
 constexpr bool is_letter(char c) { return lower(c) >= 'a' && lower(c) <= 'z'; }
 
-constexpr auto kSeparators = [] {
-  std::array<bool, 128> table{};
-  for (const char c : std::string_view(" \t\r\n\f\v\x1a,;:|()[]{}\"'")) table[static_cast<u8>(c)] = true;
+enum class Role : u8 { Letter, Separator, Depends };
+
+constexpr auto kRoles = [] {
+  std::array<Role, 256> table{};
+  for (const char c : std::string_view(" \t\r\n\f\v\x1a,;:|()[]{}<>\"'"))
+    table[static_cast<u8>(c)] = Role::Separator;
+  for (const char c : std::string_view("-.=#")) table[static_cast<u8>(c)] = Role::Depends;
   return table;
 }();
 
-// What word processors and web pages leave in pasted text: byte-order marks, odd spaces, curly quotes, wide
-// commas.
-constexpr std::string_view kWideSeparators[] = {"\ufeff", "\u00a0", "\u2009", "\u200b", "\u202f",
-                                                "\u3000", "\u2018", "\u2019", "\u201c", "\u201d",
-                                                "\uff0c", "\u3001", "\u2192"};
+Role role_of(char c) { return kRoles[static_cast<u8>(c)]; }
 
-// The length of the separator that `text` starts with, or 0.
-std::size_t separator_length(std::string_view text) {
-  const auto first = static_cast<u8>(text[0]);
-  if (text.starts_with("->")) return 2;
-  if (first < kSeparators.size()) return kSeparators[first] ? 1 : 0;
-  for (const std::string_view separator : kWideSeparators) {
-    if (text.starts_with(separator)) return separator.size();
-  }
-  return 0;
+// The length of the separator at `at`, or 0.
+[[gnu::always_inline]] inline std::size_t separator_length(std::string_view line, std::size_t at,
+                                                           Dashes dashes) {
+  const Role role = role_of(line[at]);
+  if (role != Role::Depends) return role == Role::Separator ? 1 : 0;
+  const std::string_view text = line.substr(at);
+  if (text.starts_with("->") || text.starts_with("=>")) return 2;
+  if (dashes == Dashes::Join) return 0;
+  if (text.starts_with("..")) return std::min(text.find_first_not_of('.'), text.size());
+  return text[0] == '-' ? 1 : 0;
 }
 
 bool is_hexadecimal(std::string_view digits) {
@@ -55,28 +56,65 @@ bool is_word(std::string_view token, std::string_view word) {
          std::equal(token.begin(), token.end(), word.begin(), [](char a, char b) { return lower(a) == b; });
 }
 
+// A write if `token` is among `writes`, and a read if it is among `reads`, in either case.
+std::optional<Reference::Kind> kind_among(std::string_view token,
+                                          std::initializer_list<std::string_view> reads,
+                                          std::initializer_list<std::string_view> writes) {
+  const std::string word = lower_case(token);
+  if (std::ranges::count(reads, word) > 0) return Reference::Kind::Read;
+  if (std::ranges::count(writes, word) > 0) return Reference::Kind::Write;
+  return std::nullopt;
+}
+
 }  // namespace
 
-void split_tokens(std::string_view line, std::vector<Token>& tokens) {
+std::string_view split_tokens(std::string_view line, std::vector<Token>& tokens, Dashes dashes) {
   tokens.clear();
-  for (std::size_t at = 0; at < line.size();) {
-    if (const std::size_t skip = separator_length(line.substr(at))) {
+  std::size_t gap = 0;
+  std::size_t at = 0;
+  while (at < line.size()) {
+    if (const std::size_t skip = separator_length(line, at, dashes)) {
       at += skip;
       continue;
     }
-    if (is_comment(line.substr(at))) break;
+    if (line[at] < '0' && is_comment(line.substr(at))) break;
     const std::size_t start = at++;
-    while (at < line.size() && line[at] != '#' && separator_length(line.substr(at)) == 0) ++at;
-    const bool attached = !tokens.empty() && tokens.back().text.end() + 1 == line.begin() + start &&
-                          (line[start - 1] == ':' || line[start - 1] == '(');
-    tokens.push_back({line.substr(start, at - start), attached});
+    while (at < line.size() && (role_of(line[at]) == Role::Letter ||
+                                (line[at] != '#' && separator_length(line, at, dashes) == 0)))
+      ++at;
+    tokens.push_back({line.substr(start, at - start), line.substr(gap, start - gap)});
+    gap = at;
   }
+  return line.substr(gap, at - gap);
 }
 
-std::vector<Token> tokens_of(std::string_view line) {
+std::vector<Token> tokens_of(std::string_view line, Dashes dashes) {
   std::vector<Token> tokens;
-  split_tokens(line, tokens);
+  split_tokens(line, tokens, dashes);
   return tokens;
+}
+
+bool split_fields(std::string_view line, char delimiter, std::size_t least, std::vector<Token>& fields) {
+  fields.clear();
+  bool quoted = false;
+  for (std::size_t start = 0, at = 0; at <= line.size(); ++at) {
+    if (at < line.size() && line[at] == '"') quoted = !quoted;
+    if (at < line.size() && (quoted || line[at] != delimiter)) continue;
+    std::string_view field = trim(line.substr(start, at - start));
+    if (field.size() >= 2 && field.front() == '"' && field.back() == '"')
+      field = trim(field.substr(1, field.size() - 2));
+    fields.push_back({field});
+    start = at + 1;
+  }
+  while (fields.size() > least && fields.back().text.empty()) fields.pop_back();
+  return !quoted;
+}
+
+bool is_divider(std::string_view line) {
+  if (line.empty() || is_digit(line[0]) || is_letter(line[0])) return false;
+  if (line.find_first_not_of("-=+|: \t") != std::string_view::npos)
+    return trim(line) == "*" || line.starts_with("```");
+  return line.find("---") != std::string_view::npos || line.find("===") != std::string_view::npos;
 }
 
 std::string_view take_line(std::string_view& text) {
@@ -113,9 +151,29 @@ std::optional<Reference::Kind> mark_in(std::string_view token) {
 }
 
 std::optional<Reference::Kind> operation_in(std::string_view token) {
-  if (is_word(token, "load") || is_word(token, "ifetch")) return Reference::Kind::Read;
+  if (is_word(token, "load") || is_word(token, "ifetch") || (token.size() > 1 && is_word(token, "fetch")))
+    return Reference::Kind::Read;
   if (is_word(token, "store") || is_word(token, "modify")) return Reference::Kind::Write;
   return mark_in(token);
+}
+
+std::optional<Reference::Kind> operation_in(std::string_view token, Operations operations) {
+  switch (operations) {
+    case Operations::Dinero:
+      return kind_among(token, {"0", "2", "3", "r", "i", "m"}, {"1", "w"});
+    case Operations::Opcodes:
+      if (token.empty() || !is_letter(token[0])) return std::nullopt;
+      return mark_in(token).value_or(Reference::Kind::Read);
+    case Operations::WriteFlag:
+      return kind_among(token, {"0", "false", "no", "n", "r"}, {"1", "true", "yes", "y", "w"});
+    case Operations::Scsi:
+      if (const auto kind = kind_among(token, {"8", "08", "28", "88", "a8"}, {"a", "0a", "2a", "8a", "aa"}))
+        return kind;
+      break;
+    case Operations::Words:
+      break;
+  }
+  return operation_in(token);
 }
 
 MarkedPage without_mark(std::string_view token) {
@@ -144,22 +202,10 @@ std::string name_packed_in(PageId page, bool upper_case) {
 }
 
 bool is_valgrind_line(std::string_view line) {
-  if (line.starts_with("\ufeff")) line.remove_prefix(3);
   const std::string_view fence = line.substr(0, 2);
   if (fence != "==" && fence != "--") return false;
   const std::size_t end = line.find_first_not_of("0123456789:. ", 2);
   return end != std::string_view::npos && is_digit(line[end - 1]) && line.substr(end, 2) == fence;
-}
-
-std::string excerpt(std::string_view text) {
-  constexpr std::size_t kShown = 40;
-  std::string shown;
-  for (const char c : text.substr(0, kShown)) {
-    shown += c >= ' ' && c <= '~' ? std::string(1, c)
-             : c == '\t'          ? " "
-                                  : fmt::format("\\x{:02x}", static_cast<u8>(c));
-  }
-  return fmt::format("'{}{}'", shown, text.size() > kShown ? "..." : "");
 }
 
 }  // namespace faultline::strings

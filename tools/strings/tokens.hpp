@@ -12,12 +12,24 @@ namespace faultline::strings {
 
 struct Token {
   std::string_view text;
-  bool attached;  // To the token before, as the "w" is in "A:w" and "A(w)".
+  std::string_view gap;  // What lies between it and the token before, or the start of the line.
 };
 
-// Splits at spaces, commas, brackets, quotes and the like, and stops at a comment.
-void split_tokens(std::string_view line, std::vector<Token>& tokens);
-std::vector<Token> tokens_of(std::string_view line);
+enum class Dashes : u8 { Join, Split };
+
+// Splits at spaces, commas, brackets, quotes and the like, and stops at a comment. Dashes::Split also splits
+// at
+// "-" and "..". Gives the gap after the last token. The line has been through plain_text().
+std::string_view split_tokens(std::string_view line, std::vector<Token>& tokens,
+                              Dashes dashes = Dashes::Join);
+std::vector<Token> tokens_of(std::string_view line, Dashes dashes = Dashes::Join);
+
+// Splits as a spreadsheet does: a field may be empty, or be in quotes and hold the delimiter. Empty fields at
+// the end are dropped, down to `least` fields. False if a quote is left open.
+bool split_fields(std::string_view line, char delimiter, std::size_t least, std::vector<Token>& fields);
+
+// A line that only divides others: the rule under a header, a Markdown fence, or the "*" of the LIRS traces.
+bool is_divider(std::string_view line);
 
 // Removes the first line from `text`, with its LF, CRLF or CR, and gives it without them.
 std::string_view take_line(std::string_view& text);
@@ -30,6 +42,17 @@ bool is_numeral(std::string_view token, unsigned radix);
 
 // R, L, I, W, S, M or the words that they stand for.
 std::optional<Reference::Kind> operation_in(std::string_view token);
+
+// What else a table's op column may hold.
+enum class Operations : u8 {
+  Words,      // As above.
+  Dinero,     // 0 or r, 1 or w, 2 or i for a fetch, and 3 or m for another read.
+  Opcodes,    // r, w, or the name of the instruction that was fetched.
+  Scsi,       // A command's code in hexadecimal, or a word.
+  WriteFlag,  // 1 or true for a write.
+};
+std::optional<Reference::Kind> operation_in(std::string_view token, Operations operations);
+
 // Only R, W and their words: in a list, the other letters are pages.
 std::optional<Reference::Kind> mark_in(std::string_view token);
 
@@ -46,8 +69,5 @@ std::string name_packed_in(PageId page, bool upper_case);
 
 // "==123== ..." and "--123-- ...", which are valgrind's own.
 bool is_valgrind_line(std::string_view line);
-
-// The start of the user's text in quotes. All but ASCII is escaped, so that an invisible character shows.
-std::string excerpt(std::string_view text);
 
 }  // namespace faultline::strings
