@@ -125,6 +125,7 @@ void pair_to_quad(Form& form) {
   form.copy(pair, form.b(), 8);
   const bool doubles = sizeof(typename Operation<operation>::In) == 8;
   form.emit.put(pair + 8, 8, doubles ? form.quad(form.b(), 1) : form.emit.constant(0));
+  form.enter_mmx();  // Even if the conversion traps.
   form.width = 16;
   call_packed(form, run_packed<operation>, pair, {pair, pair, pair}, {});
   form.copy(form.result(), pair, 8);

@@ -67,6 +67,10 @@ Form::Form(const Translation& translation) : Translation(translation), alignment
   }
 }
 
+void Form::enter_mmx() const {
+  if (uses_mmx) reset_x87_stack(*this, 0xff);
+}
+
 u8* Form::place(ZydisRegister name) const {
   switch (vector_width(name)) {
     case 8:
@@ -158,15 +162,15 @@ bool translate_vector(Translation& translation) {
     reset_x87_stack(form, 0);
     return true;
   }
-  if (form.width == 0) return translate_state(form);
+  if (translate_state(form)) return true;
 
   if (form.uses_mmx) check_x87(form);
-  if (!translate_move(form) && !translate_integer(form) && !translate_floating(form) &&
+  if (!translate_move(form) && !translate_arithmetic(form) && !translate_floating(form) &&
       !translate_shuffle(form) && !translate_masked(form) && !translate_string(form) &&
       !translate_crypto(form))
     return false;
   finish_destination(form);
-  if (form.uses_mmx) reset_x87_stack(form, 0xff);
+  form.enter_mmx();
   return true;
 }
 

@@ -32,6 +32,9 @@ class Form : public Translation {
   const ZydisDecodedOperand& destination() const { return operands[0]; }
   const ZydisDecodedOperand& source() const { return operands[source_]; }
 
+  // An MMX instruction leaves every x87 register occupied. That comes last, unless this is called sooner.
+  void enter_mmx() const;
+
   // A vector register's bytes. Null for any other operand.
   u8* place(ZydisRegister name) const;
   u8* place(const ZydisDecodedOperand& operand) const;
@@ -89,7 +92,7 @@ inline bool is_memory(const ZydisDecodedOperand& operand) {
 
 // Each is a table of mnemonics, and returns false for one that it lacks.
 bool translate_move(Form& form);
-bool translate_integer(Form& form);
+bool translate_arithmetic(Form& form);
 bool translate_floating(Form& form);
 bool translate_shuffle(Form& form);
 bool translate_masked(Form& form);

@@ -154,7 +154,7 @@ void test_bits(Form& form, u64 tested) {
 
 }  // namespace
 
-bool translate_integer(Form& form) {
+bool translate_arithmetic(Form& form) {
   switch (form.instruction.mnemonic) {
     BOTH(PAND, form.lanes(kLanesAnd, 8));
     BOTH(PANDN, form.emit.lanes(kLanesAndNot, 8, form.result(), form.b(), form.a(), form.width));

@@ -26,6 +26,7 @@ void load_selected(Form& form, unsigned lane_bytes) {
 void store_selected(const Form& form, const ZydisDecodedOperand& memory, const u8* mask, const u8* data,
                     unsigned lane_bytes) {
   const Emitter& emit = form.emit;
+  form.enter_mmx();  // Even if the store faults.
   // If the first and last selected lanes can be stored, all can: they span two pages at most.
   u8* selected = form.spare(0);
   emit.scoped([&] { emit.put(selected, 8, form.signs(mask, lane_bytes)); });
