@@ -3,8 +3,11 @@
 
 namespace faultline {
 
-Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation)
-    : engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {}
+Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level)
+    : engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {
+  engine_->state().level = level;
+}
+
 Cpu::~Cpu() = default;
 
 Stop Cpu::run() { return engine_->run(); }
@@ -16,11 +19,12 @@ VirtAddr Cpu::pc() const { return engine_->pc(); }
 std::optional<InstructionName> Cpu::instruction() const { return engine_->instruction(); }
 Registers Cpu::registers() const { return engine_->processor().registers(); }
 void Cpu::set_registers(const Registers& registers) { engine_->processor().set_registers(registers); }
-x86::FloatState& Cpu::float_state() { return engine_->float_state(); }
+x86::FloatState& Cpu::float_state() { return engine_->state(); }
+x86::Level Cpu::level() const { return engine_->state().level; }
 SystemCallRequest Cpu::system_call() const { return engine_->processor().system_call(); }
 void Cpu::set_result(u64 value) { engine_->processor().set_result(value); }
 
-void Cpu::save(CpuContext& context) const { context = {registers(), engine_->float_state()}; }
+void Cpu::save(CpuContext& context) const { context = {registers(), engine_->state()}; }
 
 void Cpu::restore(const CpuContext& context) {
   set_registers(context.general);

@@ -4,6 +4,7 @@
 #include <string>
 
 #include "emulator/mmu.hpp"
+#include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
 
 namespace faultline {
@@ -54,8 +55,10 @@ class Engine;
 // An x86-64 processor in ring 3.
 class Cpu {
  public:
-  Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation);
+  Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level);
   ~Cpu();
+
+  x86::Level level() const;
 
   // Runs guest code. An exception that a trap throws comes out here.
   Stop run();

@@ -21,7 +21,7 @@ class Engine final : x86::Surroundings {
   void forget_code(PageId page);
   VirtAddr pc() const;
   std::optional<InstructionName> instruction();
-  x86::FloatState& float_state() { return shared_.cpu; }
+  x86::State& state() { return shared_.cpu; }
   x86::Processor& processor() { return processor_; }
   EngineCounts counts() const;
 

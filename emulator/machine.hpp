@@ -12,6 +12,7 @@ struct MachineConfig {
   Nanoseconds walk_cost = 32;  // Of four reads.
   NumaConfig numa;
   u64 seed = 1;
+  x86::Level cpu = x86::Level::V2;
 };
 
 // The hardware.
@@ -20,7 +21,7 @@ struct Machine {
       : ram(config.frames),
         disk(clock, config.disk),
         mmu(clock, ram, traps, config.tlb, config.numa, config.walk_cost, config.seed),
-        cpu(clock, ram, mmu, traps, observation) {}
+        cpu(clock, ram, mmu, traps, observation, config.cpu) {}
 
   Clock clock;
   Ram ram;

@@ -73,6 +73,7 @@ class Kernel {
   SyscallTable syscalls;
 
   std::set<std::string> refusals;  // What guests asked for in vain.
+  std::set<std::string> hints;     // Settings that might have served them better.
   u64 system_calls = 0;
   std::function<void(std::string_view)> strace;  // Takes a line for each system call.
 

@@ -2,16 +2,21 @@
 #pragma once
 
 #include <array>
+#include <string>
 
 #include "emulator/types.hpp"
 
 namespace faultline::x86 {
 
+// The level of x86-64 that is declared. Programs choose their routines by it, but the instructions of both
+// levels always run.
+enum class Level : u8 { V2, V3 };
+
 using CpuidLeaf = std::array<u32, 4>;  // eax, ebx, ecx, edx
 
-CpuidLeaf cpuid(u32 leaf, u32 subleaf);
+CpuidLeaf cpuid(Level level, u32 leaf, u32 subleaf);
 
-// The parts of the state that xsave knows: x87, SSE and AVX.
-inline constexpr u64 kXcr0 = 7;
+// The same features, as /proc/cpuinfo lists them.
+std::string feature_names(Level level);
 
 }  // namespace faultline::x86

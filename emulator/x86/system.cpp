@@ -1,6 +1,6 @@
 // The instructions that call the kernel, ask about the processor, do nothing, or need privilege.
 #include "emulator/unicorn/x86.h"
-#include "emulator/x86/cpuid.hpp"
+#include "emulator/x86/save_area.hpp"
 #include "emulator/x86/translation.hpp"
 
 namespace faultline::x86 {
@@ -34,11 +34,14 @@ bool interrupt(const Translation& t, u8 gate) {
   return true;
 }
 
-void answer_cpuid(CpuidLeaf* answer, u32 leaf, u32 subleaf) { *answer = cpuid(leaf, subleaf); }
+void answer_cpuid(CpuidLeaf* answer, Level level, u32 leaf, u32 subleaf) {
+  *answer = cpuid(level, leaf, subleaf);
+}
 
 void identify(const Translation& t) {
   auto* answer = reinterpret_cast<CpuidLeaf*>(t.state.scratch.data());
-  t.emit.call(kEffectsState, answer_cpuid, answer, t.read(ZYDIS_REGISTER_EAX), t.read(ZYDIS_REGISTER_ECX));
+  t.emit.call(kEffectsState, answer_cpuid, answer, t.state.level, t.read(ZYDIS_REGISTER_EAX),
+              t.read(ZYDIS_REGISTER_ECX));
   const u32* word = answer->data();
   for (const ZydisRegister name :
        {ZYDIS_REGISTER_EAX, ZYDIS_REGISTER_EBX, ZYDIS_REGISTER_ECX, ZYDIS_REGISTER_EDX})
@@ -98,7 +101,7 @@ bool translate_system(Translation& t) {
       return true;
     case ZYDIS_MNEMONIC_XGETBV:
       t.emit.when(t.read(ZYDIS_REGISTER_ECX), [&] { t.raise(Exception::GeneralProtection); });
-      write_edx_eax(t, t.emit.constant(kXcr0));
+      write_edx_eax(t, t.emit.constant(kAllComponents));
       return true;
     case ZYDIS_MNEMONIC_RDTSCP:
       t.write(ZYDIS_REGISTER_ECX, t.emit.constant(0));

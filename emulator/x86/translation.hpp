@@ -5,6 +5,7 @@
 #include <Zydis/Zydis.h>
 
 #include "emulator/translator/emitter.hpp"
+#include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
 
 namespace faultline::x86 {
@@ -32,6 +33,7 @@ struct State : FloatState {
   Exception exception{};
   u32 error_code = 0;
 
+  Level level = Level::V2;
   Surroundings* surroundings = nullptr;
 };
 

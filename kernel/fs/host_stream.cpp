@@ -5,6 +5,7 @@
 #include <climits>
 
 #include "kernel/fs/devices.hpp"
+#include "kernel/fs/host_node.hpp"
 #include "kernel/fs/inherited_file.hpp"
 #include "kernel/fs/terminal.hpp"
 #include "kernel/fs/virtual_node.hpp"

@@ -133,16 +133,18 @@ std::string swaps_text(Kernel& kernel) {
   return text;
 }
 
-constexpr const char* kCpuinfo =
-    "processor\t: 0\n"
-    "model name\t: faultline virtual CPU\n"
-    "cpu MHz\t\t: 1000.000\n"
-    "physical id\t: 0\n"
-    "siblings\t: 1\n"
-    "core id\t\t: 0\n"
-    "cpu cores\t: 1\n"
-    "flags\t\t: fpu tsc cx8 cmov clflush mmx fxsr sse sse2 syscall nx rdtscp lm "
-    "pni pclmulqdq ssse3 cx16 sse4_1 sse4_2 popcnt aes lahf_lm\n\n";
+std::string cpuinfo_text(const Kernel& kernel) {
+  return fmt::format(
+      "processor\t: 0\n"
+      "model name\t: faultline virtual CPU\n"
+      "cpu MHz\t\t: 1000.000\n"
+      "physical id\t: 0\n"
+      "siblings\t: 1\n"
+      "core id\t\t: 0\n"
+      "cpu cores\t: 1\n"
+      "flags\t\t: {}\n\n",
+      x86::feature_names(kernel.machine.cpu.level()));
+}
 
 NodeRef number_text(u64 number) { return virtual_text(std::to_string(number) + '\n'); }
 
@@ -224,7 +226,7 @@ NodeRef proc_directory(Kernel& kernel) {
       return virtual_text([&kernel, text] { return text(kernel); });
     };
     Children children{
-        {"cpuinfo", virtual_text(kCpuinfo)},
+        {"cpuinfo", virtual_text(cpuinfo_text(kernel))},
         {"filesystems", virtual_text("nodev\tproc\nnodev\tsysfs\nnodev\tramfs\nnodev\ttmpfs\n")},
         {"loadavg", live(loadavg_text)},
         {"meminfo", live(meminfo_text)},

@@ -6,6 +6,7 @@
 #include <cstring>
 
 #include "kernel/kernel.hpp"
+#include "kernel/proc/x86_signal_frame.hpp"
 
 namespace faultline {
 namespace {
@@ -135,6 +136,11 @@ Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable,
                              AT_EGID,   getegid(),
                              AT_SECURE, 0,
                              AT_CLKTCK, 100};
+  // A program that is told nothing assumes the small signal frame of a processor without AVX.
+  if (const x86::Level level = kernel.machine.cpu.level(); level != x86::Level::V2) {
+    auxiliary.insert(auxiliary.end(), {AT_HWCAP, x86::cpuid(level, 1, 0).back(), AT_HWCAP2, 0, AT_MINSIGSTKSZ,
+                                       largest_signal_frame()});
+  }
   const VirtAddr stack =
       TRY(build_stack(kernel, space, request, std::move(auxiliary), program.executable_stack));
   const u64 start =

@@ -14,4 +14,7 @@ Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& in
 // Undoes that, with whatever changes the handler made. Gives the signals to block.
 Result<SignalSet> pop_signal_frame(Machine& machine, Thread& thread);
 
+// The most stack that a frame takes, with its padding.
+u64 largest_signal_frame();
+
 }  // namespace faultline

@@ -1,6 +1,7 @@
 // Reading, writing, syncing and resizing.
 #include <sys/uio.h>
 
+#include "kernel/fs/cpu_complaints.hpp"
 #include "kernel/fs/directory_file.hpp"
 #include "kernel/syscall/file_calls.hpp"
 
@@ -34,6 +35,7 @@ SyscallResult write_from(Call& call, int fd, Result<IoBuffer> buffer, i64 offset
   if (!buffer) return fail(buffer.error().code);
   if (offset != kAtFilePosition) TRY(check_offset(offset, buffer->size()));
   if (buffer->size() == 0 && file->node->type() != S_IFSOCK) return 0;
+  if (file_of(call.process, STDERR_FILENO) == file) notice_cpu_complaint(call.kernel, *buffer);
   return write_fully(call, *file, *buffer, true, [&] {
     return offset == kAtFilePosition ? file->write(call, *buffer)
                                      : file->write_at(call, *buffer, offset + call.progress());

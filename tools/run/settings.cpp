@@ -51,6 +51,12 @@ std::vector<Option> memory_options(Config& config) {
 std::vector<Option> hardware_options(Config& config) {
   MachineConfig& machine = config.machine;
   return {
+      {"--cpu", "x86-64-v2|x86-64-v3",
+       "What the processor declares (default x86-64-v2; v3 adds AVX2 and FMA)",
+       [&](Text text) {
+         machine.cpu =
+             one_of<x86::Level>("CPU", text, {{"x86-64-v2", x86::Level::V2}, {"x86-64-v3", x86::Level::V3}});
+       }},
       {"--disk", "hdd|ssd|nvme", "The disk's timing (default ssd)",
        [&](Text text) {
          machine.disk = one_of<DiskTiming>("disk", text, {{"hdd", kHdd}, {"ssd", kSsd}, {"nvme", kNvme}});

@@ -92,6 +92,7 @@ class SummaryPart : public RunPart {
     add_mechanisms(rows, kernel.statistics);
     add_time(rows, kernel);
     for (const std::string& refusal : kernel.refusals) rows.emplace_back("refused", refusal);
+    for (const std::string& hint : kernel.hints) rows.emplace_back("hint", hint);
 
     const Colour colour(STDERR_FILENO);
     const u32 frames = kernel.vm.frames.total();

@@ -1,0 +1,10 @@
+faultline_test(vector)
+faultline_test_guests(vector)
+
+foreach(level v2 v3)
+  faultline_guest(loops_${level} loops.c)
+  set_target_properties(loops_${level} PROPERTIES OUTPUT_NAME loops_${level})
+  target_compile_options(loops_${level} PRIVATE -O3 -finline -march=x86-64-${level})
+  target_link_libraries(loops_${level} PRIVATE m)
+  add_dependencies(vector_tests loops_${level})
+endforeach()

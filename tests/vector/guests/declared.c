@@ -1,0 +1,16 @@
+// Prints what the compiler's library, the C library and the auxiliary vector make of the processor.
+#include <cpuid.h>
+#include <stdio.h>
+#include <sys/auxv.h>
+#include <sys/platform/x86.h>
+
+int main(void) {
+  printf("level %d\n", __builtin_cpu_supports("x86-64-v4")   ? 4
+                       : __builtin_cpu_supports("x86-64-v3") ? 3
+                       : __builtin_cpu_supports("x86-64-v2") ? 2
+                                                             : 1);
+  printf("glibc uses AVX2 %d\n", CPU_FEATURE_ACTIVE(AVX2));
+  unsigned components = 0, size = 0, largest = 0, high = 0;
+  __get_cpuid_count(0xd, 0, &components, &size, &largest, &high);
+  printf("components %u\narea %u\nsignal stack %lu\n", components, size, getauxval(AT_MINSIGSTKSZ));
+}
