@@ -27,14 +27,18 @@ void store_selected(const Form& form, const ZydisDecodedOperand& memory, const u
                     unsigned lane_bytes) {
   const Emitter& emit = form.emit;
   form.enter_mmx();  // Even if the store faults.
-  // If the first and last selected lanes can be stored, all can: they span two pages at most.
+  // The lanes span two pages at most. If the first selected lane in each can be stored, all can.
   u8* selected = form.spare(0);
   emit.scoped([&] { emit.put(selected, 8, form.signs(mask, lane_bytes)); });
   emit.when(emit.get(selected, 8), [&] {
-    const Value first = emit.get(selected, 8).apply(kGenTrailingZeros, 0);
-    emit.prepare_store(form.address(memory) + first * lane_bytes, lane_bytes);
-    const Value last = emit.get(selected, 8).apply(kGenLeadingZeros, 0) ^ 63;
-    emit.prepare_store(form.address(memory) + last * lane_bytes, lane_bytes);
+    const Value start = form.address(memory);
+    const Value lanes = emit.get(selected, 8);
+    const Value room = ((start & (kPageSize - 1)) ^ (kPageSize - 1)) + 1;
+    const Value fitting =
+        room.choose(kGenBelow, form.width, room, form.width) >> std::countr_zero(lane_bytes);
+    const Value first = lanes.apply(kGenTrailingZeros, 0);
+    const Value first_beyond = (lanes >> fitting << fitting).apply(kGenTrailingZeros, first);
+    for (const Value lane : {first, first_beyond}) emit.prepare_store(start + lane * lane_bytes, lane_bytes);
   });
   for (unsigned at = 0; at < form.width; at += lane_bytes) {
     when_selected(form, mask + at, lane_bytes, [&] {

@@ -68,7 +68,7 @@ void restore_area(const Form& form, PointerWidth pointers) {
   emit.load_bytes(image, form.address(form.destination()), kExtended ? kWithoutAvx : sizeof(Area),
                   Area::kAlignment);
   if (kExtended) {
-    emit.when(requested(form) & emit.get(image + offsetof(SaveArea, in_use), 8) & kAvxComponent, [&] {
+    emit.when(requested(form) & kAvxComponent, [&] {
       emit.load_bytes(image + kWithoutAvx, form.address(form.destination()) + kWithoutAvx,
                       sizeof(SaveArea) - kWithoutAvx);
     });
