@@ -1,5 +1,5 @@
 // Floating-point arithmetic, comparisons and conversions.
-#include "emulator/x86/vector/float_lanes.hpp"
+#include "emulator/x86/vector/host_arithmetic.hpp"
 
 namespace faultline::x86::simd {
 namespace {
@@ -90,6 +90,11 @@ void packed(Form& form) {
   call_packed(form, run_packed<operation>, form.result(), {form.a(), form.b(), form.b()}, {option, option});
 }
 
+template <Arithmetic kKind, auto operation>
+void arithmetic(Form& form) {
+  call_packed(form, run_arithmetic<kKind, operation>, form.result(), {form.a(), form.b(), form.b()}, {});
+}
+
 template <class Bits>
 void alternating(Form& form) {
   call_packed(form, run_packed<add_or_subtract<Bits>>, form.result(), {form.a(), form.b(), form.b()}, {1, 0});
@@ -151,8 +156,8 @@ std::array<const u8*, 3> fused_operands(Form& form, unsigned order) {
 
 template <class Bits>
 void fused_packed(Form& form, unsigned order, Negate even, Negate odd) {
-  call_packed(form, run_packed<fused<Bits>>, form.result(), fused_operands(form, order),
-              {static_cast<u8>(even), static_cast<u8>(odd)});
+  call_packed(form, run_arithmetic<Arithmetic::Fused, fused<Bits>>, form.result(),
+              fused_operands(form, order), {static_cast<u8>(even), static_cast<u8>(odd)});
 }
 
 template <class Bits>
@@ -180,6 +185,11 @@ void bitwise(Form& form, GenLaneOperation on_lanes, GenOperation on_quads) {
   BOTH(NAME##PD, packed<OPERATION<u64>>(FORM)); \
   BOTH(NAME##SS, scalar<OPERATION<u32>>(FORM)); \
   BOTH(NAME##SD, scalar<OPERATION<u64>>(FORM))
+#define ARITHMETIC(NAME, KIND, OPERATION)                             \
+  BOTH(NAME##PS, arithmetic<Arithmetic::KIND, OPERATION<u32>>(form)); \
+  BOTH(NAME##PD, arithmetic<Arithmetic::KIND, OPERATION<u64>>(form)); \
+  BOTH(NAME##SS, scalar<OPERATION<u32>>(form));                       \
+  BOTH(NAME##SD, scalar<OPERATION<u64>>(form))
 #define FUSED_PACKED(NAME, ORDER, EVEN, ODD)                                        \
   ONLY(NAME##ORDER##PS, fused_packed<u32>(form, ORDER, Negate::EVEN, Negate::ODD)); \
   ONLY(NAME##ORDER##PD, fused_packed<u64>(form, ORDER, Negate::EVEN, Negate::ODD))
@@ -199,10 +209,10 @@ bool translate_floating(Form& form) {
   using sse::to_integer;
   using sse::truncate_to_integer;
   switch (form.instruction.mnemonic) {
-    FOUR_KINDS(ADD, sse::add, form);
-    FOUR_KINDS(SUB, sse::subtract, form);
-    FOUR_KINDS(MUL, sse::multiply, form);
-    FOUR_KINDS(DIV, sse::divide, form);
+    ARITHMETIC(ADD, Add, sse::add);
+    ARITHMETIC(SUB, Subtract, sse::subtract);
+    ARITHMETIC(MUL, Multiply, sse::multiply);
+    ARITHMETIC(DIV, Divide, sse::divide);
     FOUR_KINDS(MIN, sse::minimum, form);
     FOUR_KINDS(MAX, sse::maximum, form);
     FOUR_KINDS(SQRT, sse::square_root, form);
