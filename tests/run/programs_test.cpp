@@ -4,6 +4,9 @@
 namespace faultline::testing {
 namespace {
 
+// With this, glibc chooses its AVX2 routines.
+const std::string kV3 = "--cpu x86-64-v3";
+
 void check_run(const Workload& workload, const RunResult& expected, const std::string& flags) {
   CAPTURE(flags);
   const Outcome outcome = workload.under("--audit " + flags);
@@ -30,16 +33,16 @@ void check_workload(const Workload& workload, const Arguments& usual) {
 }  // namespace
 
 TEST_CASE("gzip gives its native output") {
-  check_workload(gzip_workload(), {"", "--policy fifo --pageout off"});
+  check_workload(gzip_workload(), {"", "--policy fifo --pageout off", kV3});
 }
 TEST_CASE("sort gives its native output") {
-  check_workload(sort_workload(), {"--policy random", "--pageout off"});
+  check_workload(sort_workload(), {"--policy random", "--pageout off", kV3});
 }
-TEST_CASE("sqlite3 gives its native output") { check_workload(sqlite_workload(), {"--policy esc"}); }
-TEST_CASE("python3 gives its native output") { check_workload(python_workload(), {""}); }
+TEST_CASE("sqlite3 gives its native output") { check_workload(sqlite_workload(), {"--policy esc", kV3}); }
+TEST_CASE("python3 gives its native output") { check_workload(python_workload(), {"", kV3}); }
 
 TEST_CASE("a busybox pipeline gives its native output") {
-  check_workload(pipeline_workload(), {"--policy fifo", "--policy esc --pageout off"});
+  check_workload(pipeline_workload(), {"--policy fifo", "--policy esc --pageout off", kV3});
 }
 
 TEST_CASE("one frame is enough") {

@@ -16,14 +16,15 @@ long replayed_faults(const std::string& recording, const std::string& policy, in
 }
 
 // Records once with ample memory, and holds each live run against that one recording.
-void check_against_replay(const Workload& workload, const Arguments& policies, int frames) {
+void check_against_replay(const Workload& workload, const Arguments& policies, int frames,
+                          const std::string& flags = "") {
   if (!workload.is_installed()) return;
   const TempFolder folder;
-  const Outcome recorded = workload.under("--tick 20000 --references " + (folder / "run.refs"));
+  const Outcome recorded = workload.under(flags + " --tick 20000 --references " + (folder / "run.refs"));
   check_same(recorded, workload.natively());
   for (const std::string& policy : policies) {
     CAPTURE(policy);
-    const Outcome live = workload.under(textbook(policy, frames));
+    const Outcome live = workload.under(flags + " " + textbook(policy, frames));
     check_same(live, recorded);
     CHECK(live["instructions"] == recorded["instructions"]);
     CHECK(live["frame_fills"] == replayed_faults(folder / "run.refs", policy, frames));
@@ -57,6 +58,10 @@ TEST_CASE("accesses that cross pages fault live as in replay") {
 TEST_CASE("pages freed lazily fault live as in replay") {
   check_against_replay({{guest("kernel/advice"), "madv_free_reaches_pages_wherever_they_are"}},
                        words("clock esc opt"), 70);
+}
+
+TEST_CASE("AVX2 code faults live as in replay") {
+  check_against_replay(sort_workload(), main_policies(), 12, "--cpu x86-64-v3");
 }
 
 TEST_CASE("recording changes no figure and the recording does not depend on memory") {

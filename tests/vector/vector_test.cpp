@@ -1,5 +1,6 @@
 // Programs for x86-64-v3. The instructions themselves are compared with the host's in tests/cpu.
-#include "tests/run/workloads.hpp"
+#include "tests/support/machine.hpp"
+#include "tools/support/text.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -44,6 +45,22 @@ TEST_CASE("the upper halves survive signals and forks and switches") {
 }
 
 TEST_CASE("masks decide which pages are referenced") { check_guest("vector/masks", {"", "--policy lru"}); }
+
+TEST_CASE("gathers and masked moves fault live as in replay") {
+  const TempFolder folder;
+  const Arguments command{guest("vector/masks"), "lanes_that_span_pages"};
+  REQUIRE(emulated("--references " + (folder / "run.refs"), command, {.cwd = "/"}).status == 0);
+  for (const std::string& policy : words("fifo lru")) {
+    for (const std::string& frames : words("1 2 5")) {
+      const Arguments settings{"--policy", policy, "--frames", frames};
+      const Outcome live = emulated("--pageout off " + join(settings, " "), command, {.cwd = "/"});
+      const RunResult replay =
+          run_faultline({"replay", "--json", "--policy", policy, "--frames", frames, folder / "run.refs"});
+      CHECK(live.status == 0);
+      CHECK(live["frame_fills"] == figures_of(replay.out).at("results.0.faults"));
+    }
+  }
+}
 
 TEST_CASE("vectorised loops give their native results in any memory") {
   for (const std::string& level : words("v2 v3")) {

@@ -32,6 +32,25 @@ CASE(masked_lanes_bring_in_no_page) {
   EXPECT(resident(pages + kInts) && resident(pages + 2 * kInts));
 }
 
+CASE(lanes_that_span_pages) {
+  char* pages = private_pages(9);
+  const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+  for (int count = 0; count <= 8; count++) {
+    // Store i is placed so that the end of page i cuts its lane i in two.
+    for (int i = 0; i < 8; i++) {
+      int* place = (int*)(pages + (i + 1) * kPage - 4 * i - 2);
+      const __m256i stored = _mm256_set1_epi32(1000 * count + i);
+      _mm256_maskstore_epi32(place, first_lanes(count), stored);
+      sink = _mm256_maskload_epi32(place, first_lanes(8));
+      EXPECT(_mm256_testz_si256(sink ^ (stored & first_lanes(count)), first_lanes(8)));
+    }
+    sink = _mm256_i32gather_epi32((int*)(pages + kPage - 2),
+                                  _mm256_mullo_epi32(lanes, _mm256_set1_epi32(kPage)), 1);
+    const __m256i expected = _mm256_add_epi32(lanes, _mm256_set1_epi32(1000 * count)) & first_lanes(count);
+    EXPECT(_mm256_testz_si256(sink ^ expected, first_lanes(8)));
+  }
+}
+
 static int* guarded;
 static volatile int faults;
 
