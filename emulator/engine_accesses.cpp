@@ -22,10 +22,13 @@ u64 Engine::serve_miss(VirtAddr address, BridgeAccess access, uintptr_t caller, 
       --shared_.log;  // This access was logged as if it would hit.
       report_uses();
     }
-    if (!x86::is_canonical(address) || !x86::is_canonical(address + (access.bytes - 1))) {
+    const bool misaligned = (address.value & (access.alignment - 1)) != 0;
+    if (misaligned && access.wide) {
+      raise(x86::Exception::GeneralProtection);
+    } else if (!x86::is_canonical(address) || !x86::is_canonical(address + (access.bytes - 1))) {
       refused_address_ = true;
-    } else if ((address.value & (access.alignment - 1)) != 0) {
-      raise(access.wide ? x86::Exception::GeneralProtection : x86::Exception::AlignmentCheck);
+    } else if (misaligned) {
+      raise(x86::Exception::AlignmentCheck);
     } else {
       result = body();
     }

@@ -58,13 +58,13 @@ u64 crc32c(u32 crc, u64 data, u32 bytes) {
 }
 
 // Gives the quotient of a number of twice `width` bits. All three come extended to 64 bits.
-u64 divide_unsigned(State* state, u64 high, u64 low, u64 divisor, u32 width) {
+[[gnu::noinline]] u64 divide_unsigned(State* state, u64 high, u64 low, u64 divisor, u32 width) {
   if (high >= divisor) raise(*state, Exception::DivideError);
   if (width < 64) return (high << width | low) / divisor;
   return high == 0 ? low / divisor : static_cast<u64>((__uint128_t{high} << 64 | low) / divisor);
 }
 
-u64 divide_signed(State* state, i64 high, u64 low, i64 divisor, u32 width) {
+[[gnu::noinline]] u64 divide_signed(State* state, i64 high, u64 low, i64 divisor, u32 width) {
   const __uint128_t dividend = static_cast<__uint128_t>(high) << width | low;
   const __uint128_t magnitude = high < 0 ? -dividend : dividend;
   const u64 divisor_magnitude = divisor < 0 ? -static_cast<u64>(divisor) : static_cast<u64>(divisor);

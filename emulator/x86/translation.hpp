@@ -40,7 +40,8 @@ struct State : FloatState {
 [[noreturn]] void raise_from(State& state, Exception exception, const void* caller);
 
 // Abandons the instruction, with the PC at its start. Only a function that translated code called itself,
-// with kEffectsRaise, may do this. No destructor runs.
+// with kEffectsRaise, may do this. That function must be [[gnu::noinline]], or GCC may split the call off
+// into a function of its own, which has another caller. No destructor runs.
 [[noreturn, gnu::always_inline]] inline void raise(State& state, Exception exception) {
   raise_from(state, exception, __builtin_return_address(0));
 }

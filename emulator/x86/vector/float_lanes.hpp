@@ -40,7 +40,7 @@ struct Operation<operation, Result (*)(sse::Environment&, Operand, Rest...)> {
 }
 
 template <auto operation>
-[[gnu::flatten]] u64 run_scalar(State* state, u64 a, u64 b, u64 c, u64 option) {
+[[gnu::flatten, gnu::noinline]] u64 run_scalar(State* state, u64 a, u64 b, u64 c, u64 option) {
   sse::Environment env{state->mxcsr};
   const auto result = Operation<operation>::run(env, a, b, c, option);
   finish_or_trap(*state, env);
@@ -85,7 +85,8 @@ template <auto operation>
 }
 
 template <auto operation>
-void run_packed(State* state, u8* result, const u8* a, const u8* b, const u8* c, u32 options) {
+[[gnu::noinline]] void run_packed(State* state, u8* result, const u8* a, const u8* b, const u8* c,
+                                  u32 options) {
   if (!run_lanes<operation>(state, result, a, b, c, std::bit_cast<PackedOptions>(options)))
     raise(*state, Exception::SimdError);
 }

@@ -42,7 +42,8 @@ u32 reciprocal_root(Environment& /*env*/, u32 a) { return sse::approximate_recip
 
 // dpps and dppd. Each round of additions is an operation of its own, which may trap.
 template <class Bits>
-void dot_product(State* state, u8* result, const u8* a, const u8* b, u32 choices, u32 bytes) {
+[[gnu::noinline]] void dot_product(State* state, u8* result, const u8* a, const u8* b, u32 choices,
+                                   u32 bytes) {
   constexpr unsigned kCount = kLaneCount<Bits>;
   const unsigned count = bytes / sizeof(Bits);
   std::array<Bits, 2 * kCount> terms{};
@@ -180,6 +181,7 @@ void bitwise(Form& form, GenLaneOperation on_lanes, GenOperation on_quads) {
 }  // namespace
 
 // Packed and scalar, for singles and doubles.
+// NOLINTBEGIN(bugprone-macro-parentheses): OPERATION names a template.
 #define FOUR_KINDS(NAME, OPERATION, FORM)       \
   BOTH(NAME##PS, packed<OPERATION<u32>>(FORM)); \
   BOTH(NAME##PD, packed<OPERATION<u64>>(FORM)); \
@@ -190,6 +192,7 @@ void bitwise(Form& form, GenLaneOperation on_lanes, GenOperation on_quads) {
   BOTH(NAME##PD, arithmetic<Arithmetic::KIND, OPERATION<u64>>(form)); \
   BOTH(NAME##SS, scalar<OPERATION<u32>>(form));                       \
   BOTH(NAME##SD, scalar<OPERATION<u64>>(form))
+// NOLINTEND(bugprone-macro-parentheses)
 #define FUSED_PACKED(NAME, ORDER, EVEN, ODD)                                        \
   ONLY(NAME##ORDER##PS, fused_packed<u32>(form, ORDER, Negate::EVEN, Negate::ODD)); \
   ONLY(NAME##ORDER##PD, fused_packed<u64>(form, ORDER, Negate::EVEN, Negate::ODD))

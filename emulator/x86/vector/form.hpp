@@ -101,12 +101,12 @@ bool translate_crypto(Form& form);
 bool translate_state(Form& form);
 
 // The rows of those tables: a mnemonic, or one and its VEX twin, then the code that translates it.
-#define ONLY(NAME, ...)       \
-  case ZYDIS_MNEMONIC_##NAME: \
-    __VA_ARGS__;              \
+#define ONLY(NAME, ...)                                           \
+  case ZYDIS_MNEMONIC_##NAME: /* NOLINT(bugprone-branch-clone) */ \
+    __VA_ARGS__;                                                  \
     return true
-#define BOTH(NAME, ...)        \
-  case ZYDIS_MNEMONIC_V##NAME: \
+#define BOTH(NAME, ...)                                            \
+  case ZYDIS_MNEMONIC_V##NAME: /* NOLINT(bugprone-branch-clone) */ \
     ONLY(NAME, __VA_ARGS__)
 
 }  // namespace faultline::x86::simd
