@@ -115,6 +115,7 @@ u8 Translator::code_byte(VirtAddr address) const {
 
 void Translator::before_access(BridgeValue address, BridgeAccess& access) {
   ++accesses_;
+  weight_ += access.bytes / 64;  // The code that copies them grows with the bytes.
   access.writes = access.writes || front_end_.rewrites_memory();
   if (checks_alignment_ && !access.wide) access.alignment = static_cast<u8>(access.bytes);
   if (!logs_) return;

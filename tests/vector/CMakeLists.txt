@@ -1,5 +1,6 @@
 faultline_test(vector)
 faultline_test_guests(vector)
+target_compile_options(vector_guest_masks PRIVATE -mavx2)
 
 foreach(level v2 v3)
   faultline_guest(loops_${level} loops.c)

@@ -46,6 +46,10 @@ TEST_CASE("the upper halves survive signals and forks and switches") {
 
 TEST_CASE("masks decide which pages are referenced") { check_guest("vector/masks", {"", "--policy lru"}); }
 
+TEST_CASE("a long run of any instruction is translated") {
+  check_guest("vector/long_runs", {"", "--policy lru"});
+}
+
 TEST_CASE("gathers and masked moves fault live as in replay") {
   const TempFolder folder;
   const Arguments command{guest("vector/masks"), "lanes_that_span_pages"};

@@ -12,9 +12,11 @@ constexpr unsigned kWithoutAvx = offsetof(SaveArea, upper_halves);
   state->mxcsr = value;
 }
 
-void clear_registers(const Form& form, unsigned from_byte) {
-  for (Vector& ymm : form.state.ymm) form.clear(ymm.bytes.data() + from_byte, 32 - from_byte);
+void clear_upper_halves(const Form& form) {
+  for (Vector& ymm : form.state.ymm) form.clear(ymm.bytes.data() + 16, 16);
 }
+
+void clear_registers(State* state) { state->ymm = {}; }
 
 template <class Area>
 void save_to_image(State* state, u64 components, PointerWidth pointers) {
@@ -80,8 +82,8 @@ void restore_area(const Form& form, PointerWidth pointers) {
 
 bool translate_state(Form& form) {
   switch (form.instruction.mnemonic) {
-    ONLY(VZEROUPPER, clear_registers(form, 16));
-    ONLY(VZEROALL, clear_registers(form, 0));
+    ONLY(VZEROUPPER, clear_upper_halves(form));
+    ONLY(VZEROALL, form.emit.call(kEffectsState, clear_registers, &form.state));
     BOTH(LDMXCSR, form.emit.call(kEffectsRaise, load_mxcsr, &form.state, form.read(form.destination())));
     BOTH(STMXCSR, form.write(form.destination(), form.emit.get(form.state.mxcsr)));
     ONLY(FXSAVE, save_area<LegacyArea>(form, sizeof(LegacyArea), PointerWidth::Narrow));

@@ -1,5 +1,4 @@
 // A lane that its mask leaves out is not referenced, and a gather that faults goes on where it stopped.
-#pragma GCC target("avx2")
 #include <immintrin.h>
 
 #include "tests/kernel/guests/check.h"
