@@ -131,7 +131,7 @@ class Auditor {
   // A clean page will be dropped without a write, so its bytes must be somewhere else too.
   void check_clean(Frame frame, const Page& page) {
     static constexpr std::array<u8, kPageSize> kZeros{};
-    const u8* backing = page.slot ? vm_.swap.bytes(*page.slot).data() : kZeros.data();
+    const u8* backing = page.slot ? vm_.swap.read(*page.slot).data() : kZeros.data();
     checks_ += kComparisonCost;
     must(std::memcmp(vm_.machine.ram.bytes(frame).data(), backing, kPageSize) == 0,
          "frame {} is marked clean, but differs from its {}: a write would be lost", frame.value,

@@ -104,7 +104,9 @@ bool CompressedPool::move_oldest_to_swap() {
   page.slot = vm_.swap.allocate();
   if (!page.slot) return false;
   const Frame frame = by_age_.front().chunks.front().frame;
-  load(page, vm_.swap.bytes(*page.slot));
+  std::array<u8, kPageSize> contents;
+  load(page, contents);
+  vm_.swap.write(*page.slot, contents);
   vm_.machine.clock.faulting += vm_.config.costs.decompression;
   vm_.machine.ram.tag(frame).ready_at = vm_.machine.disk.transfer(page.slot->value);
   erase(page);

@@ -69,7 +69,7 @@ bool Pager::write_back(Frame frame) {
   } else {
     if (!page.slot) page.slot = find_slot();
     if (!page.slot) return false;
-    std::ranges::copy(bytes, vm_.swap.bytes(*page.slot).begin());
+    vm_.swap.write(*page.slot, bytes);
     remember_slot(frame);
   }
   vm_.frames.clear_dirty(frame);

@@ -2,6 +2,7 @@
 
 #include <boost/smart_ptr/intrusive_ptr.hpp>
 #include <boost/smart_ptr/intrusive_ref_counter.hpp>
+#include <cstring>
 #include <new>
 #include <optional>
 
@@ -40,5 +41,8 @@ struct Page : boost::intrusive_ref_counter<Page, boost::thread_unsafe_counter> {
 };
 
 using PageRef = boost::intrusive_ptr<Page>;
+
+// GCC 12's std::ranges::copy would move these a byte at a time, since only one side is const.
+inline void copy_page(ConstPageBytes from, PageBytes to) { std::memmove(to.data(), from.data(), kPageSize); }
 
 }  // namespace faultline

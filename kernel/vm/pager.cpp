@@ -58,7 +58,7 @@ Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access
   vm_.replacement.claim(page);
   vm_.replacement.miss(page);
   const Frame frame = TRY(allocate_frame());
-  std::ranges::copy(contents, vm_.machine.ram.bytes(frame).begin());
+  copy_page(contents, vm_.machine.ram.bytes(frame));
   settle(page, frame, FillSource::Copy);
   mark_accessed(frame, access);
   return {};
@@ -87,7 +87,7 @@ Result<> Pager::peek(const Page& page, PageBytes destination) const {
   if (page.frame) {
     std::ranges::copy(vm_.machine.ram.bytes(*page.frame), destination.begin());
   } else if (page.slot) {
-    std::ranges::copy(vm_.swap.bytes(*page.slot), destination.begin());
+    copy_page(vm_.swap.read(*page.slot), destination);
   } else if (page.file != nullptr) {
     return page.file->load(file_index_of(page.id), destination);
   } else if (vm_.compressed.holds(page)) {

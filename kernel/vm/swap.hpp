@@ -6,12 +6,18 @@
 
 #include "emulator/host_memory.hpp"
 #include "kernel/host_fd.hpp"
+#include "kernel/vm/page.hpp"
+#include "kernel/vm/swap_buffer.hpp"
 
 namespace faultline {
 
 // The swap file and its slots. The file has no name, so it cannot outlive the run.
 class SwapSpace {
  public:
+  // The host counts what we touch through a mapping as our memory. So only the first slots are used that way,
+  // which is the quickest, and the rest go through a buffer.
+  static constexpr u32 kMappedSlots = pages_for(48 << 20);
+
   explicit SwapSpace(u32 slots) : capacity_(slots) {}
 
   // A slot that nobody holds, or nothing if swap is full. Throws if the host's disk is.
@@ -19,8 +25,18 @@ class SwapSpace {
   // The first of `count` adjacent slots, if such are easy to find.
   std::optional<SwapSlot> allocate_run(u32 count);
   void release(SwapSlot slot);
-  // Valid until the next allocation.
-  PageBytes bytes(SwapSlot slot) const { return mapping_->page(slot.value); }
+
+  // The bytes are valid until swap is next used.
+  ConstPageBytes read(SwapSlot slot) { return is_mapped(slot) ? bytes(slot) : buffer().read(slot.value); }
+  void write(SwapSlot slot, ConstPageBytes page) {
+    if (!is_mapped(slot)) return buffer().write(slot.value, page);
+    copy_page(page, bytes(slot));
+  }
+  // Any slot through the mapping, to read or to write. Students' kernel files use this.
+  PageBytes bytes(SwapSlot slot) {
+    if (!is_mapped(slot)) buffer().evict(slot.value);
+    return mapping_->page(slot.value);
+  }
 
   u32 capacity() const { return capacity_; }
   u32 used() const { return ever_used_ - static_cast<u32>(released_.size()); }
@@ -28,6 +44,8 @@ class SwapSpace {
   const std::vector<SwapSlot>& released() const { return released_; }
 
  private:
+  static bool is_mapped(SwapSlot slot) { return slot.value < kMappedSlots; }
+  SwapBuffer& buffer() { return buffer_ ? *buffer_ : buffer_.emplace(file_.get()); }
   void grow_file();
 
   u32 capacity_;
@@ -36,6 +54,7 @@ class SwapSpace {
   std::vector<SwapSlot> released_;
   HostFd file_;
   std::unique_ptr<HostMemory> mapping_;
+  std::optional<SwapBuffer> buffer_;
 };
 
 }  // namespace faultline

@@ -1,4 +1,6 @@
-"""Peak host memory, against the configured RAM + the swap in use + 150 MB."""
+"""Peak host memory, against the configured RAM + 150 MB."""
+
+import json
 
 from tools.bench import programs
 from tools.bench.context import Context, Job, against
@@ -9,11 +11,10 @@ ALLOWANCE = 150 * MB
 
 
 def row(context: Context, name: str, job: Job, frames: int) -> list[str]:
-    peak = context.peak_memory(context.emulated(job, "--frames", frames))
-    stats = context.stats(job, "--frames", frames)
-    # A slot in use was written, and holds a page that a zero-fill or a copy made.
-    swap = min(stats["swap"]["writes"], stats["faults"]["zero_fill"] + stats["faults"]["cow"]) * PAGE
-    limit = frames * PAGE + swap + ALLOWANCE
+    stats = context.scratch / "stats.json"
+    peak = context.peak_memory(context.emulated(job, "--frames", frames, "--stats", stats))
+    swap = json.loads(stats.read_text())["swap"]["peak_slots"] * PAGE
+    limit = frames * PAGE + ALLOWANCE
     return [
         name,
         *(f"{size / MB:,.0f} MB" for size in (frames * PAGE, swap, limit, peak)),
@@ -30,6 +31,6 @@ def run(context: Context) -> None:
         ("touch 1 GB, through swap", Job([touch, 250_000]), 4096),
     ]
     context.table(
-        ["Workload", "RAM", "Swap, at most", "Limit", "Peak", "Peak to limit (target 1x)"],
+        ["Workload", "RAM", "Swap used", "Limit", "Peak", "Peak to limit (target 1x)"],
         [row(context, *case) for case in cases],
     )
