@@ -34,6 +34,10 @@ class Aging final : public Policy {
     });
   }
 
+  std::optional<PageScore> score_of(Frame frame) const override {
+    return {{"history", heap_.score(frame).value % (u64{1} << width_), width_}};
+  }
+
  private:
   u64 with_bit(Frame frame, u64 history) const { return history | u64{bits_.referenced(frame)} << width_; }
 

@@ -30,6 +30,10 @@ class Lfu final : public Policy {
     if (decay_ != 0 && ++ticks_ % decay_ == 0) heap_.revalue_all([](Frame, u64 count) { return count / 2; });
   }
 
+  std::optional<PageScore> score_of(Frame frame) const override {
+    return {{"use count", heap_.score(frame).value}};
+  }
+
  private:
   FrameHeap heap_;
   TieBreaker ties_;

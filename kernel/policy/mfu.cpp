@@ -26,6 +26,10 @@ class Mfu final : public Policy {
 
   void forget(Frame frame) override { heap_.remove(frame); }
 
+  std::optional<PageScore> score_of(Frame frame) const override {
+    return {{"use count", 0 - heap_.score(frame).value}};
+  }
+
  private:
   FrameHeap heap_;
   TieBreaker ties_;

@@ -32,6 +32,8 @@ class Nru final : public Policy {
     });
   }
 
+  std::optional<PageScore> score_of(Frame frame) const override { return {{"class", class_of(frame)}}; }
+
  private:
   u64 class_of(Frame frame) const { return (bits_.referenced(frame) ? 2 : 0) + (bits_.dirty(frame) ? 1 : 0); }
 

@@ -31,6 +31,13 @@ struct Victim {
   std::string_view why;  // Completes "chosen because ...". It outlives the policy.
 };
 
+// The number that a policy keeps for a page, for showing to people.
+struct PageScore {
+  std::string_view name;  // Such as "counter". It outlives the policy.
+  u64 value = 0;
+  u64 binary_digits = 0;  // 0 if it is shown in decimal.
+};
+
 // A policy holds any subset of the frames: those that are free, pinned or another process's are never
 // admitted, so every frame that it holds is a fair victim. A fault is miss(), evict() if no frame is free,
 // then admit(). The pageout daemon calls evict() many times in a row, with no miss().
@@ -58,6 +65,9 @@ class Policy {
 
   // The frame that a clock looks at next.
   virtual std::optional<Frame> hand() const { return std::nullopt; }
+
+  // What the policy has noted of a held frame, if that is one number.
+  virtual std::optional<PageScore> score_of(Frame /*frame*/) const { return std::nullopt; }
 };
 
 }  // namespace faultline

@@ -109,8 +109,8 @@ std::span<const PolicyInfo> all_policies() {
   using namespace policy;
   // clang-format off
   static const std::vector<PolicyInfo> policies = {
-      fifo(), lifo(), policy::random(), opt(), lru(), mru(), lfu(), mfu(), nru(), aging(),
-      policy::clock(), esc(), two_handed_clock(), cleaning_clock(), wsclock(),
+      fifo(), lifo(), policy::random(), opt(), lru(), mru(), lfu(), mfu(), nru(), nfu(), aging(),
+      policy::clock(), gclock(), esc(), two_handed_clock(), cleaning_clock(), wsclock(),
       arc(), two_queue(), lirs(), clock_pro(), s3fifo(), sieve(), active_inactive(), mglru()};
   // clang-format on
   return policies;

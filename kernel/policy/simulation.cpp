@@ -35,6 +35,12 @@ void Simulation::preload(PageId page, NextUse next) {
   next_tick_ = next_tick;
 }
 
+void Simulation::set_bits(PageId page, bool referenced, bool dirty) {
+  InvertedTable::Entry& entry = table_[table_.find(page)];
+  entry.referenced = referenced;
+  entry.dirty = dirty;
+}
+
 Step Simulation::step(Reference reference, NextUse next) {
   const SimulationCounts before = counts_;
   const u64 tick_was_due = next_tick_;

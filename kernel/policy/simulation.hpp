@@ -55,6 +55,9 @@ class Simulation final : public FrameBits {
   // As a read that is not counted and brings no tick nearer.
   void preload(PageId page, NextUse next = kNever);
 
+  // Gives a page that was just preloaded other bits.
+  void set_bits(PageId page, bool referenced, bool dirty);
+
   Step step(Reference reference, NextUse next = kNever);
 
   // As step() on each reference, but faster. A long string may come in pieces.
@@ -65,6 +68,7 @@ class Simulation final : public FrameBits {
   std::optional<PageId> page_in(Frame frame) const;
   std::optional<Frame> frame_of(PageId page) const;
   std::optional<Frame> hand() const { return policy_->hand(); }
+  std::optional<PageScore> score_of(Frame frame) const { return policy_->score_of(frame); }
 
   // The bits of an empty frame are clear.
   bool referenced(Frame frame) const override {

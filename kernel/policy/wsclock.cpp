@@ -33,6 +33,10 @@ class WsClock final : public Policy {
   void tick() override { ++now_; }
   std::optional<Frame> hand() const override { return ring_.peek(hand_); }
 
+  std::optional<PageScore> score_of(Frame frame) const override {
+    return {{"tick of last use", last_use_.get(frame)}};
+  }
+
  private:
   // Goes round once, and on to the first page that it cleaned if it finds none already clean.
   std::optional<Frame> find_old() {

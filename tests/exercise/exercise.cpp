@@ -1,6 +1,7 @@
 // Each test reads the printed questions as a student would, works them out, and checks the printed answers.
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <cmath>
 #include <map>
 #include <set>
@@ -115,10 +116,11 @@ void check_tlb_time(const std::string& question, const std::string& answer) {
 }  // namespace
 
 TEST_CASE("replacement answers match a naive model") {
-  const std::vector<NaiveRules> rules = {{"fifo"},         {"lifo"}, {"lru"},   {"mru"}, {"opt", "lru"},
-                                         {"lfu", "frame"}, {"mfu"},  {"clock"}, {"esc"}};
+  const std::vector<NaiveRules> rules = {
+      {"fifo"},         {"lifo"}, {"lru"},   {"mru"}, {"opt", "lru"},
+      {"lfu", "frame"}, {"mfu"},  {"clock"}, {"esc"}, {.policy = "gclock", .size = 3}};
   for (const auto& [question, answer] :
-       problems({"replacement", "--policy", "fifo,lifo,lru,mru,opt,lfu:tie=frame,mfu,clock,esc"})) {
+       problems({"replacement", "--policy", "fifo,lifo,lru,mru,opt,lfu:tie=frame,mfu,clock,esc,gclock"})) {
     const std::string whole = question + answer;
     INFO(whole);
     CHECK(contains(between(question, "(f)", "\n"), "the lowest frame"));
@@ -199,6 +201,89 @@ TEST_CASE("access times follow from the printed figures") {
   CHECK(variants.size() == 2);
 }
 
+TEST_CASE("a time with a TLB and faults is the mean over the three kinds of access") {
+  for (const auto& [question, answer] : problems({"tlb-and-faults"})) {
+    const double memory = number_after(question, "access takes ");
+    const double misses = 1 - number_after(question, "hits in ") / 100;
+    const double faults = misses * number_after(question, "Then ") / 100;
+    const double transfers = faults * (1 + number_after(question, "and in ") / 100);
+    const double time = number_after(question, "lookup takes ") +
+                        misses * number_after(question, "table of ") * memory + (1 - faults) * memory +
+                        transfers * number_after(question, "transfer takes ");
+    CHECK(number_after(answer.substr(answer.rfind("= ")), "= ") == doctest::Approx(time).epsilon(1e-9));
+  }
+}
+
+TEST_CASE("counters follow from the printed reference bits") {
+  for (const auto& [question, answer] : problems({"counters"})) {
+    const std::string whole = question + answer;
+    INFO(whole);
+    for (const bool ages : {true, false}) {
+      const std::string part = between(answer, ages ? "(a)" : "(b)", "(b)");
+      std::vector<int> counters(4);
+      for (std::size_t tick = 0; tick < 5; ++tick) {
+        const std::string referenced = rows_of(question).at(tick).at(1);
+        const std::vector<std::string> shown = rows_of(part).at(tick);
+        for (std::size_t page = 0; page < 4; ++page) {
+          const int bit = contains(referenced, std::to_string(page)) ? 1 : 0;
+          counters[page] = ages ? counters[page] / 2 + 128 * bit : counters[page] + bit;
+          CHECK(std::stoi(shown.at(page + 1), nullptr, ages ? 2 : 10) == counters[page]);
+        }
+      }
+      CHECK(number_after(part, "evicts page ") == std::ranges::min_element(counters) - counters.begin());
+    }
+  }
+}
+
+TEST_CASE("local and global faults match a naive model") {
+  for (const auto& [question, answer] : problems({"local-replacement"})) {
+    const auto faults_of = [&question = question](std::string_view processes, double frames) {
+      ReferenceString string;
+      for (const std::string& word : split(between(question, "of A: ", "."), ',')) {
+        const std::string_view item = trim(word);
+        if (processes.find(item[0]) != processes.npos) string.push_back({PageId(item[0] * 100 + item[2])});
+      }
+      NaiveModel model({lower_case(between(question, "policy is ", "."))},
+                       {.frames = static_cast<u32>(frames)}, string);
+      for (std::size_t i = 0; i < string.size(); ++i) model.step();
+      return model.counts.faults;
+    };
+    const double each = number_after(question, "each process has ");
+    CHECK(result_of(answer, "(a)") == faults_of("A", each) + faults_of("B", each));
+    CHECK(result_of(answer, "(b)") == faults_of("AB", number_after(question, "they share ")));
+  }
+}
+
+TEST_CASE("accesses through a TLB follow from the printed state") {
+  const auto hex = [](const std::string& text) { return std::stoul(text, nullptr, 16); };
+  for (const auto& [question, answer] : problems({"tlb"})) {
+    const std::string whole = question + answer;
+    INFO(whole);
+    const u64 page_size = number_after(question, "pages of ");
+    std::vector<u64> by_use;
+    std::map<u64, u64> frames;
+    for (const auto& row : rows_of(question)) frames[by_use.emplace_back(hex(row[0]))] = hex(row[1]);
+    const auto rows = rows_of(answer);
+    std::size_t step = 0;
+    for (const std::string& access : split(between(question, "address: ", "."), ',')) {
+      const u64 address = hex(access.substr(access.find("0x")));
+      const u64 page = address / page_size;
+      // Under LRU, the TLB holds the two pages that were used last.
+      CHECK(rows.at(step).at(3) == (std::count(by_use.end() - 2, by_use.end(), page) > 0 ? "hit" : "miss"));
+      const bool fault = std::erase(by_use, page) == 0;
+      CHECK((rows.at(step).at(4) == "fault") == fault);
+      if (fault)
+        frames[page] = by_use.size() == 4 ? hex(between(question, "free frame is ", ".")) : frames[by_use[0]];
+      by_use.push_back(page);
+      if (by_use.size() > 5) by_use.erase(by_use.begin());
+      CHECK(hex(rows.at(step++).back()) == frames[page] * page_size + address % page_size);
+    }
+    for (const auto& row : rows_of(between(answer, "(b)", "The TLB:")))
+      CHECK(row.at(2) ==
+            (std::ranges::count(by_use, hex(row[0])) > 0 ? fmt::format("0x{:X}", frames[hex(row[0])]) : "-"));
+  }
+}
+
 TEST_CASE("a seed gives the same questions as it always has") {
   CHECK(sheet({"--seed", "alice", "--count", "2", "--show", "questions"}) ==
         read_file(source_path("tests/samples/exercise-alice.md")));
@@ -219,7 +304,8 @@ TEST_CASE("a .tex file gets LaTeX") {
 TEST_CASE("pdflatex accepts the LaTeX, and it fits the page") {
   if (!host_program("pdflatex")) return;
   const TempFolder folder;
-  sheet({"--count", "6", "--policy", "opt,clock,esc", "-o", folder / "quiz.tex"});
+  sheet({"replacement", "translation", "working-set", "access-time", "counters", "tlb", "local-replacement",
+         "tlb-and-faults", "--count", "6", "--policy", "opt,clock,esc", "-o", folder / "quiz.tex"});
   const RunResult result = run({"pdflatex", "-interaction=nonstopmode", "quiz.tex"}, {.cwd = folder.path()});
   CHECK_MESSAGE(result.status == 0, result.out);
   CHECK_MESSAGE(!contains(result.out, "Overfull"), result.out);

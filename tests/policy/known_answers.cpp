@@ -107,6 +107,11 @@ TEST_CASE("the tie rule changes LFU's answer") {
   CHECK(faults("lfu:tie=frame", 3, references(kTextbook)) == 14);
 }
 
+TEST_CASE("a clock with counters of one bit is the plain clock") {
+  CHECK(faults("gclock:bits=1", 3, references(kTextbook)) == 14);
+  CHECK(faults("gclock:bits=1:load=0", 3, references(kTextbook)) == 11);
+}
+
 TEST_CASE("aging follows Tanenbaum's figure") {
   // After five ticks the histories of pages 0 to 5 are 01111, 10110, 10001, 00100, 01011 and 00101.
   const std::string ticks = "0 2 4 5 T0 0 1 4 T0 0 1 3 5 T0 0 4 T0 1 2 T0";

@@ -13,7 +13,7 @@ struct NaiveRules {
   std::string policy;
   std::string tie = "oldest";
   u64 period = 0;  // LFU's decay, or aging's tick.
-  u64 size = 0;    // Aging's width, the hands' spread, or WSClock's window.
+  u64 size = 0;    // Aging's width, GCLOCK's highest counter, the hands' spread, or WSClock's window.
 };
 
 class NaiveModel {
@@ -65,6 +65,7 @@ class NaiveModel {
     slot->dirty |= write;
     slot->used = now_;
     ++slot->count;
+    if (is("gclock")) slot->count = std::min<i64>(slot->count, rules_.size);
     ++counts.references;
     if (options_.tick_every != 0 && counts.references % options_.tick_every == 0) tick();
   }
@@ -76,6 +77,7 @@ class NaiveModel {
       return slot;
     }
     Slot& slot = is("clock") || is("cleaning-clock") ? clock()
+                 : is("gclock")                      ? gclock()
                  : is("esc")                         ? esc()
                  : is("two-handed")                  ? two_handed()
                  : is("wsclock")                     ? wsclock()
@@ -92,7 +94,8 @@ class NaiveModel {
       if (is("lfu") && due) slot.count /= 2;
       if (is("aging") && due)
         slot.history = slot.history / 2 + (slot.referenced ? 1 << (rules_.size - 1) : 0);
-      if (is("nru") || (is("aging") && due)) slot.referenced = false;
+      if (is("nfu")) slot.history += slot.referenced ? 1 : 0;
+      if (is("nru") || is("nfu") || (is("aging") && due)) slot.referenced = false;
     }
   }
 
@@ -101,6 +104,7 @@ class NaiveModel {
     if (is("lru") || is("mru")) return is("lru") ? slot.used : -slot.used;
     if (is("lfu") || is("mfu")) return is("lfu") ? slot.count : -slot.count;
     if (is("nru")) return 2 * slot.referenced + slot.dirty;
+    if (is("nfu")) return slot.history;
     if (is("aging")) return 1000 * slot.referenced + slot.history;
     for (std::size_t i = now_; i < string_.size(); ++i) {
       if (string_[i].page != slot.page) continue;
@@ -137,6 +141,12 @@ class NaiveModel {
       } else {
         return slot;
       }
+    }
+  }
+
+  Slot& gclock() {
+    for (;;) {
+      if (Slot& slot = advance(); slot.count-- == 0) return slot;
     }
   }
 

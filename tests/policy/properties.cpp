@@ -55,6 +55,10 @@ TEST_CASE("each classic policy matches a naive model at every step") {
   }
   check_against_model("aging", {"aging", "oldest", 1, 8});
   check_against_model("aging:width=2:tick=3:tie=frame", {"aging", "frame", 3, 2});
+  check_against_model("nfu", {"nfu"});
+  check_against_model("nfu:tie=frame", {"nfu", "frame"});
+  check_against_model("gclock", {.policy = "gclock", .size = 3});
+  check_against_model("gclock:bits=3", {.policy = "gclock", .size = 7});
   check_against_model("wsclock", {.policy = "wsclock", .size = 4});
   check_against_model("wsclock:window=0", {.policy = "wsclock", .size = 0});
   // These learn late that the program had a page cleaned.

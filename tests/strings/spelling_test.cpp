@@ -59,6 +59,14 @@ TEST_CASE("a string as it is printed") {
   read_as("cafe", "0xcafe", {.format = Format::Pages, .radix = 16});
 }
 
+TEST_CASE("a string may say where the timer ticks") {
+  const String string = read_all(*open_reader(Input::of("trace", "A B tick\nA C TICK\n")));
+  CHECK(string.size() == 6);
+  CHECK(string.at(2).kind == Reference::Kind::Tick);
+  CHECK(string.at(5).kind == Reference::Kind::Tick);
+  refused("1/5 tick 2/5", "'tick' can stand only");
+}
+
 TEST_CASE("ranges") {
   for (const char* text :
        {"1-4 4-2", "1–4, 4–2", "1..4 4..2", "1 to 4 and 4 to 2", "1, 2, ..., 4, 4, 3, …, 2", "1-4\n4 3 2"})

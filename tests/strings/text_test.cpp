@@ -182,6 +182,7 @@ std::vector<std::string> sound_inputs() {
                                      "W0 R1 2*\r\n",
                                      "Pages: 1-4, 9..7 and 2.",
                                      "7-0-1",
+                                     "Read 0x1000\nwrite 0x2000\nload 0x3000\n",
                                      "0172327103",
                                      "A/1 B/2",
                                      "time,page,op\n1,7,R\n2,0,W\n3,7,R\n",

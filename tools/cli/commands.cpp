@@ -21,13 +21,17 @@ Command program() {
       "faultline help run",
       "faultline --version",
   };
+  Command run = run_command();
+  run.main_options = {"--frames", "--memory", "--swap",   "--policy", "--pageout",    "--preset",
+                      "--log",    "--debug",  "--report", "--stats",  "--references", "--timeout"};
   // In the order that help lists them.
   // clang-format off
   root.subcommands = {
-      run_command(),
+      run,
       sweep_command(),
       replay_command(),
       translate_command(),
+      access_time_command(),
       report_command(),
       convert_command(),
       policies_command(replay::variable_policies()),

@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "tools/exercise/problem.hpp"
+#include "tools/replay/access_time.hpp"
 #include "tools/support/units.hpp"
 
 namespace faultline::exercise {
@@ -68,6 +69,32 @@ Problem tlb_time_problem(Random& random) {
 }
 
 }  // namespace
+
+Problem tlb_and_faults_problem(Random& random) {
+  const u64 memory = 10 * draw_between(random, 5, 20);
+  const u64 lookup = draw_from(random, {5, 10, 20});
+  const u64 transfer = 1000 * draw_between(random, 2, 9);
+  const u64 levels = draw_between(random, 1, 4);
+  const u64 percent_hits = draw_from(random, {80, 90, 95, 98});
+  const u64 percent_faults = draw_from(random, {1, 2, 5, 10});
+  const u64 percent_dirty = 10 * draw_between(random, 1, 5);
+  const replay::AccessModel model{{1.0 * memory, 1.0 * transfer, 1.0 * transfer, 1.0 * lookup},
+                                  percent_hits / 100.0,
+                                  levels,
+                                  percent_faults / 100.0,
+                                  percent_dirty / 100.0};
+  return {"Effective access time with a TLB and faults",
+          {fmt::format("A memory access takes {} ns, and a TLB lookup takes {} ns before it. The lookup hits "
+                       "in {}% of accesses. "
+                       "A miss walks a page table of {}, with one memory access for each.",
+                       memory, lookup, percent_hits, counted(levels, "level")),
+           fmt::format("Then {}% of the misses fault. A page transfer takes {} ns, which includes the access "
+                       "that faulted, and "
+                       "in {}% of faults a dirty victim needs a second transfer.",
+                       percent_faults, format_count(transfer), percent_dirty),
+           "What is the effective access time?"},
+          {"The effective access time", List{model.working()}}};
+}
 
 Problem access_time_problem(Random& random) {
   return random.below(2) == 0 ? paging_time_problem(random) : tlb_time_problem(random);

@@ -18,7 +18,17 @@ namespace {
 
 using replay::Markup;
 
-enum class Kind : u8 { Replacement, Translation, WorkingSet, AccessTime };
+// The order is part of what a seed gives, so a new kind goes last.
+enum class Kind : u8 {
+  Replacement,
+  Translation,
+  WorkingSet,
+  AccessTime,
+  Counters,
+  Tlb,
+  LocalReplacement,
+  TlbAndFaults
+};
 
 constexpr u64 kMostProblems = 1000;
 constexpr u64 kMostPolicies = 26;  // Each takes a letter.
@@ -33,7 +43,10 @@ struct Request {
   std::string output = "-";
 };
 
-std::vector<std::string> kind_names() { return {"replacement", "translation", "working-set", "access-time"}; }
+std::vector<std::string> kind_names() {
+  return {"replacement", "translation", "working-set",       "access-time",
+          "counters",    "tlb",         "local-replacement", "tlb-and-faults"};
+}
 
 std::vector<PolicyChoice> paper_policies(std::string_view list) {
   std::vector<PolicyChoice> policies;
@@ -58,6 +71,14 @@ Problem make_problem(const Request& request, Kind kind, u64 index) {
       return translation_problem(random);
     case Kind::WorkingSet:
       return working_set_problem(random);
+    case Kind::Counters:
+      return counters_problem(random);
+    case Kind::Tlb:
+      return tlb_problem(random);
+    case Kind::LocalReplacement:
+      return local_replacement_problem(random);
+    case Kind::TlbAndFaults:
+      return tlb_and_faults_problem(random);
     case Kind::AccessTime:
       break;
   }
@@ -69,7 +90,7 @@ int write_sheet(Request request) {
     request.kinds = {Kind::Replacement, Kind::Translation, Kind::WorkingSet, Kind::AccessTime};
   if (request.policies.empty()) request.policies = paper_policies("fifo,lru,clock,opt");
   std::vector<Problem> problems;
-  std::array<u64, 4> made{};
+  std::vector<u64> made(kind_names().size());
   for (const Kind kind : request.kinds) {
     for (u64 i = 0; i < request.count; ++i)
       problems.push_back(make_problem(request, kind, made[static_cast<u8>(kind)]++));
@@ -83,7 +104,7 @@ std::vector<Option> options_of(Request& request) {
   using Text = const std::string&;
   return {
       {.names = "KIND",
-       .help = "replacement, translation, working-set or access-time (default: all four)",
+       .help = join(kind_names(), ", ") + " (default: the first four)",
        .take =
            [&](Text kind) {
              request.kinds.push_back(enum_named<Kind>("kind of problem", kind, kind_names()));

@@ -30,6 +30,10 @@ Problem replacement_problem(Random& random, const std::vector<PolicyChoice>& pol
 Problem translation_problem(Random& random);
 Problem working_set_problem(Random& random);
 Problem access_time_problem(Random& random);
+Problem tlb_and_faults_problem(Random& random);  // With the other access times.
+Problem counters_problem(Random& random);
+Problem tlb_problem(Random& random);
+Problem local_replacement_problem(Random& random);
 
 // The policies that a student could work on paper. paper_policy() throws std::invalid_argument for any other.
 std::vector<std::string> paper_policy_names();
@@ -37,6 +41,9 @@ PolicyChoice paper_policy(std::string_view name);
 
 // Pages below `pages`, with some locality. None follows itself.
 std::vector<u64> draw_pages(Random& random, u64 length, u64 pages);
+
+// `count` different numbers below `bound`, in random order.
+std::vector<u64> draw_distinct(Random& random, u64 count, u64 bound);
 
 inline u64 draw_between(Random& random, u64 least, u64 most) {
   return least + random.below(most - least + 1);

@@ -18,7 +18,7 @@ struct PaperPolicy {
   std::string_view rule;
 };
 
-constexpr std::array<PaperPolicy, 9> kPaperPolicies = {{
+constexpr std::array<PaperPolicy, 10> kPaperPolicies = {{
     {"fifo", "FIFO", ""},
     {"lifo", "LIFO", ""},
     {"lru", "LRU", ""},
@@ -27,6 +27,11 @@ constexpr std::array<PaperPolicy, 9> kPaperPolicies = {{
     {"lfu", "LFU", " A page's count starts at 1 each time that it is loaded."},
     {"mfu", "MFU", " A page's count starts at 1 each time that it is loaded."},
     {"clock", "Clock", ""},
+    {"gclock", "Clock with counters",
+     " A page's counter starts at 1, and each further use adds 1, up to 3. The hand takes 1 from each "
+     "counter that it "
+     "passes, and evicts the first page that it finds at 0. It starts at frame 0, and resumes after the "
+     "victim."},
     {"esc", "Enhanced second chance",
      " The hand makes one lap for a clean unreferenced page, changing nothing, then one for any unreferenced "
      "page, clearing reference bits, and repeats if need be."},
@@ -98,7 +103,8 @@ PolicyChoice paper_policy(std::string_view name) {
   if (find_policy(name.substr(0, name.find(':'))) == nullptr)
     throw std::invalid_argument(unknown_name("policy", name, paper_policy_names()));
   PolicyChoice policy = choose_policy(name);
-  if (on_paper(policy) != nullptr && !policy.uses_ticks) return policy;
+  const bool as_worded = !policy.name.starts_with("gclock:");
+  if (on_paper(policy) != nullptr && !policy.uses_ticks && as_worded) return policy;
   throw std::invalid_argument(fmt::format("there are no exercises for {}; choose from {}", in_quotes(name),
                                           join(paper_policy_names(), ", ")));
 }

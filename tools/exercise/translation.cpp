@@ -34,16 +34,6 @@ struct Paging {
   }
 };
 
-// `count` different numbers below `bound`, in random order.
-std::vector<u64> draw_distinct(Random& random, u64 count, u64 bound) {
-  std::vector<u64> numbers;
-  for (std::set<u64> seen; numbers.size() < count;) {
-    const u64 number = random.below(bound);
-    if (seen.insert(number).second) numbers.push_back(number);
-  }
-  return numbers;
-}
-
 std::vector<std::string> row(std::vector<std::string> before, const std::vector<std::string>& middle,
                              const std::vector<std::string>& after) {
   before.insert(before.end(), middle.begin(), middle.end());
@@ -86,6 +76,15 @@ std::vector<u64> draw_mappings(Random& random, Paging& paging) {
 }
 
 }  // namespace
+
+std::vector<u64> draw_distinct(Random& random, u64 count, u64 bound) {
+  std::vector<u64> numbers;
+  for (std::set<u64> seen; numbers.size() < count;) {
+    const u64 number = random.below(bound);
+    if (seen.insert(number).second) numbers.push_back(number);
+  }
+  return numbers;
+}
 
 Problem translation_problem(Random& random) {
   const u64 levels = draw_between(random, 1, 2);

@@ -6,5 +6,6 @@ namespace faultline {
 
 Command replay_command();
 Command translate_command();
+Command access_time_command();
 
 }  // namespace faultline

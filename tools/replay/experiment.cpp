@@ -67,13 +67,13 @@ class Experimenter {
  public:
   Experimenter(const Experiment& experiment, strings::Reader& reader)
       : experiment_(experiment),
-        recorded_(reader.format() == strings::Format::Recording),
+        has_events_(reader.has_ticks()),
         frames_(experiment.frames),
         outcome_{.conventions = experiment.conventions,
                  .preload = pages_labelled(experiment.preload, reader)},
         feed_(reader, outcome_.preload, !experiment.conventions.tick_every) {
-    // A recording brings its own ticks.
-    if (recorded_ && !conventions().tick_every) outcome_.conventions.tick_every = 0;
+    // A recording brings its own ticks, and a typed string may.
+    if (has_events_ && !conventions().tick_every) outcome_.conventions.tick_every = 0;
     outcome_.policies.resize(experiment.policies.size());
   }
 
@@ -139,7 +139,7 @@ class Experimenter {
   void plan_run(const ReplayPolicy& policy, Result& result) {
     if (!policy.variable && result.frames < outcome_.preload.size())
       throw std::invalid_argument("--preload has more pages than there are frames");
-    if (is_plain() && has_shortcut(policy.choice) && !recorded_ && ++shortcuts_ <= kMostShortcuts) {
+    if (is_plain() && has_shortcut(policy.choice) && !has_events_ && ++shortcuts_ <= kMostShortcuts) {
       return tasks_.push_back(
           {result.frames,
            [&] { return make_shortcut(policy.choice, result.frames, conventions().bit_on_load); },
@@ -198,7 +198,7 @@ class Experimenter {
   }
 
   const Experiment& experiment_;
-  const bool recorded_;
+  const bool has_events_;  // Such as ticks, which the shortcuts do not take.
   std::vector<u32> frames_;
   Outcome outcome_;
   Feed feed_;

@@ -40,14 +40,12 @@ std::string tick_convention(const Findings& findings) {
   const std::optional<u64> every = findings.experiment.conventions.tick_every;
   if (every == 0) return "The timer never ticks.";
   if (every) return fmt::format("The timer ticks after every {} references.", format_count(*every));
-  const auto recordings =
-      static_cast<std::size_t>(std::ranges::count_if(findings.traces, [](const TraceFindings& trace) {
-        return trace.reader->format() == strings::Format::Recording;
-      }));
+  const auto recordings = static_cast<std::size_t>(std::ranges::count_if(
+      findings.traces, [](const TraceFindings& trace) { return trace.reader->has_ticks(); }));
   if (recordings == findings.traces.size())
-    return "The timer ticks where it did in the recorded run (--tick changes that).";
+    return "The timer ticks where the input says that it does (--tick changes that).";
   return fmt::format("With N frames, the timer ticks after every N references{} (--tick changes that).",
-                     recordings > 0 ? ", except that a recording has its own ticks" : "");
+                     recordings > 0 ? ", except in an input that has its own ticks" : "");
 }
 
 void add_policy_conventions(const Findings& findings, std::vector<std::string>& lines) {
@@ -64,6 +62,9 @@ void add_policy_conventions(const Findings& findings, std::vector<std::string>& 
     if (!choice.tie_rule.empty())
       lines.push_back(fmt::format("In a tie, {} evicts {}.", choice.name, choice.tie_rule));
   }
+  if (any([](const ReplayPolicy& policy) { return policy.choice.name.starts_with("aging"); }))
+    lines.emplace_back(
+        "Between ticks, aging evicts a page whose reference bit is set only if every page's is.");
   if (any([](const ReplayPolicy& policy) { return policy.choice.uses_ticks; }))
     lines.push_back(tick_convention(findings));
   if (any([](const ReplayPolicy& policy) { return policy.choice.uses_seed; })) {
@@ -101,7 +102,7 @@ std::vector<std::string> assumptions_of(const Findings& findings) {
   std::vector<std::string> lines;
   for (const TraceFindings& trace : findings.traces) {
     for (const std::string& note : trace.notes)
-      lines.push_back(findings.traces.size() > 1 ? trace.name + ": " + note : note);
+      lines.push_back(findings.traces.size() > 1 && !findings.per_process ? trace.name + ": " + note : note);
   }
   std::ranges::move(conventions_of(findings), std::back_inserter(lines));
   return lines;
@@ -113,6 +114,10 @@ std::vector<std::string> conventions_of(const Findings& findings) {
   lines.emplace_back(experiment.preload.empty()
                          ? "Memory starts empty, and faults include those that fill it."
                          : "Preloaded pages were read in the order given, and are not counted.");
+  if (findings.per_process)
+    lines.emplace_back(
+        "Each process has that many frames, and any timer or TLB, to itself. It replaces only its own "
+        "pages.");
   if (std::ranges::any_of(findings.traces, has_writebacks)) {
     lines.emplace_back("A write-back is the eviction of a dirty page. Nothing is flushed at the end.");
   }

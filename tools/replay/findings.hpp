@@ -1,18 +1,11 @@
 // All that one `replay` found, and the figures that follow from it.
 #pragma once
 
+#include "tools/replay/access_time.hpp"
 #include "tools/replay/experiment.hpp"
 #include "tools/replay/walkthrough.hpp"
 
 namespace faultline::replay {
-
-// In nanoseconds.
-struct AccessTimes {
-  double memory = 0;
-  double fault = 0;
-  double writeback = 0;
-  double tlb = 0;
-};
 
 struct TraceFindings {
   std::string name;
@@ -25,6 +18,7 @@ struct TraceFindings {
 
 struct Findings {
   Experiment experiment;
+  bool per_process = false;  // Each trace is one process of the input.
   std::optional<AccessTimes> times;
   std::vector<TraceFindings> traces;
 };

@@ -26,6 +26,7 @@ class FrameTable {
     add_row("reference", "before", [](const WalkStep& step) { return Cell{reference_text(step)}; });
     if (options.explain) add_row("step", "", [](const WalkStep& step) { return number_cell(step.number); });
     add_frame_rows();
+    if (!walk_.score_name.empty()) add_score_rows();
     add_event_rows();
   }
 
@@ -48,6 +49,9 @@ class FrameTable {
     if (walk_.shows_reference_bits) parts.emplace_back("(1) and (0) are reference bits");
     if (has_hand_) parts.emplace_back("> is the hand");
     if (has_writes_) parts.emplace_back("* is a write or a dirty page");
+    const std::string scores =
+        fmt::format("\"{0} in 0\" is the {0} of the page in frame 0", walk_.score_name);
+    if (!walk_.score_name.empty()) parts.emplace_back(scores);
     return parts.empty() ? "" : fmt::format("After each reference: {}.", fmt::join(parts, ", "));
   }
 
@@ -86,10 +90,19 @@ class FrameTable {
     });
   }
 
+  void add_score_rows() {
+    for (std::size_t i = 0; i < walk_.steps[0].after.frames.size(); ++i) {
+      add_row(fmt::format("{} in {}", walk_.score_name, i),
+              walk_.preloaded ? walk_.preloaded->frames[i].score : "",
+              [&](const WalkStep& step) { return Cell{step.after.frames[i].score}; });
+    }
+  }
+
   void add_event_rows() {
     add_row("fault", "", [](const WalkStep& step) { return Cell{step.fault ? "F" : "", true}; });
     add_row("victim", "",
             [](const WalkStep& step) { return Cell{fmt::format("{}", fmt::join(step.victims, ","))}; });
+    add_row("hit", "", [](const WalkStep& step) { return Cell{step.number != 0 && !step.fault ? "H" : ""}; });
     if (has_writes_)
       add_row("write-back", "", [](const WalkStep& step) { return Cell{std::string(step.writebacks, 'W')}; });
     if (has_ticks_) add_row("tick", "", [](const WalkStep& step) { return Cell{step.ticked ? "T" : ""}; });

@@ -27,7 +27,8 @@ class FixedMemory final : public Memory {
   std::optional<ResidentPage> page_in(Frame frame) const override {
     const std::optional<PageId> page = simulation_.page_in(frame);
     if (!page) return std::nullopt;
-    return ResidentPage{*page, simulation_.referenced(frame), simulation_.dirty(frame)};
+    return ResidentPage{*page, simulation_.referenced(frame), simulation_.dirty(frame),
+                        simulation_.score_of(frame)};
   }
 
  private:

@@ -54,6 +54,7 @@ struct ResidentPage {
   PageId page;
   bool referenced = false;
   bool dirty = false;
+  std::optional<PageScore> score;
 };
 
 using strings::NumberedReference;

@@ -31,8 +31,9 @@ std::string json_number(std::optional<u32> number) { return number ? std::to_str
 
 std::string json_frame(const FrameView& frame) {
   if (frame.page.empty()) return "null";
-  return fmt::format(R"({{"page": {}, "referenced": {}, "dirty": {}}})", json_string(frame.page),
-                     frame.referenced, frame.dirty);
+  return fmt::format(R"({{"page": {}, "referenced": {}, "dirty": {}{}}})", json_string(frame.page),
+                     frame.referenced, frame.dirty,
+                     frame.score.empty() ? "" : R"(, "score": )" + json_string(frame.score));
 }
 
 std::string json_step(const WalkStep& step) {
@@ -94,9 +95,10 @@ class JsonWriter {
     const Counts& counts = row.counts;
     fmt::format_to(fmt::appender(text_),
                    FMT_COMPILE("{}\n  {{\"policy\": {}, \"frames\": {}, \"faults\": {}, \"replacements\": "
-                               "{}, \"writebacks\": {}, \"cleanings\": {}, \"fault_rate\": {}"),
+                               "{}, \"writebacks\": {}, \"cleanings\": {}, \"fault_rate\": {}, \"hits\": {}"),
                    separator, names_[row.policy], row.frames == 0 ? "null" : std::to_string(row.frames),
-                   counts.faults, counts.replacements, counts.writebacks, counts.cleanings, row.fault_rate);
+                   counts.faults, counts.replacements, counts.writebacks, counts.cleanings, row.fault_rate,
+                   counts.references - counts.faults);
     if (row.frames == 0)
       print(R"(, "mean_frames": {}, "peak_frames": {})", counts.mean_frames, counts.peak_frames);
     if (findings_.experiment.conventions.tlb_entries > 0) print(R"(, "tlb_hits": {})", counts.tlb_hits);

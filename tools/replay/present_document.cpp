@@ -2,7 +2,6 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
 
 #include "tools/replay/present.hpp"
 #include "tools/support/units.hpp"
@@ -28,10 +27,13 @@ class Presenter {
   Presenter(Document& document, const Findings& findings) : document_(document), findings_(findings) {}
 
   void add_trace(const TraceFindings& trace, const FrameTableOptions& options) {
-    document_.heading(findings_.traces.size() > 1 ? "Input: " + trace.name : "Input");
-    document_.list(trace.notes);
+    const bool several = findings_.traces.size() > 1;
+    if (!trace.notes.empty()) {
+      document_.heading(several && !findings_.per_process ? "Input: " + trace.name : "Input");
+      document_.list(trace.notes);
+    }
     for (const Walkthrough& walkthrough : trace.walkthroughs) {
-      document_.heading(title_of(walkthrough));
+      document_.heading((several ? trace.name + ": " : "") + title_of(walkthrough));
       add_frame_table(document_, walkthrough, options);
     }
     document_.heading(fmt::format("{}: {}", trace.name, counted(trace.outcome.references, "reference")));
@@ -46,17 +48,10 @@ class Presenter {
     std::vector<double> weights;
     weights.reserve(findings_.traces.size());
     for (const TraceFindings& trace : findings_.traces) weights.push_back(trace.weight);
-    document_.heading(fmt::format("All traces, with rates weighted {}", fmt::join(weights, " : ")));
+    document_.heading(findings_.per_process
+                          ? "All processes"
+                          : fmt::format("All traces, with rates weighted {}", fmt::join(weights, " : ")));
     add_results(findings_.traces);
-  }
-
-  void add_slowdown_limit(const AccessTimes& times) {
-    if (times.fault <= times.memory * 1.1) return;
-    const double rate = 0.1 * times.memory / (times.fault - times.memory);
-    const int decimals = 1 - static_cast<int>(std::floor(std::log10(rate)));
-    document_.paragraph(
-        fmt::format("For faults to cost under 10%, the fault rate must stay below {:.{}f}, or one in {}.",
-                    rate, decimals, format_count(std::llround(1 / rate))));
   }
 
  private:
@@ -105,6 +100,12 @@ class Presenter {
 
   void add_rows(const std::vector<Row>& rows) {
     std::vector<Figure> figures = figures_for(rows);
+    const auto after_rate = std::ranges::find(figures, "fault rate", &Figure::name) + 1;
+    figures.insert(
+        after_rate,
+        {{"hits", [](const Row& row) { return format_count(row.counts.references - row.counts.faults); }},
+         {"hit rate",
+          [](const Row& row) { return fmt::format("{:.4g}%", std::max(1 - row.fault_rate, 0.0) * 100); }}});
     if (rows[0].frames != 0)
       figures.insert(figures.begin(), {"frames", [](const Row& row) { return format_count(row.frames); }});
     Table table;
@@ -167,7 +168,9 @@ void add_findings(Document& document, const Findings& findings, const FrameTable
   Presenter presenter(document, findings);
   for (const TraceFindings& trace : findings.traces) presenter.add_trace(trace, options);
   if (findings.traces.size() > 1) presenter.add_mix();
-  if (findings.times) presenter.add_slowdown_limit(*findings.times);
+  if (const auto limit =
+          findings.times ? slowdown_limit(findings.times->memory, findings.times->fault) : std::nullopt)
+    document.paragraph(*limit);
   document.heading("Conventions");
   document.list(conventions_of(findings));
 }

@@ -8,6 +8,7 @@
 
 #include "tools/replay/commands.hpp"
 #include "tools/replay/feed.hpp"
+#include "tools/replay/per_process.hpp"
 #include "tools/replay/present.hpp"
 #include "tools/replay/request.hpp"
 #include "tools/report/page/pages.hpp"
@@ -75,20 +76,49 @@ strings::Input open_source(const Request::Source& source) {
   return strings::Input::open(source.text);
 }
 
+void replay_trace(const Request& request, const Experiment& experiment, TraceFindings& trace) {
+  trace.outcome = run_experiment(experiment, *trace.reader);
+  if (trace.outcome.references == 0) throw std::runtime_error(trace.name + ": there are no references in it");
+  if (shows_steps(request, trace.outcome)) add_walkthroughs(experiment, trace);
+}
+
 TraceFindings replay_source(const Request& request, std::size_t index) {
   const Request::Source& source = request.sources[index];
   strings::Input input = open_source(source);
   TraceFindings trace{.name = input.name(), .weight = request.weights[index]};
   trace.reader = strings::open_reader(std::move(input), request.reading);
-  trace.outcome = run_experiment(request.experiment, *trace.reader);
-  if (trace.outcome.references == 0) throw std::runtime_error(trace.name + ": there are no references in it");
+  replay_trace(request, request.experiment, trace);
   trace.notes = trace.reader->notes();
   if (request.reading.page_size && !strings::is_text(trace.reader->format()))
     trace.notes.emplace_back("The page size does not apply: this format has pages, not addresses.");
   if (!source.is_path)
     trace.name = request.sources.size() == 1 ? "The string" : fmt::format("String {}", index + 1);
-  if (shows_steps(request, trace.outcome)) add_walkthroughs(request.experiment, trace);
   return trace;
+}
+
+// A process's weight is its length, so that the combined rates are those of the whole string.
+std::vector<TraceFindings> replay_processes(const Request& request) {
+  const std::shared_ptr<strings::Reader> whole =
+      strings::open_reader(open_source(request.sources[0]), request.reading);
+  std::vector<TraceFindings> traces;
+  for (ProcessTrace& part : split_by_process(whole)) {
+    Experiment experiment = request.experiment;
+    std::erase_if(experiment.preload, [&](const std::string& label) {
+      const std::optional<PageId> page = whole->page_labelled(label);
+      return page && whole->process_of(*page) != part.process;
+    });
+    TraceFindings& trace = traces.emplace_back(
+        TraceFindings{.name = "Process " + part.process, .reader = std::move(part.reader)});
+    replay_trace(request, experiment, trace);
+    trace.weight = static_cast<double>(trace.outcome.references);
+  }
+  if (traces.empty()) {
+    throw std::invalid_argument(
+        "--per-process needs each reference's process: write \"A/1 B/1 A/2\", or name a pid column in a "
+        "header or with --columns");
+  }
+  traces[0].notes = whole->notes();
+  return traces;
 }
 
 std::string as_document(const Request& request, const Findings& findings) {
@@ -123,10 +153,14 @@ std::unique_ptr<AtomicFile> open_if_named(const std::optional<std::string>& path
 void run_replay(const Request& request) {
   const auto plot = open_if_named(request.svg_path, request);
   const auto page = open_if_named(request.page_path, request);
-  Findings findings{.experiment = request.experiment};
+  Findings findings{.experiment = request.experiment, .per_process = request.per_process};
   if (request.times.memory > 0) findings.times = request.times;
-  for (std::size_t i = 0; i < request.sources.size(); ++i)
-    findings.traces.push_back(replay_source(request, i));
+  if (request.per_process) {
+    findings.traces = replay_processes(request);
+  } else {
+    for (std::size_t i = 0; i < request.sources.size(); ++i)
+      findings.traces.push_back(replay_source(request, i));
+  }
   if (plot) {
     plot->write(as_svg(findings));
     plot->commit();

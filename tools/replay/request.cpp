@@ -89,6 +89,8 @@ std::vector<Option> main_options(Request& request) {
        .take = [&](Text list) { take_policies(list, experiment); },
        .repeats = true,
        .completions = [] { return policy_names_with(variable_policies()); }},
+      {"--per-process", "", "Give each process that many frames of its own (local replacement)",
+       [&](Text) { request.per_process = true; }},
       {"--weights", "LIST", "Each trace's share of the fault rate (default equal)",
        [&](Text list) { take_weights(list, request.weights); }},
       {"--check-stack", "", "Test whether each memory always holds what the next smaller one does",
@@ -103,7 +105,7 @@ std::vector<Option> convention_options(Experiment& experiment) {
        [&](Text list) { take_preload(list, experiment); }},
       {"--bit-on-load", "0|1", "The reference bit of a page just loaded (default 1)",
        [&](Text bit) { conventions.bit_on_load = parse_switch(bit); }},
-      {"--tick", "N", "References between timer ticks (default: a recording's own, or the number of frames)",
+      {"--tick", "N", "References between timer ticks (default: the input's own, or the number of frames)",
        [&](Text count) { conventions.tick_every = parse_count(count); }},
       {"--seed", "N", "For random choices (default 1)",
        [&](Text seed) { conventions.seed = parse_count(seed); }},
@@ -111,16 +113,6 @@ std::vector<Option> convention_options(Experiment& experiment) {
        [&](Text count) { conventions.tlb_entries = static_cast<u32>(parse_count(count, 0, kMostFrames)); }},
       offering(policy_names, {"--tlb-policy", "NAME|FILE", "Its replacement policy (default fifo)",
                               [&](Text name) { conventions.tlb_policy = resolve_policy(name); }}),
-  };
-}
-
-std::vector<Option> timing_options(AccessTimes& times) {
-  const auto into = [](double& time) { return [&time](Text text) { time = parse_nanoseconds(text); }; };
-  return {
-      {"--memory-time", "TIME", "One memory access, such as 200ns", into(times.memory)},
-      {"--fault-time", "TIME", "Serving one fault, such as 8ms", into(times.fault)},
-      {"--writeback-time", "TIME", "Writing one dirty page (default 0)", into(times.writeback)},
-      {"--tlb-time", "TIME", "One TLB look-up (default 0)", into(times.tlb)},
   };
 }
 
@@ -154,6 +146,9 @@ void check_sizes(const Request& request) {
   require(experiment.frames.size() * experiment.policies.size() <= kMostResults, kTooManyResults);
   require(!experiment.every_size || request.sources.size() == 1,
           "--frames all takes one trace: give a range for several");
+  require(
+      !request.per_process || (request.sources.size() == 1 && !experiment.every_size && !request.page_path),
+      "--per-process takes one trace, and neither --frames all nor -o");
 }
 
 void check_output(const Request& request) {

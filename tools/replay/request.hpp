@@ -18,6 +18,7 @@ struct Request {
   std::vector<double> weights;
   strings::ReadOptions reading;
   Experiment experiment;
+  bool per_process = false;
   AccessTimes times;
 
   Form form = Form::Text;

@@ -1,5 +1,4 @@
-// `faultline translate`: the course project that takes addresses through a TLB and a page table to their
-// bytes.
+// `faultline translate`: takes addresses through a TLB and a page table, step by step or to their bytes.
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
@@ -8,26 +7,18 @@
 #include <system_error>
 
 #include "kernel/host_fd.hpp"
-#include "tools/plugin/plugin.hpp"
 #include "tools/replay/commands.hpp"
-#include "tools/replay/memory.hpp"
-#include "tools/strings/commands.hpp"
+#include "tools/replay/translate_request.hpp"
+#include "tools/replay/translation_view.hpp"
 #include "tools/support/atomic_file.hpp"
+#include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
 namespace faultline::replay {
 namespace {
 
-constexpr u64 kMostTranslateFrames = u64{1} << 31;
-
-struct TranslateRequest {
-  std::string addresses;
-  std::string store;
-  strings::ReadOptions reading{.page_size = 256, .address_bits = 16};
-  u32 frames = kMostTranslateFrames;
-  ReplayPolicy policy{choose_policy("fifo"), std::nullopt};
-  Conventions conventions{.tlb_entries = 16, .tlb_policy = choose_policy("fifo")};
-};
+// Beyond this many addresses, the table of steps has no sentences below it.
+constexpr std::size_t kMostExplained = 64;
 
 // Nothing is ever written, so a frame's bytes are always those of its page here.
 class BackingStore {
@@ -58,48 +49,119 @@ class BackingStore {
 struct AddressList {
   std::vector<Reference> references;
   std::vector<u64> addresses;
+  std::vector<std::string> notes;
+  bool hexadecimal = false;
 };
 
 AddressList read_addresses(const TranslateRequest& request) {
-  const auto reader = strings::open_reader(strings::Input::open(request.addresses), request.reading);
-  AddressList list;
+  strings::Input input =
+      request.refs ? strings::Input::of("--refs", *request.refs) : strings::Input::open(request.files[0]);
+  const auto refuse = [name = input.name()](std::string_view cause) {
+    throw std::runtime_error(fmt::format("{}: {}", name, cause));
+  };
+  const auto reader = strings::open_reader(std::move(input), request.reading);
+  AddressList list{.hexadecimal = reader->is_hexadecimal()};
   for (auto batch = reader->next(); !batch.empty(); batch = reader->next()) {
     list.references.insert(list.references.end(), batch.begin(), batch.end());
     for (std::size_t i = 0; i < batch.size(); ++i) {
       const std::optional<strings::Place> place = reader->place(i);
-      if (!place)
-        throw std::runtime_error(request.addresses + ": it holds pages, and translate needs addresses");
+      if (!place) refuse("it holds pages, and translate needs addresses");
+      if (place->process && (!request.store || request.page_table))
+        refuse("it names processes, and there is one page table");
+      if (place->address > request.last_address)
+        refuse(fmt::format("address {0} ({0:#x}) is beyond the last virtual address, {1:#x}", place->address,
+                           request.last_address));
       list.addresses.push_back(place->address);
     }
   }
-  if (list.addresses.empty()) throw std::runtime_error(request.addresses + ": there are no addresses in it");
-  strings::print_notes(*reader);
+  if (list.addresses.empty()) refuse("there are no addresses in it");
+  list.notes = reader->notes();
   return list;
 }
 
-void print_translation_counts(const Counts& counts) {
-  const auto percent = [&](u64 count) {
-    return 100.0 * static_cast<double>(count) / static_cast<double>(counts.references);
-  };
-  fmt::print(stderr, "Addresses: {}\nPage faults: {} ({:.1f}%)\nTLB hits: {} ({:.1f}%)\n", counts.references,
-             counts.faults, percent(counts.faults), counts.tlb_hits, percent(counts.tlb_hits));
+struct TranslationCounts {
+  u64 addresses = 0;
+  u64 faults = 0;
+  u64 tlb_hits = 0;
+
+  void add(const Translation& step) {
+    ++addresses;
+    faults += step.fault ? 1 : 0;
+    tlb_hits += step.tlb_hit ? 1 : 0;
+  }
+
+  std::vector<std::string> lines() const {
+    const auto percent = [&](u64 count) {
+      return 100.0 * static_cast<double>(count) / static_cast<double>(addresses);
+    };
+    return {fmt::format("Addresses: {}", addresses),
+            fmt::format("Page faults: {} ({:.1f}%)", faults, percent(faults)),
+            fmt::format("TLB hits: {} ({:.1f}%)", tlb_hits, percent(tlb_hits))};
+  }
+};
+
+// The output of the programming project in Operating System Concepts.
+void print_bytes(const BackingStore& store, const AddressList& list, Translator& translator) {
+  for (const std::string& note : list.notes) fmt::print(stderr, "{}\n", note);
+  const u64 page_size = translator.setup().page_size;
+  TranslationCounts counts;
+  AtomicFile out("-");
+  for (const u64 address : list.addresses) {
+    const Translation step = translator.translate(address);
+    if (!step.frame)
+      throw std::runtime_error(
+          fmt::format("address {} faults: give --free or --frames to load its page", address));
+    counts.add(step);
+    out.write(fmt::format("Virtual address: {} Physical address: {} Value: {}\n", address,
+                          *step.frame * page_size + address % page_size, store.signed_byte_at(address)));
+  }
+  out.commit();
+  fmt::print(stderr, "{}\n", join(counts.lines(), "\n"));
+}
+
+void add_final_state(Document& document, const TranslationView& view) {
+  for (const auto& [title, table] : {std::pair("The page table at the end", view.page_table()),
+                                     std::pair("The TLB at the end", view.tlb())}) {
+    if (table.rows.empty()) continue;
+    document.heading(title);
+    document.table(table);
+  }
+}
+
+void print_steps(const TranslateRequest& request, const AddressList& list, Translator& translator) {
+  std::vector<Translation> steps;
+  TranslationCounts counts;
+  for (const u64 address : list.addresses) counts.add(steps.emplace_back(translator.translate(address)));
+  const TranslationView view(translator, list.hexadecimal);
+  if (request.json) {
+    for (const std::string& note : list.notes) fmt::print(stderr, "{}\n", note);
+    return write_atomically("-", view.as_json(steps));
+  }
+  Document document(Markup::Text, Colour(STDOUT_FILENO));
+  std::vector<std::string> notes = list.notes;
+  if (list.hexadecimal && !request.reading.radix && (request.page_table || request.free_frames))
+    notes.emplace_back(
+        "Page and frame numbers without 0x were read as decimal (--radix 16 if they are hexadecimal).");
+  document.heading("Input");
+  document.list(notes);
+  document.heading("Steps");
+  document.table(view.steps(steps));
+  if (steps.size() <= kMostExplained) document.list(view.explanations(steps));
+  std::vector<std::string> totals = counts.lines();
+  if (request.setup.tlb_entries == 0) totals.pop_back();
+  document.list(totals);
+  add_final_state(document, view);
+  if (request.free_frames) document.paragraph(view.free_list());
+  document.heading("Conventions");
+  document.list(view.conventions());
+  write_atomically("-", document.text());
 }
 
 void run_translate(const TranslateRequest& request) {
-  const BackingStore store(request.store);
+  const auto store = request.store ? std::make_optional<BackingStore>(*request.store) : std::nullopt;
   const AddressList list = read_addresses(request);
-  const std::vector<NextUse> next = next_uses(list.references);
-  const auto memory = make_memory(request.policy, request.frames, request.conventions);
-  const u64 page_size = request.reading.page_size.value_or(1);
-  AtomicFile out("-");
-  for (std::size_t i = 0; i < list.addresses.size(); ++i) {
-    const u64 address = list.addresses[i];
-    const Frame frame = memory->step(list.references[i], next[i]).frame.value_or(Frame());
-    out.write(fmt::format("Virtual address: {} Physical address: {} Value: {}\n", address,
-                          frame.value * page_size + address % page_size, store.signed_byte_at(address)));
-  }
-  out.commit();
-  print_translation_counts(memory->counts());
+  Translator translator(request.setup, list.references);
+  store ? print_bytes(*store, list, translator) : print_steps(request, list, translator);
 }
 
 }  // namespace
@@ -108,35 +170,15 @@ void run_translate(const TranslateRequest& request) {
 namespace faultline {
 
 Command translate_command() {
-  using Text = const std::string&;
   const auto request = std::make_shared<replay::TranslateRequest>();
-  const auto count = [](Text text, u64 least) {
-    return static_cast<u32>(parse_count(text, least, replay::kMostTranslateFrames));
-  };
-  Command command{.name = "translate",
-                  .summary = "Translate addresses through a TLB and a page table, and print their bytes"};
-  command.examples = {"faultline translate addresses.txt BACKING_STORE.bin > output.txt",
-                      "faultline translate --frames 128 --policy lru addresses.txt BACKING_STORE.bin"};
-  command.options = {
-      {.names = "ADDRESSES",
-       .help = "Virtual addresses, or - for standard input. By default 16 bits, in pages of 256 bytes",
-       .take = [request](Text path) { request->addresses = path; },
-       .required = true},
-      {.names = "STORE",
-       .help = "The bytes of the address space",
-       .take = [request](Text path) { request->store = path; },
-       .required = true},
-      {"--frames", "N", "Frames of physical memory (default: one for every page)",
-       [=](Text text) { request->frames = count(text, 1); }},
-      offering(policy_names, {"--policy", "NAME|FILE", "The replacement policy (default fifo)",
-                              [=](Text name) { request->policy.choice = resolve_policy(name); }}),
-      {"--tlb", "N", "TLB entries (default 16)",
-       [=](Text text) { request->conventions.tlb_entries = count(text, 0); }},
-      offering(policy_names, {"--tlb-policy", "NAME|FILE", "The TLB's replacement policy (default fifo)",
-                              [=](Text name) { request->conventions.tlb_policy = resolve_policy(name); }}),
-  };
-  strings::add_read_options(command, request->reading);
+  Command command{.name = "translate", .summary = "Translate addresses through a TLB and a page table"};
+  command.examples = {
+      R"(faultline translate --page-size 4K --page-table "0:5 1:3 2:-" --free 7 --refs "4669 9000")",
+      "faultline translate addresses.txt BACKING_STORE.bin > output.txt",
+      "faultline translate --frames 128 --policy lru addresses.txt BACKING_STORE.bin"};
+  replay::add_translate_options(command, *request);
   command.run = [request] {
+    replay::complete(*request);
     replay::run_translate(*request);
     return 0;
   };

@@ -12,10 +12,19 @@ namespace {
 
 constexpr std::size_t kEmptyFramesShown = 16;
 
+std::string text_of(const std::optional<PageScore>& score) {
+  if (!score) return "";
+  return score->binary_digits == 0 ? std::to_string(score->value)
+                                   : fmt::format("{:0{}b}", score->value, score->binary_digits);
+}
+
 class Walker {
  public:
   Walker(const ReplayPolicy& policy, u32 frames, const Conventions& conventions, const WalkInput& input)
-      : policy_(policy), input_(input), memory_(make_memory(policy, frames, conventions)) {
+      : policy_(policy),
+        input_(input),
+        bit_on_load_(conventions.bit_on_load),
+        memory_(make_memory(policy, frames, conventions)) {
     result_ = {.policy = policy.choice.name,
                .frames = policy.variable ? 0 : frames,
                .shows_reference_bits = reads_reference_bits(policy)};
@@ -59,14 +68,17 @@ class Walker {
     }
   }
 
-  MemoryView view() const {
+  MemoryView view() {
     const std::size_t pages = result_.pages.size();
     MemoryView view;
     view.frames.resize(
         policy_.variable ? pages : std::min<std::size_t>(result_.frames, std::max(pages, kEmptyFramesShown)));
     for (Frame frame; frame.value < view.frames.size(); ++frame) {
-      if (const auto held = memory_->page_in(frame))
-        view.frames[frame.value] = {input_.label(held->page), held->referenced, held->dirty};
+      const auto held = memory_->page_in(frame);
+      if (!held) continue;
+      view.frames[frame.value] = {input_.label(held->page), held->referenced, held->dirty,
+                                  text_of(held->score)};
+      if (held->score) result_.score_name = held->score->name;
     }
     if (const auto hand = memory_->hand()) view.hand = hand->value;
     return view;
@@ -105,6 +117,7 @@ class Walker {
     if (result_.shows_reference_bits)
       text += lost_bits(step, &FrameView::referenced, "Reference bits cleared");
     if (effect.cleanings > 0) text += lost_bits(step, &FrameView::dirty, "Written back and kept");
+    if (step.ticked) text += scores(step.after);
     if (step.tlb_hit) text += *step.tlb_hit ? " TLB hit." : " TLB miss.";
     return text;
   }
@@ -141,19 +154,32 @@ class Walker {
     return fmt::format("loaded {}, last used {}", when(life.loaded), when(life.used));
   }
 
-  // Names the pages that had `bit` before the step, are still there, and no longer have it.
+  std::string scores(const MemoryView& view) const {
+    std::vector<std::string> items;
+    for (const FrameView& frame : view.frames) {
+      if (!frame.score.empty()) items.push_back(fmt::format("{} for page {}", frame.score, frame.page));
+    }
+    return items.empty() ? "" : fmt::format(" The {} is now {}.", result_.score_name, fmt::join(items, ", "));
+  }
+
+  // Names the pages that had `bit` before the step or were given it by the step, and no longer have it.
   std::string lost_bits(const WalkStep& step, bool FrameView::*bit, std::string_view what) const {
     std::vector<std::string_view> pages;
     for (std::size_t i = 0; i < view_.frames.size(); ++i) {
       const FrameView& after = step.after.frames[i];
-      if (view_.frames[i].page == after.page && view_.frames[i].*bit && !(after.*bit))
-        pages.push_back(after.page);
+      FrameView before = view_.frames[i].page == after.page ? view_.frames[i] : FrameView();
+      if (step.number != 0 && step.frame == i) {
+        before.referenced |= !step.fault || bit_on_load_;
+        before.dirty |= step.kind == Reference::Kind::Write;
+      }
+      if (before.*bit && !(after.*bit)) pages.push_back(after.page);
     }
     return pages.empty() ? "" : fmt::format(" {}: {}.", what, fmt::join(pages, ", "));
   }
 
   const ReplayPolicy& policy_;
   const WalkInput& input_;
+  bool bit_on_load_;
   std::unique_ptr<Memory> memory_;
   std::vector<Reference> string_;  // With the preloaded pages first.
   std::vector<NextUse> next_;

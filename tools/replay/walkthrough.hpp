@@ -12,6 +12,7 @@ struct FrameView {
   std::string page;  // Empty for an empty frame.
   bool referenced = false;
   bool dirty = false;
+  std::string score;  // The policy's number for the page, if it keeps one.
 };
 
 struct MemoryView {
@@ -37,6 +38,7 @@ struct Walkthrough {
   std::string policy;
   u32 frames = 0;  // 0 for a variable-size policy, whose views have a place for each page.
   bool shows_reference_bits = false;
+  std::string score_name;          // Such as "use count", or empty.
   std::vector<std::string> pages;  // Each once, in the order of first use.
   std::optional<MemoryView> preloaded;
   std::vector<WalkStep> steps;

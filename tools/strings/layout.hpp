@@ -34,6 +34,7 @@ struct Layout {
 
   // A list has no columns.
   bool many_a_line = false;
+  bool ticks = false;            // The word "tick" may stand among the pages.
   bool run_together = false;     // Each character is a page.
   bool dashes_separate = false;  // Otherwise a dash makes a range.
   LooseMarks loose_marks = LooseMarks::None;

@@ -24,9 +24,10 @@ class ListDetector {
     layout_.names = has_names();
     layout_.loose_marks = guess_loose_marks();
     split_lines();
-    if (!options_.format) refuse_doubtful_list(sample_, lines_);
+    if (!options_.format && !layout_.ticks) refuse_doubtful_list(sample_, lines_);
     layout_.many_a_line = !mostly(lines_, [](const ListLine& line) { return line.items.size() == 1; }) ||
                           (options_.format && lines_.size() <= kFewLines);
+    layout_.many_a_line |= layout_.ticks;
     find_processes();
     find_run();
     if (layout_.names) {
@@ -50,7 +51,7 @@ class ListDetector {
     for (const Row& row : sample_.rows) {
       for (const Token& token : tokens_of(row.text, Dashes::Split)) {
         const std::string_view text = token.text.substr(0, token.text.find('.'));
-        if (!text.empty() && !mark_in(text) && !is_connective(text))
+        if (!text.empty() && !mark_in(text) && !is_connective(text) && !is_tick(text))
           pages.push_back(page_of(without_mark(text).page));
       }
     }
@@ -80,7 +81,10 @@ class ListDetector {
       try {
         const std::span<const Item> items = splitter.split(row.text);
         if (!items.empty()) lines_.push_back({&row, {items.begin(), items.end()}});
-        for (const Item& item : items) pages_.push_back(item.page);
+        for (const Item& item : items) {
+          layout_.ticks |= is_tick(item.page);
+          if (!is_tick(item.page)) pages_.push_back(item.page);
+        }
       } catch (const std::invalid_argument& cause) {
         if (lines_.empty()) throw std::invalid_argument(fmt::format("line {}: {}", row.line, cause.what()));
       }
@@ -105,7 +109,8 @@ class ListDetector {
 
   // A string of one reference is of no use, so one long word is many pages.
   void find_run() {
-    if (options_.format || options_.page_size || options_.radix || layout_.processes || pages_.empty())
+    if (options_.format || options_.page_size || options_.radix || layout_.processes || layout_.ticks ||
+        pages_.empty())
       return;
     const std::string_view word = pages_[0];
     if (pages_.size() == 1 && sample_.rows.size() == 1 && (sample_.whole || word.size() > 20) &&

@@ -123,10 +123,13 @@ bool is_prose(std::string_view token) {
     return token[0] != '-' && is_prose(parts[0].text);
   const bool has_letters = std::ranges::any_of(token, is_ascii_letter) || !is_ascii(token);
   return has_letters && count_characters(token) > 1 && !could_be_page({token}) && token[0] != '-' &&
-         token[0] != '+' && token[0] != '#' && !operation_in(token) && !is_missing_value(token);
+         token[0] != '+' && token[0] != '#' && !is_tick(token) && !operation_in(token) &&
+         !is_missing_value(token);
 }
 
 bool is_connective(std::string_view token) { return is_one_of(token, {"and", "&", "then", "to"}); }
+
+bool is_tick(std::string_view token) { return token.size() == 4 && lower_case(token) == "tick"; }
 
 bool is_policy_name(std::string_view token) {
   return is_one_of(token, {"fifo", "lru", "opt", "optimal", "min", "clock", "lfu", "mfu", "mru", "nru", "nfu",

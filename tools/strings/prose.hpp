@@ -11,6 +11,9 @@ bool is_prose(std::string_view token);
 // "and", "then" or "to", which may stand between two pages.
 bool is_connective(std::string_view token);
 
+// "tick", which marks a timer tick in a string.
+bool is_tick(std::string_view token);
+
 // "FIFO" and the like, which the input files of many assignments hold beside the pages.
 bool is_policy_name(std::string_view token);
 

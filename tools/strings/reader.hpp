@@ -19,7 +19,7 @@ struct ReadOptions {
   std::optional<u64> page_size;  // Giving one also says that bare numbers are addresses.
   std::optional<unsigned> radix;
   std::vector<Column> columns;
-  unsigned address_bits = 64;  // Higher bits are masked off.
+  std::optional<unsigned> address_bits;  // Higher bits are masked off.
 };
 
 // Where a reference went, in the input's own terms.
@@ -49,6 +49,11 @@ class Reader {
 
   // Whether page ids are the input's own page numbers, and not codes for something else.
   virtual bool has_page_numbers() const { return true; }
+
+  // Whether the input says when the timer ticks.
+  virtual bool has_ticks() const { return format() == Format::Recording; }
+
+  virtual bool is_hexadecimal() const { return false; }
 
   // Whose page this is, as the input names the process. Nothing if the input has no processes.
   virtual std::optional<std::string> process_of(PageId /*page*/) const { return std::nullopt; }

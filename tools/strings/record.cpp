@@ -191,6 +191,11 @@ void LineParser::parse_list(std::string_view line, std::vector<Record>& records)
 }
 
 Record LineParser::parse_item(const Item& item) {
+  if (layout_.ticks && is_tick(item.page)) {
+    if (layout_.processes || layout_.page_size != 0)
+      refuse_text(item.page, "can stand only among the pages of one process");
+    return {.kind = Reference::Kind::Tick};
+  }
   if (!layout_.processes) return {.number = require_page(item.page), .kind = item.kind};
   const std::size_t slash = item.page.find('/');
   if (slash == 0 || slash == std::string_view::npos)

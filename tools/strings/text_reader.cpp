@@ -47,7 +47,8 @@ class TextReader final : public Reader {
   TextReader(Input input, const ReadOptions& options)
       : input_(std::move(input)),
         layout_(layout_of(input_, options)),
-        address_mask_(layout_.page_size == 0 ? ~u64{0} : ~u64{0} >> (64 - options.address_bits)) {}
+        address_mask_(layout_.page_size == 0 ? ~u64{0}
+                                             : ~u64{0} >> (64 - options.address_bits.value_or(64))) {}
 
   std::span<const Reference> next() override {
     try {
@@ -59,6 +60,8 @@ class TextReader final : public Reader {
   }
 
   Format format() const override { return layout_.format; }
+  bool has_ticks() const override { return layout_.ticks; }
+  bool is_hexadecimal() const override { return layout_.radix == 16; }
   bool has_page_numbers() const override { return !layout_.names && !layout_.processes; }
 
   std::vector<std::string> notes() const override {

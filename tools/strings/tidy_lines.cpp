@@ -60,6 +60,15 @@ inline u64 decimal_value(const char* digits, unsigned count) {
   return (word * 10000 + (word >> 32)) & 0xffffffff;
 }
 
+// How many letters follow the first, if `word` starts with an operation that is spelled out.
+std::size_t rest_of_operation(const char* word) {
+  for (const std::string_view name : {"read", "write", "load", "store"}) {
+    if ((word[0] | 0x20) == name[0] && std::string_view(word + 1, name.size() - 1) == name.substr(1))
+      return name.size() - 1;
+  }
+  return 0;
+}
+
 // Each step moves past what it takes, and is false if that is not there.
 class Cursor {
  public:
@@ -95,7 +104,8 @@ class Cursor {
     const u8 code = operations[static_cast<u8>(*at_)];
     if (code == kNoOperation) return false;
     kind = static_cast<Reference::Kind>(code);
-    ++at_;
+    if (*++at_ >= 'a') [[unlikely]]
+      at_ += rest_of_operation(at_ - 1);
     return true;
   }
 

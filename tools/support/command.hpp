@@ -30,6 +30,8 @@ struct Command {
   std::string summary;
   std::vector<std::string> examples;
   std::vector<Option> options;
+  // If any are named, help describes only these options, and lists the rest by group.
+  std::vector<std::string> main_options;
   std::vector<Command> subcommands;
   // Gives the exit status. An exception's message is printed as one line, and the status is error_status.
   std::function<int()> run;
