@@ -22,6 +22,24 @@ TEST_CASE("every command has help, and every one that runs has an example") {
   }
 }
 
+TEST_CASE("the help of run fits on a screen, names every option, and has the rest by topic") {
+  const std::string help = run_faultline({"run", "--help"}).out;
+  const std::string all = run_faultline({"help", "run", "all"}).out;
+  CHECK(split(help, '\n').size() < 60);
+  const Command root = cli::program();
+  const Command& run = root.subcommands.at(0);
+  for (const Option& option : run.options) {
+    CHECK_MESSAGE(contains(help, split(option.names, ',').back()), option.names);
+    CHECK_MESSAGE(contains(all, cli::option_label(option)), option.names);
+  }
+  for (const std::string& name : run.main_options)
+    CHECK_MESSAGE(help.find("\n  " + name + ' ') < help.find("More options"), name);
+  const std::string costs = run_faultline({"help", "run", "costs"}).out;
+  CHECK(contains(costs, "--fault-cost TIME"));
+  CHECK_FALSE(contains(costs, "--frames"));
+  CHECK(contains(run_faultline({"help", "run", "cots"}).err, "did you mean 'costs'?"));
+}
+
 TEST_CASE("an option that takes a name has names to offer, and takes each") {
   const Command root = cli::program();
   for (const cli::NamedCommand& named : cli::all_commands(root)) {

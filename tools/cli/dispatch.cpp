@@ -37,6 +37,10 @@ int execute(const NamedCommand& named, const std::vector<std::string>& words, bo
   const Command& command = *named.command;
   if (!command.run && !words.empty() && !words[0].starts_with('-'))
     throw std::invalid_argument(unknown_name("command", words[0], subcommand_names(command)));
+  if (wants_help && !command.main_options.empty() && !words.empty() && !words[0].starts_with('-')) {
+    fmt::print("{}", topic_text(named, words[0], Colour(STDOUT_FILENO)).substr(1));
+    return 0;
+  }
   if (wants_help || parse(named, words) == Request::Help) {
     fmt::print("{}", help_text(named, Colour(STDOUT_FILENO)));
     return 0;
