@@ -46,6 +46,7 @@ TEST_CASE("a string as it is printed") {
                            "7\n0\n*\n1\n2\n",
                            "7 0..2"})
     read_as(text, "7 0 1 2");
+  read_as("Trace 1\n7\n0\n", "7 0");
   read_as("0172327103", "0 1 7 2 3 2 7 1 0 3");
   read_as("cadbebabcd", "c a d b e b a b c d");
   read_as("String: XYZXW.", "X Y Z X W");
@@ -91,6 +92,7 @@ TEST_CASE("what may not be a list is refused") {
     refused(text, "may be a count or the number of frames");
   refused("3\nFIFO\n5\n12\n5\n-1\n", "line 2: 'FIFO' is the name of a policy");
   refused("LRU\n3\n5\n12\n", "line 1: 'LRU' is the name of a policy");
+  refused("7 0 1 2 0\n3\n", "line 2: '3' is alone below the string");
   refused("5 12 5 -1", "marks the end");
   refused("abca bcab", "put spaces between the letters");
   refused("7, -, 1", "a dash in place of a page");

@@ -39,6 +39,7 @@ TEST_CASE("tables as spreadsheets and scripts save them") {
   read_as("step,page,type\n1,A,write\n2,B,read\n", "A* B");
   read_as("page,is_write\n7,1\n0,false\n", "7* 0");
   read_as("process,page\nsh,7\nweb server,7\nsh,7\n", "sh/7 web server/7 sh/7");
+  read_as("op addr\nl 1004\ns 30008\n", "0x1 0x30*");
   read_as("address\n4096\n8192\n", "1 2");
   read_as("page\n0x1000\n0x1001\n", "0x1000 0x1001");
   read_as("address,op\n00401000,R\n00402008,W\n", "0x401 0x402*");

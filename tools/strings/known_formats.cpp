@@ -214,7 +214,8 @@ class Recogniser {
     if (!swapped && !has_addresses(address)) names[address] = "page";
     refuse_line(
         sample_.rows[0].line, sample_.rows[0].text,
-        fmt::format("has columns with no names{}: say what they hold, as in --columns {}",
+        fmt::format("has columns with no names{}: say what they hold, as in --columns {} (a number may also "
+                    "be a size, or one to skip)",
                     counts_up ? ", and the first may be a time or a process id" : "", fmt::join(names, ",")));
   }
 

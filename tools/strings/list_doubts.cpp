@@ -88,9 +88,12 @@ void refuse_columns(ListLines lines) {
   }
 }
 
-// Many assignments' files start with the number of frames, or of references.
+// Many assignments' files start or end with the number of frames, or of references.
 void refuse_settings(ListLines lines) {
   const auto is_long = [](const ListLine& line) { return line.items.size() > 3; };
+  if (lines.size() == 2 && is_long(lines[0]) && lines[1].items.size() == 1)
+    doubt(lines[1], lines[1].row->text,
+          "is alone below the string, so it may be the number of frames: remove it");
   if (lines[0].items.size() <= 3 && lines.size() <= 5 &&
       std::ranges::any_of(lines, [&](const ListLine& line) {
         return is_long(line) && line.items.size() >= 2 * lines[0].items.size();

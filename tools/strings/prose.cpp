@@ -94,7 +94,9 @@ bool may_end_with_pages(Tokens tokens) {
     return true;
   if (std::ranges::any_of(tokens, names_a_setting)) return false;
   const bool is_remark = words == 1 && tokens[0].text[0] >= 'a';  // Such as "about 5".
-  return is_remark || names_pages(tokens[words - 1]) || is_one_of(tokens[words - 1].text, {"is", "are"}) ||
+  const bool is_numbered_trace = tokens[words - 1].text == "Trace" && words + 1 == tokens.size();
+  return is_remark || (names_pages(tokens[words - 1]) && !is_numbered_trace) ||
+         is_one_of(tokens[words - 1].text, {"is", "are"}) ||
          end.find_first_of(":=([{<\"") != std::string_view::npos;
 }
 

@@ -29,8 +29,16 @@ bool look_hexadecimal(const Detection& detection, const Words& addresses) {
   const auto is_round = [](std::string_view word) { return word.ends_with("000") || word == "0"; };
   const Layout& layout = detection.layout;
   if (std::ranges::any_of(detection.sample.names, says_so)) return true;
-  return has_column(layout, Column::Op) && !layout.processes && !layout.lengths &&
-         std::has_single_bit(layout.page_size) && Numerals(addresses).distinct < kDecimalEvidence &&
+  const auto op = std::ranges::find(layout.columns, Column::Op);
+  if (op == layout.columns.end()) return false;
+  // These letters come from formats that are always hexadecimal.
+  const auto is_load_or_store = [](std::string_view word) {
+    return word.size() == 1 && operation_in(word) && !mark_in(word);
+  };
+  if (mostly(column_of(detection.sample, op - layout.columns.begin(), layout.delimiter), is_load_or_store))
+    return true;
+  return !layout.processes && !layout.lengths && std::has_single_bit(layout.page_size) &&
+         Numerals(addresses).distinct < kDecimalEvidence &&
          (std::ranges::all_of(addresses, is_as_wide) || std::ranges::all_of(addresses, is_round));
 }
 

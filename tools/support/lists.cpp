@@ -32,7 +32,8 @@ std::vector<std::string> split_list(std::string_view list) {
   for (const std::string& piece : split(list, ',')) {
     if (trim(piece).empty()) throw std::invalid_argument(in_quotes(list) + " has an empty value");
     if (!items.empty() && is_thousands_group(items.back(), piece))
-      throw std::invalid_argument(in_quotes(list) + ": commas part values here, so write 1,000 as 1000");
+      throw std::invalid_argument(in_quotes(list) +
+                                  ": a comma separates values here, so write 1,000 as 1000");
     items.emplace_back(trim(piece));
   }
   return items;
