@@ -1,2 +1,5 @@
-faultline_library(emulator FOLDERS . translator x86 x86/float x86/vector x86/x87
-                  USES Boost::headers fmt::fmt unicorn ${MPFR_LIBRARY} ${ZYDIS_LIBRARY})
+# These do not depend on the size of a page, so the machines of every size share them.
+faultline_library(instructions FOLDERS x86/float x86/vector x86/x87 USES ${MPFR_LIBRARY})
+faultline_library(emulator FOLDERS . translator x86
+                  USES Boost::headers fmt::fmt faultline_instructions unicorn ${ZYDIS_LIBRARY})
+target_link_libraries(faultline_instructions PRIVATE faultline_emulator) # They generate code through its Emitter.

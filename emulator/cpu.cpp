@@ -47,6 +47,7 @@ bool engine_admit_instruction(void* engine, u64 pc) {
 u32 engine_translate_instruction(void* engine) { return translator_at(engine).translate_instruction(); }
 void engine_end_block(void* engine) { translator_at(engine).end_block(); }
 u8 engine_code_byte(void* engine, u64 address) { return translator_at(engine).code_byte(VirtAddr(address)); }
+void engine_before_raising_call(void* engine) { translator_at(engine).note_instruction(); }
 void engine_jump_to_pc(void* engine) { translator_at(engine).jump_to_pc(); }
 
 void engine_before_access(void* engine, BridgeValue address, BridgeAccess* access) {

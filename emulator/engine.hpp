@@ -8,6 +8,7 @@
 #include <exception>
 
 #include "emulator/translator/translator.hpp"
+#include "emulator/use_log.hpp"
 #include "emulator/x86/processor.hpp"
 
 namespace faultline {
@@ -19,7 +20,7 @@ class Engine final : x86::Surroundings {
   Stop run();
   void interrupt_within(u64 instructions);
   void forget_code(PageId page);
-  VirtAddr pc() const;
+  VirtAddr pc();
   std::optional<InstructionName> instruction();
   x86::State& state() { return shared_.cpu; }
   x86::Processor& processor() { return processor_; }
@@ -52,7 +53,7 @@ class Engine final : x86::Surroundings {
   bool take_interrupt();
   BlockId enter_block();
   const u8* reference_code(VirtAddr address, CodePageId& page);
-  BlockId find_block(CodePageId page, u64 key);
+  bool is_current(BlockId id);
   void link(BlockId block);
   void leave();
   void refuse_jump();
@@ -65,12 +66,12 @@ class Engine final : x86::Surroundings {
   void write_across(VirtAddr address, const u8* source, u64 bytes);
   bool store_to_code(VirtAddr address, u64 bytes, PageId page);
   void report_uses();
-  [[noreturn]] void abandon(uintptr_t caller);
+  [[noreturn]] void abandon(const BlockCache::Place& place);
   void uncount_from(const BlockCache::Place& place);
   void raise(x86::Exception exception);
 
   u64 cycles() override;
-  [[noreturn]] void abandon(x86::Exception exception, const void* caller) override;
+  [[noreturn]] void abandon(x86::Exception exception) override;
 
   Clock& clock_;
   Ram& ram_;
@@ -79,9 +80,9 @@ class Engine final : x86::Surroundings {
   const bool logs_;
   const u64 most_fuel_;
 
-  FastTlb fast_tlb_;
   std::unique_ptr<Bridge, void (*)(Bridge*)> bridge_;
   Shared& shared_;
+  FastTlb fast_tlb_{bridge_.get(), shared_};
   x86::Processor processor_{bridge_.get()};
   BlockCache blocks_{bridge_.get(), shared_, fast_tlb_};
   Translator translator_{bridge_.get(), shared_, blocks_, traps_, logs_};
@@ -97,10 +98,8 @@ class Engine final : x86::Surroundings {
   bool refused_address_ = false;
   u64 entries_ = 0;
 
-  HostMemory log_{pages_for((kMostLoggedInstructions + Translator::kHeaviestBlock) *
-                            kMostUsesOfAnInstruction * sizeof(u32)),
-                  "cannot reserve the log of references"};
-  std::vector<FrameUse> uses_;
+  UseLog uses_{(kMostLoggedInstructions + Translator::kHeaviestBlock) * kMostUsesOfAnInstruction,
+               FastTlb::kUseNumbers};
   alignas(16) std::array<u8, Emitter::kWidestAccess> crossing_{};  // A wide operand that lies on two pages.
 };
 

@@ -8,6 +8,14 @@ namespace {
 
 u64 bytes_in_first_page(VirtAddr address, u64 bytes) { return std::min(bytes, kPageSize - address.offset()); }
 
+// A constant size makes each of these one move.
+void copy_operand(void* destination, const void* source, unsigned bytes) {
+  if (bytes == 8) return (void)std::memcpy(destination, source, 8);
+  if (bytes == 4) return (void)std::memcpy(destination, source, 4);
+  if (bytes == 2) return (void)std::memcpy(destination, source, 2);
+  std::memcpy(destination, source, 1);
+}
+
 }  // namespace
 
 // Runs `body` with the clock and the reference string up to date. Nothing here may need a destructor, since
@@ -36,7 +44,7 @@ u64 Engine::serve_miss(VirtAddr address, BridgeAccess access, uintptr_t caller, 
     failure_ = std::current_exception();
   }
   caller_ = 0;
-  if (stop_ || failure_ || stepping_ || refused_address_) abandon(caller);
+  if (stop_ || failure_ || stepping_ || refused_address_) abandon(blocks_.locate(caller));
   refuel();
   return result;
 }
@@ -55,7 +63,7 @@ u64 Engine::load(VirtAddr address, BridgeAccess access, uintptr_t caller) {
     }
     if (access.wide || operand == nullptr) return reinterpret_cast<uintptr_t>(operand);
     u64 value = 0;
-    std::memcpy(&value, operand, access.bytes);
+    copy_operand(&value, operand, access.bytes);
     return value;
   });
 }
@@ -65,7 +73,7 @@ void Engine::store(VirtAddr address, BridgeAccess access, u64 value, uintptr_t c
     if (bytes_in_first_page(address, access.bytes) != access.bytes) {
       write_across(address, reinterpret_cast<const u8*>(&value), access.bytes);
     } else if (u8* operand = reach(address, access.bytes, true)) {
-      std::memcpy(operand, &value, access.bytes);
+      copy_operand(operand, &value, access.bytes);
     }
     return 0;
   });
@@ -80,6 +88,8 @@ u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
     return nullptr;
   }
   const Frame frame = entry->frame(address.page());
+  u8* host = ram_.bytes(frame).data() + address.offset();
+  __builtin_prefetch(host);
   const PageId page = ram_.tag(frame).page;
   mmu_.numa.access(frame);
 
@@ -87,10 +97,13 @@ u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
   const bool dirty = writes || (entry->pte.writable && entry->pte.dirty);
   const bool writable = dirty && !code_changed_ && !blocks_.has_code(page);
   if (writes && !writable && !store_to_code(address, bytes, page)) return nullptr;
-  u8* host = ram_.bytes(frame).data() + address.offset();
   fast_tlb_.catch_up(mmu_.tlb);
   mmu_.tlb.lend(*entry);
-  fast_tlb_.lend_data(address, host, writable, page, {entry, frame});
+  fast_tlb_.lend_data(address, host, writable, page);
+  if (logs_) {
+    uses_.define(FastTlb::index_of(address), {page, frame, Access::Read}, *entry);
+    uses_.define(FastTlb::kFirstWrite + FastTlb::index_of(address), {page, frame, Access::Write}, *entry);
+  }
   return host;
 }
 
@@ -133,34 +146,30 @@ bool Engine::store_to_code(VirtAddr address, u64 bytes, PageId page) {
   return !stepping_;
 }
 
-// Tells the kernel of the uses that translated code has logged. They hit in the TLB, and so changed no bit.
+// Tells the NUMA nodes, an LRU TLB and the kernel of the uses that translated code has logged.
 void Engine::report_uses() {
-  const std::span<const u32> log(reinterpret_cast<u32*>(log_.data()), shared_.log);
-  shared_.log -= log.size();
-  if (uses_.size() < log.size()) uses_.resize(log.size());
-  const bool orders_tlb = mmu_.tlb.config().replacement == TlbReplacement::Lru;
-  FrameUse* next = uses_.data();
-  for (const u32 use : log) {
-    const FastTlb::Loan& loan = fast_tlb_.loan_of(use);
-    *next++ = {loan.frame, FastTlb::access_of(use)};
-    mmu_.numa.access(loan.frame);
-    if (orders_tlb) mmu_.tlb.touch(*loan.entry);
+  uses_.end_at(std::exchange(shared_.log, uses_.start()));
+  if (uses_.numbers().empty()) return;
+  if (mmu_.numa.nodes() > 1) {
+    for (const u32 number : uses_.numbers()) mmu_.numa.access(uses_[number].frame);
   }
-  traps_.referenced({uses_.data(), next});
+  if (mmu_.tlb.config().replacement == TlbReplacement::Lru) {
+    for (const u32 number : uses_.last_uses(uses_.numbers())) mmu_.tlb.touch(uses_.entry_of(number));
+  }
+  traps_.referenced(uses_);
 }
 
-// Leaves translated code, as if the instruction that called had not begun.
-void Engine::abandon(uintptr_t caller) {
-  const BlockCache::Place place = blocks_.locate(caller);
+// Leaves translated code, as if the instruction had not begun.
+void Engine::abandon(const BlockCache::Place& place) {
   uncount_from(place);
   bridge_unwind(bridge_.get(), place.instruction.unwinding.data());
   bridge_abandon(bridge_.get());
 }
 
-void Engine::abandon(x86::Exception exception, const void* caller) {
+void Engine::abandon(x86::Exception exception) {
   update_clock();
   raise(exception);
-  abandon(reinterpret_cast<uintptr_t>(caller));
+  abandon(blocks_.instruction(shared_.instruction));
 }
 
 void Engine::uncount_from(const BlockCache::Place& place) {

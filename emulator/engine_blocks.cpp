@@ -6,8 +6,8 @@ namespace {
 
 constexpr u32 kTranslatedCodeBytes = 96 << 20;
 
-Bridge* open_bridge(Engine* engine, const FastTlb& fast_tlb) {
-  Bridge* bridge = bridge_open(engine, kTranslatedCodeBytes, fast_tlb.table());
+Bridge* open_bridge(Engine* engine) {
+  Bridge* bridge = bridge_open(engine, kTranslatedCodeBytes);
   if (bridge == nullptr) throw std::runtime_error("Unicorn cannot start");
   return bridge;
 }
@@ -21,11 +21,10 @@ Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation obser
       traps_(traps),
       logs_(observation == Observation::Complete),
       most_fuel_(logs_ ? kMostLoggedInstructions : Shared::kMostFuel),
-      bridge_(open_bridge(this, fast_tlb_), bridge_close),
+      bridge_(open_bridge(this), bridge_close),
       shared_(*new (bridge_state(bridge_.get())) Shared) {
   shared_.cpu.surroundings = this;
-  shared_.log = reinterpret_cast<u32*>(log_.data());
-  fast_tlb_.use_gates(shared_.gates);
+  shared_.log = uses_.start();
   if (observation != Observation::Misses) mmu.report_references();
 }
 
@@ -42,7 +41,7 @@ Stop Engine::run() {
     clock_.data_accesses += block.data_accesses;
     if (!std::exchange(stepping_, false)) link(id);
     refuel();
-    shared_.last_jumper = kNoId;
+    shared_.instruction = kNoId;
     ++entries_;
     exit_ = bridge_execute(bridge_.get(), block.code + block.body);
     leave();
@@ -68,16 +67,19 @@ BlockId Engine::enter_block() {
     blocks_.clear();
     exit_ = {BridgeExit::kExitUnwound};
   }
-  CodePageId page = kNoId;
+  // Most often the block that found its gate closed is still the right one.
+  const bool was_refused = exit_.kind == BridgeExit::kExitFromBlock && exit_.number == kExitAtEntry;
+  const CodePageId expected = was_refused ? blocks_[exit_.block].pages[0] : kNoId;
+  CodePageId page = expected;
   const u8* bytes = reference_code(pc, page);
   if (bytes == nullptr) return kNoId;
   code_changed_ = false;
 
-  const u64 key = u64{bridge_mode(bridge_.get())} << 32 | u64{stepping_} << 31 | pc.offset();
+  const auto key = [&] { return u64{bridge_mode(bridge_.get())} << 32 | u64{stepping_} << 31 | pc.offset(); };
   const VirtAddr next_page = start_of(pc.page() + 1);
-  BlockId id = find_block(page, key);
-  if (id == kNoId) {
-    if (!translator_.prepare({pc, page, bytes, key, stepping_ ? 1 : Translator::kHeaviestBlock}))
+  BlockId id = page == expected && is_current(exit_.block) ? exit_.block : blocks_.find(page, key());
+  if (id == kNoId || !is_current(id)) {
+    if (!translator_.prepare({pc, page, bytes, key(), stepping_ ? 1 : Translator::kHeaviestBlock}))
       return reference_code(next_page, page), kNoId;
     id = translator_.translate();
   }
@@ -85,7 +87,7 @@ BlockId Engine::enter_block() {
   return crosses && reference_code(next_page, page) == nullptr ? kNoId : id;
 }
 
-// Gives the bytes of the page.
+// Gives the bytes of the page, and its number in `page`, which comes with a guess.
 const u8* Engine::reference_code(VirtAddr address, CodePageId& page) {
   Tlb::Entry* entry = mmu_.translate(address.page(), Access::Fetch);
   if (entry == nullptr) {
@@ -95,19 +97,21 @@ const u8* Engine::reference_code(VirtAddr address, CodePageId& page) {
   const Frame frame = entry->frame(address.page());
   mmu_.numa.access(frame);
   fast_tlb_.catch_up(mmu_.tlb);
-  page = blocks_.page_for(ram_.tag(frame).page, address.page());
+  const PageId id = ram_.tag(frame).page;
+  if (page == kNoId || !blocks_.page(page).is(id, address.page()))
+    page = blocks_.page_for(id, address.page());
   mmu_.tlb.lend(*entry);
-  fast_tlb_.open_gate(page, address.page(), {entry, frame});
+  fast_tlb_.open_gate(page, address.page());
+  if (logs_) uses_.define(FastTlb::kFirstFetch + page, {id, frame, Access::Fetch}, *entry);
   return ram_.bytes(frame).data();
 }
 
 // A block that runs on into the next page holds only while the same code is there.
-BlockId Engine::find_block(CodePageId page, u64 key) {
-  const BlockId id = blocks_.find(page, key);
-  const CodePageId second = id == kNoId ? kNoId : blocks_[id].pages[1];
-  if (second == kNoId || fast_tlb_.is_open(second)) return id;
+bool Engine::is_current(BlockId id) {
+  const CodePageId second = blocks_[id].pages[1];
+  if (second == kNoId || fast_tlb_.is_open(second)) return true;
   const BlockCache::CodePage& expected = blocks_.page(second);
-  return expected.contents != nullptr && traps_.code_page(expected.vpn) == expected.id ? id : kNoId;
+  return expected.contents != nullptr && traps_.code_page(expected.vpn) == expected.id;
 }
 
 // Lets the jump that came here go straight to `block` from now on.
@@ -155,9 +159,8 @@ void Engine::raise(x86::Exception exception) {
 // The PC is not canonical. The fault belongs to the jump that made it so, which is therefore undone.
 void Engine::refuse_jump() {
   raise(x86::Exception::GeneralProtection);
-  if (exit_.kind != BridgeExit::kExitToPc || shared_.last_jumper == kNoId) return;
-  const BlockCache::Place jump =
-      blocks_.instruction(shared_.last_jumper, blocks_[shared_.last_jumper].instructions - 1);
+  if (exit_.kind != BridgeExit::kExitToPc || shared_.instruction == kNoId) return;
+  const BlockCache::Place jump = blocks_.instruction(shared_.instruction);
   uncount_from(jump);
   Registers registers = processor_.registers();
   registers.rip = jump.instruction.pc().value;
@@ -179,9 +182,7 @@ x86::FrontEnd Engine::decode_at(VirtAddr pc) {
 
 std::optional<InstructionName> Engine::instruction() { return decode_at(pc()).name(pc()); }
 
-VirtAddr Engine::pc() const {
-  return caller_ != 0 ? blocks_.locate(caller_).instruction.pc() : processor_.pc();
-}
+VirtAddr Engine::pc() { return caller_ != 0 ? blocks_.pc_of(caller_) : processor_.pc(); }
 
 void Engine::forget_code(PageId page) { code_changed_ = blocks_.forget(page) || code_changed_; }
 

@@ -1,5 +1,6 @@
 #include "emulator/tlb.hpp"
 
+#include <bit>
 #include <utility>
 
 namespace faultline {
@@ -8,13 +9,11 @@ Tlb::Tlb(TlbConfig config, u64 seed) : config_(config), random_(seed), entries_(
   if (config_.ways == 0) config_.ways = config_.entries;
   sets_.resize(config_.entries / config_.ways);
   for (u32 i = 0; i < config_.entries; ++i) sets_[i / config_.ways].push_back(entries_[i]);
-  by_key_.reserve(2 * config_.entries);
+  buckets_.resize(std::bit_ceil(std::max<u64>(1024, 4 * u64{config_.entries})));
 }
 
 Tlb::Entry* Tlb::find(u32 asid, Vpn vpn) {
-  Entry*& entry = recent_[vpn.value % recent_.size()];
-  if (entry == nullptr || entry->vpn != vpn || entry->asid != asid || !entry->pte.valid)
-    entry = covering(asid, vpn);
+  Entry* entry = covering(asid, vpn);
   if (entry != nullptr && config_.replacement == TlbReplacement::Lru) touch(*entry);
   return entry;
 }
@@ -26,7 +25,8 @@ Tlb::Entry& Tlb::insert(u32 asid, Vpn vpn, Pte pte) {
   entry.asid = asid;
   entry.vpn = vpn;
   entry.pte = pte;
-  by_key_.emplace(key(asid, vpn), &entry);
+  entry.next_in_bucket = std::exchange(bucket(asid, vpn), &entry);
+  ++used_;
   touch(entry);
   peak_reach_ = std::max(peak_reach_, reach_ += entry.pages());
   return entry;
@@ -41,10 +41,10 @@ void Tlb::invalidate(u32 asid, Vpn vpn) {
 }
 
 void Tlb::flush() {
-  for (const auto& [unused, entry] : by_key_) entry->pte = {};
-  by_key_.clear();
-  reach_ = 0;
   recall_loans();
+  for (Set& set : sets_) {
+    for (auto entry = set.rbegin(); entry != set.rend() && entry->pte.valid; ++entry) drop(*entry);
+  }
 }
 
 void Tlb::for_each(const std::function<void(const Entry&)>& visit) const {
@@ -57,12 +57,23 @@ u64 Tlb::set_number(Vpn vpn, Pte pte) const {
   return sets_.size() == 1 ? 0 : (pte.huge ? vpn.value / kPagesPerHugePage : vpn.value) % sets_.size();
 }
 
-Tlb::Entry* Tlb::covering(u32 asid, Vpn vpn) const {
-  auto found = by_key_.find(key(asid, vpn));
-  const bool any_huge = reach_ > by_key_.size();
-  if (found == by_key_.end() && any_huge) found = by_key_.find(key(asid, huge_page_of(vpn)));
-  return found != by_key_.end() && vpn - found->second->vpn < found->second->pages() ? found->second
-                                                                                     : nullptr;
+Tlb::Entry*& Tlb::bucket(u32 asid, Vpn vpn) {
+  constexpr u64 kGoldenRatio = 0x9e37'79b9'7f4a'7c15;
+  return buckets_[((vpn.value + (u64{asid} << 20)) * kGoldenRatio >> 32) & (buckets_.size() - 1)];
+}
+
+Tlb::Entry* Tlb::starting_at(u32 asid, Vpn vpn) {
+  Entry* entry = bucket(asid, vpn);
+  while (entry != nullptr && (entry->vpn != vpn || entry->asid != asid)) entry = entry->next_in_bucket;
+  return entry;
+}
+
+Tlb::Entry* Tlb::covering(u32 asid, Vpn vpn) {
+  Entry* entry = starting_at(asid, vpn);
+  const bool any_huge = reach_ > used_;
+  if (entry != nullptr || !any_huge) return entry;
+  entry = starting_at(asid, huge_page_of(vpn));
+  return entry != nullptr && entry->pte.huge ? entry : nullptr;
 }
 
 Tlb::Entry& Tlb::choose_victim(u64 set) {
@@ -72,10 +83,13 @@ Tlb::Entry& Tlb::choose_victim(u64 set) {
 }
 
 void Tlb::drop(Entry& entry) {
-  by_key_.erase(key(entry.asid, entry.vpn));
+  Entry** link = &bucket(entry.asid, entry.vpn);
+  while (*link != &entry) link = &(*link)->next_in_bucket;
+  *link = entry.next_in_bucket;
+  --used_;
   reach_ -= entry.pages();
   if (std::exchange(entry.lent_in_epoch, 0) == epoch_)
-    recalled.push_back({entry.vpn, entry.vpn + entry.pages()});
+    recalled.push_back({{entry.vpn, entry.vpn + entry.pages()}, entry.pte.executable != 0});
   entry.pte = {};
 }
 

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <boost/intrusive/list.hpp>
 #include <boost/unordered/unordered_flat_map.hpp>
 #include <functional>
@@ -32,6 +31,7 @@ class Tlb {
     Vpn vpn;  // Of a huge page, its first.
     Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
     u64 lent_in_epoch = 0;
+    Entry* next_in_bucket = nullptr;
 
     Frame frame(Vpn page) const { return pte.frame() + (page - vpn); }
     u64 pages() const { return pte.huge ? kPagesPerHugePage : 1; }
@@ -61,15 +61,20 @@ class Tlb {
   u64 epoch() const { return epoch_; }
 
   // The loans of this epoch that have been dropped. The CPU empties this.
-  std::vector<PageRange> recalled;
+  struct Recall {
+    PageRange pages;
+    bool executable;
+  };
+  std::vector<Recall> recalled;
 
  private:
   // Empty entries, then the others in the order in which they will be replaced.
   using Set = boost::intrusive::list<Entry, boost::intrusive::constant_time_size<false>>;
 
-  static u64 key(u32 asid, Vpn vpn) { return u64{asid} * PageTable::kEnd.value + vpn.value; }
+  Entry*& bucket(u32 asid, Vpn vpn);
+  Entry* starting_at(u32 asid, Vpn vpn);
   u64 set_number(Vpn vpn, Pte pte) const;
-  Entry* covering(u32 asid, Vpn vpn) const;
+  Entry* covering(u32 asid, Vpn vpn);
   Entry& choose_victim(u64 set);
   void drop(Entry& entry);
 
@@ -77,8 +82,8 @@ class Tlb {
   Random random_;
   std::vector<Entry> entries_;
   std::vector<Set> sets_;
-  boost::unordered_flat_map<u64, Entry*> by_key_;
-  std::array<Entry*, 256> recent_{};  // Guesses, by page number, that spare most lookups the hashing.
+  std::vector<Entry*> buckets_;  // A hash table of the entries in use, with chains.
+  u64 used_ = 0;
   u64 epoch_ = 1;
   u64 reach_ = 0;
   u64 peak_reach_ = 0;

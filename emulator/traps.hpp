@@ -6,11 +6,7 @@
 
 namespace faultline {
 
-// A use of a frame that the CPU made without asking the MMU.
-struct FrameUse {
-  Frame frame;
-  Access access;
-};
+class UseLog;
 
 // The emulator's only way into the kernel. These are called in the middle of guest code, so they may change
 // page tables but not registers. System calls and exceptions stop the CPU instead: see Cpu::run().
@@ -29,8 +25,8 @@ class Traps {
 
   // A translation, if the MMU was asked to report them.
   virtual void referenced(Frame frame, Access access) = 0;
-  // The uses since the last trap, in order, with Observation::Complete.
-  virtual void referenced(std::span<const FrameUse> uses) = 0;
+  // The references that needed no translation, with Observation::Complete.
+  virtual void referenced(UseLog& uses) = 0;
 
   // The engine looks ahead into the next page when it translates code. These answer it without counting as
   // references.

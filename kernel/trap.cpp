@@ -88,10 +88,7 @@ void TrapHandler::referenced(Frame frame, Access access) {
   kernel_.vm.replacement.reference(*kernel_.vm.frames[frame].page, access);
 }
 
-void TrapHandler::referenced(std::span<const FrameUse> uses) {
-  for (const FrameUse& use : uses)
-    kernel_.vm.replacement.reference(*kernel_.vm.frames[use.frame].page, use.access);
-}
+void TrapHandler::referenced(UseLog& uses) { kernel_.vm.replacement.reference(uses); }
 
 std::optional<PageId> TrapHandler::code_page(Vpn vpn) {
   const Pte* pte = space().table.find(vpn);

@@ -19,7 +19,7 @@ class TrapHandler : public Traps {
   void frame_busy(Nanoseconds time) override;
   bool timer_interrupt() override;
   void referenced(Frame frame, Access access) override;
-  void referenced(std::span<const FrameUse> uses) override;
+  void referenced(UseLog& uses) override;
   std::optional<PageId> code_page(Vpn vpn) override;
   void copy_code(Vpn vpn, PageBytes destination) override;
 

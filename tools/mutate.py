@@ -95,7 +95,7 @@ MUTANTS = [
         "floats-not-restored",
         "kernel/proc/x86_signal_frame.cpp",
         "pop_signal_frame(",
-        "machine.cpu.set_float_registers(floats)",
+        "machine.cpu.float_state() = floats",
     ),
     Mutant(
         "handler-not-masked",

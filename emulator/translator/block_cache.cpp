@@ -91,11 +91,21 @@ BlockCache::Place BlockCache::locate(uintptr_t caller) const {
   const InstructionRecord* records = &instructions_[blocks_[id].first_instruction];
   u32 index = 0;
   while (code_starts_[id] + records[index].code_end < caller) ++index;
-  return instruction(id, index);
+  return place(blocks_[id], index);
 }
 
-BlockCache::Place BlockCache::instruction(BlockId id, u32 index) const {
-  const Block& block = blocks_[id];
+VirtAddr BlockCache::pc_of(uintptr_t caller) {
+  auto& recent = recent_callers_[caller % recent_callers_.size()];
+  if (recent.first != caller) recent = {caller, locate(caller).instruction.pc()};
+  return recent.second;
+}
+
+BlockCache::Place BlockCache::instruction(u32 number) const {
+  const Block& block = *std::prev(std::ranges::upper_bound(blocks_, number, {}, &Block::first_instruction));
+  return place(block, number - block.first_instruction);
+}
+
+BlockCache::Place BlockCache::place(const Block& block, u32 index) const {
   const InstructionRecord* record = &instructions_[block.first_instruction + index];
   return {block, *record, index, index + 1 < block.instructions ? record[1].pc() : block.pc + block.bytes};
 }
@@ -112,6 +122,7 @@ void BlockCache::clear() {
   blocks_.clear();
   code_starts_.clear();
   instructions_.clear();
+  recent_callers_.fill({});
   shared_.jumps.fill({0, gen_way_out(bridge_)});
   bridge_discard_translations(bridge_);
 }

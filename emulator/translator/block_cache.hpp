@@ -49,6 +49,8 @@ class BlockCache {
     Vpn vpn;
     CodePageId alias = kNoId;            // The same page at another address.
     std::unique_ptr<Contents> contents;  // Null once it is dead.
+
+    bool is(PageId page, Vpn place) const { return contents != nullptr && id == page && vpn == place; }
   };
 
   BlockCache(Bridge* bridge, Shared& shared, FastTlb& fast_tlb);
@@ -80,13 +82,18 @@ class BlockCache {
     VirtAddr next_pc;
   };
   Place locate(uintptr_t caller) const;
-  Place instruction(BlockId id, u32 index) const;
+  VirtAddr pc_of(uintptr_t caller);
+  // Instructions are numbered through all blocks, in the order of their translation.
+  Place instruction(u32 number) const;
+  u64 instruction_count() const { return instructions_.size(); }
 
   u64 code_bytes() const { return blocks_.empty() ? 0 : code_starts_.back() - code_starts_.front(); }
   bool is_nearly_full() const;
   void clear();
 
  private:
+  Place place(const Block& block, u32 index) const;
+
   Bridge* bridge_;
   Shared& shared_;
   FastTlb& fast_tlb_;
@@ -95,6 +102,7 @@ class BlockCache {
   std::vector<Block> blocks_;
   std::vector<uintptr_t> code_starts_;  // Of each block, and so in order. Apart, it is quicker to search.
   std::vector<InstructionRecord> instructions_;
+  std::array<std::pair<uintptr_t, VirtAddr>, 251> recent_callers_;  // A few instructions take most faults.
 };
 
 }  // namespace faultline

@@ -45,7 +45,7 @@ BridgeValue address_for_store(const Emitter& emit, Value address, const void* so
                               unsigned alignment) {
   Shared& shared = *static_cast<Shared*>(bridge_state(emit.bridge()));
   if (alignment < bytes) {
-    const u64 offset = static_cast<const u8*>(source) - reinterpret_cast<const u8*>(&shared);
+    const u64 offset = reinterpret_cast<uintptr_t>(source) - reinterpret_cast<uintptr_t>(&shared);
     emit.put(shared.store_source, emit.constant(source == nullptr ? kNoId : offset));
   }
   return gen_load(emit.bridge(), address.temporary(), wide_access(bytes, alignment, true));

@@ -2,42 +2,34 @@
 
 namespace faultline {
 
-// An entry of zeros matches only the page at address 0, which no other entry could hold.
-FastTlb::FastTlb() { table_[0].readable = table_[0].writable = kAbsent; }
-
-void FastTlb::lend_data(VirtAddr address, const u8* host, bool writable, PageId page, Loan loan) {
-  const u64 index = index_of(address);
-  BridgeTlbEntry& entry = table_[index];
-  entry.readable = address.value / kPieceSize * kPieceSize;
-  entry.writable = writable ? entry.readable : kAbsent;
-  entry.to_host = reinterpret_cast<uintptr_t>(host) - address.value;
-  entry.page = page.value;
-  if (!std::exchange(entry.listed, true)) listed_.push_back(&entry);
-  loans_[index] = loans_[kFirstWrite + index] = loan;
+FastTlb::FastTlb(Bridge* bridge, Shared& shared)
+    : table_(bridge_tlb(bridge), kBridgeTlbEntries), gates_(shared.gates) {
+  for (BridgeTlbEntry& entry : table_) entry.readable = entry.writable = kAbsent;
 }
 
-void FastTlb::open_gate(CodePageId gate, Vpn vpn, Loan loan) {
+void FastTlb::open_gate(CodePageId gate, Vpn vpn) {
   CodePageId& open = open_gates_.try_emplace(vpn, gate).first->second;
   close_gate(std::exchange(open, gate));
   gates_[gate] = Shared::kOpen;
-  loans_[kFirstFetch + gate] = loan;
 }
 
 void FastTlb::withdraw_writes(PageId page) {
-  std::erase_if(listed_, [&](BridgeTlbEntry* entry) {
-    if (entry->page == page.value) entry->writable = kAbsent;
-    entry->listed = entry->readable != kAbsent;
-    return !entry->listed;
+  std::erase_if(listed_, [&](u32 index) {
+    BridgeTlbEntry& entry = table_[index];
+    if (entry.page == page.value) entry.writable = kAbsent;
+    is_listed_[index] = entry.readable != kAbsent;
+    return entry.readable == kAbsent;
   });
 }
 
 void FastTlb::give_back(Tlb& tlb) {
   if (std::exchange(epoch_, tlb.epoch()) != tlb.epoch()) give_back_all();
-  for (const PageRange range : tlb.recalled) {
-    for (VirtAddr piece = start_of(range.first); piece < start_of(range.end); piece += kPieceSize) {
+  for (const auto [pages, executable] : tlb.recalled) {
+    for (VirtAddr piece = start_of(pages.first); piece < start_of(pages.end); piece += kPieceSize) {
+      // It may hold another piece by now. Looking would mean waiting for the host's memory.
       BridgeTlbEntry& entry = table_[index_of(piece)];
-      if (entry.readable == piece.value) entry.readable = entry.writable = kAbsent;
-      const auto open = open_gates_.find(piece.page());
+      entry.readable = entry.writable = kAbsent;
+      const auto open = executable ? open_gates_.find(piece.page()) : open_gates_.end();
       if (open == open_gates_.end()) continue;
       close_gate(open->second);
       open_gates_.erase(open);
@@ -47,7 +39,10 @@ void FastTlb::give_back(Tlb& tlb) {
 }
 
 void FastTlb::give_back_all() {
-  for (BridgeTlbEntry* entry : listed_) *entry = {.readable = kAbsent, .writable = kAbsent};
+  for (const u32 index : listed_) {
+    table_[index].readable = table_[index].writable = kAbsent;
+    is_listed_[index] = false;
+  }
   listed_.clear();
   for (const auto& [vpn, gate] : open_gates_) close_gate(gate);
   open_gates_.clear();

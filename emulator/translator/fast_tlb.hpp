@@ -1,8 +1,8 @@
 #pragma once
 
+#include <bitset>
 #include <boost/unordered/unordered_flat_map.hpp>
 
-#include "emulator/host_memory.hpp"
 #include "emulator/tlb.hpp"
 #include "emulator/translator/shared.hpp"
 
@@ -16,26 +16,27 @@ class FastTlb {
  public:
   static constexpr u64 kPieceSize = u64{1} << kBridgePageShift;
 
-  struct Loan {
-    Tlb::Entry* entry;
-    Frame frame;
-  };
+  static u32 index_of(VirtAddr address) { return address.value / kPieceSize % kBridgeTlbEntries; }
 
-  // Translated code logs a use as a number: that of a readable piece, a writable one, or a gate.
+  // The numbers of a UseLog: one for reading each entry's piece, one for writing it, and one for each gate.
   static constexpr u32 kFirstWrite = kBridgeTlbEntries;
   static constexpr u32 kFirstFetch = 2 * kBridgeTlbEntries;
-  static Access access_of(u32 use) {
-    return use >= kFirstFetch ? Access::Fetch : use >= kFirstWrite ? Access::Write : Access::Read;
-  }
-  const Loan& loan_of(u32 use) const { return loans_[use]; }
+  static constexpr u32 kUseNumbers = kFirstFetch + kMostCodePages;
 
-  FastTlb();
-  BridgeTlbEntry* table() const { return table_; }
-  void use_gates(std::span<i32> gates) { gates_ = gates; }
+  FastTlb(Bridge* bridge, Shared& shared);
 
   // `host` is where `address` is in the host's memory.
-  void lend_data(VirtAddr address, const u8* host, bool writable, PageId page, Loan loan);
-  void open_gate(CodePageId gate, Vpn vpn, Loan loan);
+  void lend_data(VirtAddr address, const u8* host, bool writable, PageId page) {
+    const u32 index = index_of(address);
+    BridgeTlbEntry& entry = table_[index];
+    entry.readable = address.value / kPieceSize * kPieceSize;
+    entry.writable = writable ? entry.readable : kAbsent;
+    entry.to_host = reinterpret_cast<uintptr_t>(host) - address.value;
+    entry.page = page.value;
+    if (!is_listed_[index]) listed_.push_back(index);
+    is_listed_[index] = true;
+  }
+  void open_gate(CodePageId gate, Vpn vpn);
   void close_gate(CodePageId gate) { gates_[gate] = Shared::kClosed; }
   bool is_open(CodePageId gate) const { return gates_[gate] == Shared::kOpen; }
 
@@ -48,16 +49,13 @@ class FastTlb {
 
  private:
   static constexpr u64 kAbsent = ~u64{0};
-  static u64 index_of(VirtAddr address) { return address.value / kPieceSize % kBridgeTlbEntries; }
 
   void give_back(Tlb& tlb);
   void give_back_all();
 
-  HostMemory table_memory_{pages_for(kBridgeTlbEntries * sizeof(BridgeTlbEntry)), "cannot reserve a TLB"};
-  HostMemory loan_memory_{pages_for((kFirstFetch + kMostCodePages) * sizeof(Loan)), "cannot reserve a TLB"};
-  BridgeTlbEntry* const table_ = reinterpret_cast<BridgeTlbEntry*>(table_memory_.data());
-  Loan* const loans_ = reinterpret_cast<Loan*>(loan_memory_.data());
-  std::vector<BridgeTlbEntry*> listed_;  // Every entry that is in use, and some that were.
+  std::span<BridgeTlbEntry> table_;
+  std::vector<u32> listed_;  // Every entry that is in use, and some that were.
+  std::bitset<kBridgeTlbEntries> is_listed_;
   std::span<i32> gates_;
   boost::unordered_flat_map<Vpn, CodePageId> open_gates_;
   u64 epoch_ = 0;

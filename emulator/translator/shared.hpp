@@ -37,9 +37,9 @@ struct Shared {
 
   x86::State cpu;
   i64 fuel = 0;
-  u32* log = nullptr;           // With Observation::Complete, where the next use is logged: see FastTlb.
-  BlockId last_jumper = kNoId;  // The last block to make a computed jump.
-  u32 store_source = 0;         // The offset from here of the bytes that a wide store will write, or kNoId.
+  u32* log = nullptr;       // With Observation::Complete, where the next use is logged: see FastTlb.
+  u32 instruction = kNoId;  // The last to make a computed jump, or a call that may raise an exception.
+  u32 store_source = 0;     // The offset from here of the bytes that a wide store will write, or kNoId.
   std::array<i32, kMostCodePages> gates{};
   std::array<Jump, kJumps> jumps;
 };

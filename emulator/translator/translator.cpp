@@ -33,9 +33,12 @@ bool Translator::prepare(const Request& request) {
 
 BlockId Translator::translate() {
   BridgeBlock made{};
-  if (!bridge_translate(emit_.bridge(), block_.pc.value, blocks_.next_id(), request_.most_instructions,
-                        &made))
-    throw std::logic_error("the code of one block is too long");
+  while (!bridge_translate(emit_.bridge(), block_.pc.value, blocks_.next_id(), request_.most_instructions,
+                           &made)) {
+    request_.most_instructions = static_cast<u32>(instructions_.size() / 2);
+    if (request_.most_instructions == 0) throw std::logic_error("the code of one instruction is too long");
+    prepare(request_);
+  }
   block_.code = made.code;
   block_.body = static_cast<u16>(gen_address_of(body_) - made.code);
   std::ranges::copy(made.jumps, block_.jumps.begin());
@@ -59,7 +62,7 @@ bool Translator::extend_into_next_page() {
   const std::optional<PageId> page = traps_.code_page(next);
   if (!page) return false;
   block_.pages[1] = blocks_.page_for(*page, next);
-  std::ranges::copy(code_, stitched_.begin() + static_cast<i64>(block_.pc.offset()));
+  std::copy(code_.begin(), code_.end(), &stitched_[block_.pc.offset()]);
   traps_.copy_code(next, std::span(stitched_).last<kPageSize>());
   code_ = std::span(stitched_).subspan(block_.pc.offset());
   return true;
@@ -82,7 +85,7 @@ u32 Translator::translate_instruction() {
 
 void Translator::finish_instruction() {
   block_.data_accesses += std::min(accesses_, front_end_.most_memory_operands());
-  weight_ += std::exchange(accesses_, 0) + (front_end_.is_ours() ? 2 : 1);
+  weight_ += 1 + std::exchange(accesses_, 0) + gen_take_bulk(emit_.bridge());
 }
 
 void Translator::end_block() {
@@ -115,7 +118,6 @@ u8 Translator::code_byte(VirtAddr address) const {
 
 void Translator::before_access(BridgeValue address, BridgeAccess& access) {
   ++accesses_;
-  weight_ += access.bytes / 64;  // The code that copies them grows with the bytes.
   access.writes = access.writes || front_end_.rewrites_memory();
   if (checks_alignment_ && !access.wide) access.alignment = static_cast<u8>(access.bytes);
   if (!logs_) return;
@@ -131,10 +133,15 @@ void Translator::log(Value use) {
   emit_.put(shared_.log, next + sizeof(u32));
 }
 
+// Makes the instruction say that it is running, since it may have to be undone.
+void Translator::note_instruction() {
+  emit_.put(shared_.instruction, emit_.constant(blocks_.instruction_count() + instructions_.size() - 1));
+}
+
 void Translator::jump_to_pc() {
   Bridge* bridge = emit_.bridge();
   const Value way_out = emit_.constant(reinterpret_cast<uintptr_t>(gen_way_out(bridge)));
-  emit_.put(shared_.last_jumper, emit_.constant(blocks_.next_id()));
+  note_instruction();
   if (!is_usual_mode()) return gen_jump(bridge, way_out.temporary());
 
   static_assert(sizeof(Shared::Jump) == 1 << 4);

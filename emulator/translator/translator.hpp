@@ -14,7 +14,8 @@ namespace faultline {
 //   jump to the next block, or exit
 class Translator {
  public:
-  // A block's instructions and accesses together, beyond which it ends.
+  // A block ends once its instructions, accesses, calls and vector operations add up to this. The size of its
+  // code would be no good, since that depends on the host and on whether it logs.
   static constexpr u32 kHeaviestBlock = 384;
 
   struct Request {
@@ -39,6 +40,7 @@ class Translator {
   void end_block();
   u8 code_byte(VirtAddr address) const;
   void before_access(BridgeValue address, BridgeAccess& access);
+  void note_instruction();
   void jump_to_pc();
 
  private:

@@ -1,20 +1,20 @@
 // Opens Unicorn, translates blocks with it and runs them. The engine decides which, and keeps them.
 #include "emulator/unicorn/internal.h"
 
-enum { kBridgeBytes = HOOK_STATE_BYTES - kBridgeStateBytes, kExitBits = 2, kLeastRoom = 128 << 10 };
+enum {
+  kBridgeBytes = HOOK_STATE_BYTES - HOOK_TLB_BYTES - kBridgeStateBytes,
+  kExitBits = 2,
+  kLeastRoom = 128 << 10
+};
 
 _Static_assert(sizeof(Bridge) <= kBridgeBytes, "the bridge must fit before the engine's state");
-_Static_assert(sizeof(BridgeTlbEntry) == sizeof(CPUTLBEntry) &&
+_Static_assert(kBridgePageShift == TARGET_PAGE_BITS && kBridgeTlbEntries == HOOK_TLB_ENTRIES &&
+                   sizeof(BridgeTlbEntry) == 1 << HOOK_TLB_ENTRY_BITS &&
                    offsetof(BridgeTlbEntry, writable) == offsetof(CPUTLBEntry, addr_write) &&
-                   offsetof(BridgeTlbEntry, to_host) == offsetof(CPUTLBEntry, addend),
-               "the engine fills Unicorn's TLB");
-_Static_assert(kBridgePageShift == TARGET_PAGE_BITS, "the engine fills Unicorn's TLB");
+                   offsetof(BridgeTlbEntry, to_host) == HOOK_TLB_TO_HOST,
+               "the engine fills the table that translated code reads");
 
-static CPUTLBDescFast* user_tlb(Bridge* bridge) {
-  return &env_tlb(bridge->env)->f[cpu_mmu_index(bridge->env, false)];
-}
-
-Bridge* bridge_open(void* engine, uint32_t code_bytes, BridgeTlbEntry* tlb) {
+Bridge* bridge_open(void* engine, uint32_t code_bytes) {
   uc_engine* unicorn = NULL;
   if (arch_open(&unicorn) != UC_ERR_OK) return NULL;
   // Enabling exits keeps address 0 from counting as the place to stop. The last call starts the processor.
@@ -33,13 +33,10 @@ Bridge* bridge_open(void* engine, uint32_t code_bytes, BridgeTlbEntry* tlb) {
                      .scratch = g_new0(TranslationBlock, 1),
                      .temporaries = g_new(BridgeValue, TCG_MAX_TEMPS)};
   arch_enter_user_mode(bridge);
-  bridge->unicorns_tlb = *user_tlb(bridge);
-  *user_tlb(bridge) = (CPUTLBDescFast){(kBridgeTlbEntries - 1) * sizeof(CPUTLBEntry), (CPUTLBEntry*)tlb};
   return bridge;
 }
 
 void bridge_close(Bridge* bridge) {
-  *user_tlb(bridge) = bridge->unicorns_tlb;
   g_free(bridge->scratch);
   g_free(bridge->temporaries);
   bridge->unicorn->nested_level = 0;
@@ -47,6 +44,8 @@ void bridge_close(Bridge* bridge) {
 }
 
 void* bridge_state(Bridge* bridge) { return (uint8_t*)bridge + kBridgeBytes; }
+
+BridgeTlbEntry* bridge_tlb(Bridge* bridge) { return (BridgeTlbEntry*)bridge - kBridgeTlbEntries; }
 
 uint32_t bridge_mode(Bridge* bridge) {
   target_ulong pc = 0;

@@ -18,19 +18,15 @@ typedef struct TCGLabel* BridgeLabel;
 enum {
   kBridgePageShift = 12,
   kBridgeTlbEntries = 1 << 14,
-  kBridgeStateBytes = 640 << 10,
+  kBridgeStateBytes = 528 << 10,
 };
 
 // An entry of the direct-mapped table that translated code consults at every load and store.
 typedef struct BridgeTlbEntry {
   uint64_t readable;  // The address of a page that may be read, or all ones.
   uint64_t writable;
-  uint64_t unused[2];
   uintptr_t to_host;  // Added to a guest's address.
-  // The rest is the engine's own.
-  uint64_t page;
-  bool listed;
-  uint64_t padding;
+  uint64_t page;      // For the engine's own use.
 } BridgeTlbEntry;
 
 // A load or store.
@@ -62,10 +58,11 @@ typedef struct BridgeBlock {
 } BridgeBlock;
 
 // Returns null on failure.
-Bridge* bridge_open(void* engine, uint32_t code_bytes, BridgeTlbEntry* tlb);
+Bridge* bridge_open(void* engine, uint32_t code_bytes);
 void bridge_close(Bridge* bridge);
 // Zeroed memory of kBridgeStateBytes, aligned to 16, which translated code reaches as cheaply as registers.
 void* bridge_state(Bridge* bridge);
+BridgeTlbEntry* bridge_tlb(Bridge* bridge);
 uint64_t* bridge_pc(Bridge* bridge);
 // The part of the processor's state on which a translation depends.
 uint32_t bridge_mode(Bridge* bridge);
@@ -94,6 +91,8 @@ void engine_end_block(void* engine);
 uint8_t engine_code_byte(void* engine, uint64_t address);
 // Comes before every access that is generated, and may change it.
 void engine_before_access(void* engine, BridgeValue address, BridgeAccess* access);
+// Comes before every call that may raise an exception.
+void engine_before_raising_call(void* engine);
 // Generates a jump to wherever the PC points.
 void engine_jump_to_pc(void* engine);
 // These serve an access that missed in the table.

@@ -25,6 +25,12 @@ static intptr_t offset_from(Bridge* bridge, BridgeValue base, uintptr_t place) {
   return (intptr_t)(base != NULL ? place : place - (uintptr_t)bridge->env);
 }
 
+unsigned gen_take_bulk(Bridge* bridge) {
+  const unsigned bulk = bridge->bulky_operations;
+  bridge->bulky_operations = 0;
+  return bulk;
+}
+
 unsigned gen_mark(Bridge* bridge) { return bridge->temporary_count; }
 
 void gen_release(Bridge* bridge, unsigned mark) {
@@ -99,10 +105,14 @@ BridgeValue gen_choose(Bridge* bridge, GenCondition condition, BridgeValue a, Br
 // tcg_gen_callN() knows only Unicorn's own helpers.
 BridgeValue gen_call(Bridge* bridge, void (*function)(void), GenEffects effects, const BridgeValue* arguments,
                      unsigned count) {
+  ++bridge->bulky_operations;
   static const TCGArg kFlags[] = {[kEffectsNone] = TCG_CALL_NO_RWG_SE,
                                   [kEffectsState] = TCG_CALL_NO_RWG,
                                   [kEffectsRaise] = TCG_CALL_NO_WG};
-  if (effects == kEffectsRaise) before_possible_fault(bridge);
+  if (effects == kEffectsRaise) {
+    before_possible_fault(bridge);
+    engine_before_raising_call(bridge->engine);
+  }
   BridgeValue result = new_value(bridge);
   TCGOp* op = tcg_emit_op(bridge->tcg, INDEX_op_call);
   TCGOP_CALLO(op) = 1;
@@ -132,6 +142,7 @@ void gen_put(Bridge* bridge, BridgeValue base, uintptr_t place, unsigned bytes, 
 }
 
 void gen_copy16(Bridge* bridge, BridgeValue to_base, uintptr_t to, BridgeValue from_base, uintptr_t from) {
+  ++bridge->bulky_operations;
   if (!TCG_TARGET_HAS_v128) {
     const unsigned mark = gen_mark(bridge);
     for (unsigned half = 0; half < 16; half += 8)
@@ -152,6 +163,7 @@ BridgeValue gen_pointer(Bridge* bridge, const void* place) {
 
 void gen_lanes(Bridge* bridge, GenLaneOperation operation, unsigned lane_bytes, void* result, const void* a,
                const void* b, unsigned bytes) {
+  ++bridge->bulky_operations;
   static void (*const kOperations[])(TCGContext*, unsigned, uint32_t, uint32_t, uint32_t, uint32_t,
                                      uint32_t) = {[kLanesAdd] = tcg_gen_gvec_add,
                                                   [kLanesSubtract] = tcg_gen_gvec_sub,
@@ -183,6 +195,7 @@ void gen_lanes(Bridge* bridge, GenLaneOperation operation, unsigned lane_bytes, 
 
 void gen_shift_lanes(Bridge* bridge, GenOperation shift, unsigned lane_bytes, void* result, const void* a,
                      unsigned count, unsigned bytes) {
+  ++bridge->bulky_operations;
   (shift == kGenShiftLeft    ? tcg_gen_gvec_shli
    : shift == kGenShiftRight ? tcg_gen_gvec_shri
                              : tcg_gen_gvec_sari)(bridge->tcg, ctz32(lane_bytes),

@@ -71,6 +71,8 @@ BridgeValue gen_choose(Bridge* bridge, GenCondition condition, BridgeValue a, Br
                        BridgeValue otherwise);
 BridgeValue gen_call(Bridge* bridge, void (*function)(void), GenEffects effects, const BridgeValue* arguments,
                      unsigned count);
+// How many calls and vector operations have been generated since this was last asked.
+unsigned gen_take_bulk(Bridge* bridge);
 // Frees the temporaries that were made since gen_mark().
 unsigned gen_mark(Bridge* bridge);
 void gen_release(Bridge* bridge, unsigned mark);

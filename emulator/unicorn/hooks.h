@@ -11,7 +11,13 @@
 #define MO_WIDE_SHIFT 10
 #define MO_WIDE_BYTES(op) ((unsigned)(op) >> MO_WIDE_SHIFT)
 
-#define HOOK_STATE_BYTES (641 << 10)
+// The room after the guest's registers has the table of BridgeTlbEntry, the Bridge, and bridge_state().
+#define HOOK_TLB_OFFSET (offsetof(ArchCPU, engine_state) - offsetof(ArchCPU, env))
+#define HOOK_TLB_ENTRIES (1 << 14)
+#define HOOK_TLB_ENTRY_BITS 5
+#define HOOK_TLB_TO_HOST 16
+#define HOOK_TLB_BYTES (HOOK_TLB_ENTRIES << HOOK_TLB_ENTRY_BITS)
+#define HOOK_STATE_BYTES (HOOK_TLB_BYTES + (529 << 10))
 
 struct CPUState;
 struct DisasContextBase;

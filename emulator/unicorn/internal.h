@@ -13,13 +13,11 @@
 
 #include "emulator/unicorn/generate.h"
 
-// It lies at the start of the room that a patch leaves after the guest's registers, before bridge_state().
 struct Bridge {
   void* engine;
   uc_engine* unicorn;
   CPUArchState* env;
   TCGContext* tcg;
-  CPUTLBDescFast unicorns_tlb;  // Put back for it to free.
 
   // Of the translation that is under way.
   TranslationBlock* scratch;
@@ -27,9 +25,12 @@ struct Bridge {
   TCGOp* instruction_start;  // Null once the instruction has had a chance to fault.
   BridgeValue* temporaries;
   unsigned temporary_count;
+  unsigned bulky_operations;
 };
 
-static inline Bridge* bridge_of(CPUState* cpu) { return (Bridge*)((ArchCPU*)cpu)->engine_state; }
+static inline Bridge* bridge_of(CPUState* cpu) {
+  return (Bridge*)(((ArchCPU*)cpu)->engine_state + HOOK_TLB_BYTES);
+}
 
 unsigned encode_access(BridgeAccess access);
 // What is generated next may abandon the instruction.

@@ -18,6 +18,8 @@ void arch_enter_user_mode(Bridge* bridge) {
   env->segs[R_CS].selector = 0x33;
   env->segs[R_SS].selector = 0x2b;
   x86_set_rflags(bridge, IF_MASK);
+  // The code generator visits every global at every branch and access. The last are MPX's, which never runs.
+  bridge->tcg->nb_globals = (int)temp_idx(bridge->tcg, tcgv_i64_temp(bridge->tcg, bridge->tcg->cpu_bndl[0]));
 }
 
 void arch_fall_through(Bridge* bridge) { gen_jmp(context(bridge), bridge->block->pc_next); }

@@ -20,7 +20,6 @@ class FrontEnd {
   // Returns false if `code` ends before the instruction does. The rest is about the last one decoded.
   bool decode(std::span<const u8> code);
   u32 length() const { return length_; }
-  bool is_ours() const { return is_ours_; }
   // Whether it reads its memory operand and then writes it.
   bool rewrites_memory() const { return rewrites_memory_; }
   u32 most_memory_operands() const { return is_ours_ || rewrites_memory_ ? 1 : 2; }

@@ -58,13 +58,13 @@ u64 crc32c(u32 crc, u64 data, u32 bytes) {
 }
 
 // Gives the quotient of a number of twice `width` bits. All three come extended to 64 bits.
-[[gnu::noinline]] u64 divide_unsigned(State* state, u64 high, u64 low, u64 divisor, u32 width) {
+u64 divide_unsigned(State* state, u64 high, u64 low, u64 divisor, u32 width) {
   if (high >= divisor) raise(*state, Exception::DivideError);
   if (width < 64) return (high << width | low) / divisor;
   return high == 0 ? low / divisor : static_cast<u64>((__uint128_t{high} << 64 | low) / divisor);
 }
 
-[[gnu::noinline]] u64 divide_signed(State* state, i64 high, u64 low, i64 divisor, u32 width) {
+u64 divide_signed(State* state, i64 high, u64 low, i64 divisor, u32 width) {
   const __uint128_t dividend = static_cast<__uint128_t>(high) << width | low;
   const __uint128_t magnitude = high < 0 ? -dividend : dividend;
   const u64 divisor_magnitude = divisor < 0 ? -static_cast<u64>(divisor) : static_cast<u64>(divisor);
@@ -182,6 +182,23 @@ void multiply_without_flags(const Translation& t) {
   t.write(t.operands[0], high);
 }
 
+// It also checks that the whole frame could be written.
+void enter(const Translation& t) {
+  const unsigned size = width_of(t) == 16 ? 2 : 8;
+  const u64 level = t.operands[1].imm.value.u % 32;
+  const Value outer = t.read(ZYDIS_REGISTER_RBP);
+  const Value frame = t.read(ZYDIS_REGISTER_RSP) - size;
+  t.emit.store(frame, size, outer);
+  for (u64 i = 1; i <= level; ++i)
+    t.emit.scoped([&] {
+      t.emit.store(frame - i * size, size, i < level ? t.emit.load(outer - i * size, size) : frame);
+    });
+  const Value top = frame - (level * size + static_cast<u16>(t.operands[0].imm.value.u));
+  t.emit.prepare_store(top, size);
+  t.write(size == 2 ? ZYDIS_REGISTER_BP : ZYDIS_REGISTER_RBP, frame);
+  t.write(ZYDIS_REGISTER_RSP, top);
+}
+
 // BMI1 and BMI2, whose first source is `a`.
 bool manipulate_bits(const Translation& t) {
   const unsigned width = width_of(t);
@@ -245,6 +262,9 @@ bool translate_integer(Translation& t) {
     case ZYDIS_MNEMONIC_DIV:
     case ZYDIS_MNEMONIC_IDIV:
       divide(t, mnemonic == ZYDIS_MNEMONIC_IDIV);
+      return true;
+    case ZYDIS_MNEMONIC_ENTER:
+      enter(t);
       return true;
     case ZYDIS_MNEMONIC_LZCNT:
     case ZYDIS_MNEMONIC_TZCNT:

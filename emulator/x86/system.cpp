@@ -65,6 +65,8 @@ bool needs_privilege(const ZydisDecodedInstruction& instruction) {
     case ZYDIS_MNEMONIC_RDPMC:
     case ZYDIS_MNEMONIC_XSETBV:
       return true;
+    case ZYDIS_MNEMONIC_SYSEXIT:
+      return false;
     default:
       return instruction.meta.category == ZYDIS_CATEGORY_IO ||
              instruction.meta.category == ZYDIS_CATEGORY_IOSTRINGOP ||

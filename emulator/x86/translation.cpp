@@ -28,8 +28,8 @@ RegisterPart part_of(ZydisRegister name) {
 
 }  // namespace
 
-void raise_from(State& state, Exception exception, const void* caller) {
-  state.surroundings->abandon(exception, caller);
+void raise(State& state, Exception exception) {
+  state.surroundings->abandon(exception);
   __builtin_unreachable();
 }
 

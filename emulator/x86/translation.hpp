@@ -14,8 +14,7 @@ namespace faultline::x86 {
 class Surroundings {
  public:
   virtual u64 cycles() = 0;
-  // `caller` is an address in the instruction's translated code.
-  [[noreturn]] virtual void abandon(Exception exception, const void* caller) = 0;
+  [[noreturn]] virtual void abandon(Exception exception) = 0;
 
  protected:
   ~Surroundings() = default;
@@ -37,14 +36,9 @@ struct State : FloatState {
   Surroundings* surroundings = nullptr;
 };
 
-[[noreturn]] void raise_from(State& state, Exception exception, const void* caller);
-
-// Abandons the instruction, with the PC at its start. Only a function that translated code called itself,
-// with kEffectsRaise, may do this. That function must be [[gnu::noinline]], or GCC may split the call off
-// into a function of its own, which has another caller. No destructor runs.
-[[noreturn, gnu::always_inline]] inline void raise(State& state, Exception exception) {
-  raise_from(state, exception, __builtin_return_address(0));
-}
+// Abandons the instruction, with the PC at its start. Only code that was called with kEffectsRaise may do
+// this. No destructor runs.
+[[noreturn]] void raise(State& state, Exception exception);
 
 // The arithmetic bits of RFLAGS.
 inline constexpr u64 kCarryFlag = 0x1;

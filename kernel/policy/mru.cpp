@@ -9,6 +9,7 @@ class Mru final : public Policy {
  public:
   void admit(Frame frame, PageId, NextUse) override { queue_.push(frame); }
   void touch(Frame frame, NextUse) override { queue_.renew(frame); }
+  bool heeds_only_last_touch() const override { return true; }
   Victim evict() override { return {queue_.pop_newest(), "it was used most recently"}; }
   void forget(Frame frame) override { queue_.remove(frame); }
 

@@ -54,6 +54,9 @@ class Policy {
   // A reference to a held frame. A policy that needs only bits is never told.
   virtual void touch(Frame /*frame*/, NextUse /*next*/) {}
 
+  // Whether a touch() undoes all effect of the frame's earlier ones, so that a live run may leave those out.
+  virtual bool heeds_only_last_touch() const { return false; }
+
   // Chooses a held frame and lets go of it. At least one is held.
   virtual Victim evict() = 0;
 

@@ -27,6 +27,10 @@ class ReferenceSink {
  public:
   virtual ~ReferenceSink() = default;
   virtual void record(Reference reference) = 0;
+  // Reads and writes only. Nearly all of an exact string comes this way.
+  virtual void record_all(std::span<const Reference> references) {
+    for (const Reference reference : references) record(reference);
+  }
 };
 
 // Foretells a live run from a recording of it.

@@ -89,7 +89,6 @@ void AddressSpace::change(PageRange range, const std::function<void(Region&)>& e
 
 void AddressSpace::move_pages(PageRange from, Vpn to) {
   move_entries(*this, from, to);
-  vm.machine.mmu.tlb.recall_loans();
   if (working_set) working_set->move(from, to);
   std::vector<std::pair<u64, PageRef>> moving;
   private_pages.for_each(from.first.value, from.end.value,
@@ -111,8 +110,6 @@ void AddressSpace::unmap_entries(PageRange range) {
       vm.frames.dissolve({this, vpn, &pte});
     vm.pager.unmap(*this, vpn, pte);
   });
-  // The CPU also remembers what the regions allow, apart from any entry.
-  if (!regions.is_free(range)) vm.machine.mmu.tlb.recall_loans();
 }
 
 const Region* AddressSpace::region_for_access(Vpn vpn) {
@@ -175,7 +172,6 @@ void AddressSpace::insert(Region region) {
 }
 
 std::vector<Region> AddressSpace::extract(PageRange range) {
-  if (!regions.is_free(range)) vm.machine.mmu.tlb.recall_loans();
   std::vector<Region> parts = regions.extract(range);
   for (const Region& part : parts) locked_pages -= part.locked ? part.range.size() : 0;
   return parts;

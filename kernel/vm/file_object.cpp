@@ -149,7 +149,6 @@ Result<> FileObject::punch(u64 first, u64 end) {
 void FileObject::resized(u64 size) {
   static constexpr std::array<u8, kPageSize> kZeros{};
   const u64 end = std::min(size, size_);
-  if (size < size_) vm_.machine.mmu.tlb.recall_loans();
   if (pages_for(size) < page_count()) discard_copies(vm_, *this, pages_for(size));
   size_ = size;
   drop(pages_for(end), used_end_);

@@ -2,6 +2,7 @@
 
 #include <stdexcept>
 
+#include "emulator/use_log.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -9,6 +10,14 @@ namespace {
 
 // Distinct pages in each window of a sampled reference string.
 constexpr u64 kSampleWindow = 256;
+
+Reference reference_to(PageId page, Access access) {
+  return {page, access == Access::Write ? Reference::Kind::Write : Reference::Kind::Read};
+}
+
+bool repeats(Reference reference, Reference last) {
+  return last.page == reference.page && (last.kind == Reference::Kind::Write || last.kind == reference.kind);
+}
 
 }  // namespace
 
@@ -37,19 +46,68 @@ Observation Replacement::observation_for(const Config& config) {
 
 void Replacement::reference(const Page& page, Access access) {
   if (observation_ == Observation::Misses) return;
-  const Reference reference{page.id,
-                            access == Access::Write ? Reference::Kind::Write : Reference::Kind::Read};
+  const Reference reference = reference_to(page.id, access);
   if (vm_.config.sampled_references != nullptr) sample(reference);
-  if (observation_ != Observation::Complete) return;
-
-  const bool repeat =
-      last_.page == page.id && (last_.kind == Reference::Kind::Write || last_.kind == reference.kind);
-  if (repeat) return;
+  if (observation_ != Observation::Complete || repeats(reference, last_)) return;
   record(reference);
-  if (vm_.config.memory.policy.needs != Needs::Bits && page.frame &&
-      vm_.frames[*page.frame].state == FrameState::Active) {
-    policy_->touch(*page.frame, next_use_);
+  if (page.frame) touch(*page.frame);
+}
+
+// The same for each of the uses in turn. There is one for every few instructions, so it is done in bulk.
+void Replacement::reference(UseLog& uses) {
+  const Config& config = vm_.config;
+  std::span<const u32> numbers = uses.numbers();
+  const auto reference_at = [&](u64 i) {
+    return reference_to(uses[numbers[i]].page, uses[numbers[i]].access);
+  };
+  for (u64 i = 0; config.sampled_references != nullptr && i < numbers.size(); ++i) sample(reference_at(i));
+  while (!numbers.empty() && repeats(reference_at(0), last_)) numbers = numbers.subspan(1);
+  if (numbers.empty()) return;
+
+  const bool needs_touches = config.memory.policy.needs != Needs::Bits;
+  const bool needs_each_touch = needs_touches && !policy_->heeds_only_last_touch();
+  if (needs_touches && !needs_each_touch) {
+    for (const u32 number : uses.last_uses(numbers)) touch(uses[number].frame);
   }
+  if (!needs_each_touch && config.references == nullptr) {
+    // Only the last reference must be right, and that depends on nothing before the last change of page.
+    u64 first = numbers.size() - 1;
+    while (first > 0 && reference_at(first).page == reference_at(numbers.size() - 1).page) --first;
+    numbers = numbers.subspan(first);
+  }
+  const std::span<const Reference> references = collapse(uses, numbers);
+  if (config.references != nullptr) config.references->record_all(references);
+  for (u64 i = 0; needs_each_touch && i < references.size(); ++i) {
+    foresee(references[i]);
+    touch(collapsed_frames_[i]);
+  }
+}
+
+// Leaves out the repeats. Whether one comes is hard to predict, so that is done without a branch.
+std::span<const Reference> Replacement::collapse(const UseLog& uses, std::span<const u32> numbers) {
+  collapsed_.resize(std::max(collapsed_.size(), numbers.size()));
+  collapsed_frames_.resize(collapsed_.size());
+  Reference* const references = collapsed_.data();
+  Frame* const frames = collapsed_frames_.data();
+  u64 count = 0;
+  u64 last_page = is_access(last_.kind) ? last_.page.value : kNever;
+  u64 written = last_.kind == Reference::Kind::Write;
+  for (const u32 number : numbers) {
+    const PageUse use = uses[number];
+    const u64 same_page = use.page.value == std::exchange(last_page, use.page.value);
+    const u64 writes = use.access == Access::Write;
+    references[count] = reference_to(use.page, use.access);
+    frames[count] = use.frame;
+    count += (same_page ^ 1) | (writes & ~written);
+    written = writes | (written & same_page);
+  }
+  if (count > 0) last_ = references[count - 1];
+  return {references, count};
+}
+
+void Replacement::touch(Frame frame) {
+  if (vm_.config.memory.policy.needs != Needs::Bits && vm_.frames[frame].state == FrameState::Active)
+    policy_->touch(frame, next_use_);
 }
 
 void Replacement::note(Reference::Kind kind, PageId page) {
@@ -95,6 +153,10 @@ std::optional<Victim> Replacement::choose_victim() {
 void Replacement::record(Reference reference) {
   last_ = reference;
   if (vm_.config.references != nullptr) vm_.config.references->record(reference);
+  foresee(reference);
+}
+
+void Replacement::foresee(Reference reference) {
   if (vm_.config.future == nullptr) return;
   const std::optional<NextUse> next = vm_.config.future->advance(reference);
   if (!next) {

@@ -18,6 +18,7 @@ class Replacement : private FrameBits {
 
   // `page` is being accessed, and may or may not be in memory.
   void reference(const Page& page, Access access);
+  void reference(UseLog& uses);
   // Something other than an access that the reference string notes.
   void note(Reference::Kind kind, PageId page);
   bool sees_every_reference() const { return observation_ == Observation::Complete; }
@@ -46,7 +47,10 @@ class Replacement : private FrameBits {
   void clear_referenced(Frame frame) override;
   bool dirty(Frame frame) const override;
   void clean(Frame frame) override;
+  std::span<const Reference> collapse(const UseLog& uses, std::span<const u32> numbers);
+  void touch(Frame frame);
   void record(Reference reference);
+  void foresee(Reference reference);
   void sample(Reference reference);
 
   Vm& vm_;
@@ -57,6 +61,9 @@ class Replacement : private FrameBits {
   Reference last_{PageId(), Reference::Kind::Tick};
   NextUse next_use_ = kNever;  // Of last_'s page.
   boost::unordered_flat_set<PageId> window_;
+  // What collapse() made.
+  std::vector<Reference> collapsed_;
+  std::vector<Frame> collapsed_frames_;
 };
 
 }  // namespace faultline

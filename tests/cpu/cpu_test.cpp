@@ -37,6 +37,7 @@ void check_cases(const std::string& name) {
 
 }  // namespace
 
+TEST_CASE("the integer instructions agree with the host's") { check_forms("integer"); }
 TEST_CASE("the x87 instructions agree with the host's") { check_forms("x87"); }
 TEST_CASE("the MMX and SSE instructions agree with the host's") { check_forms("sse"); }
 TEST_CASE("the AVX instructions agree with the host's") { check_forms("avx"); }

@@ -117,8 +117,8 @@ TEST_CASE("dropping an entry that the CPU holds recalls that page alone") {
   CHECK(tlb.recalled.empty());
   tlb.insert(1, Vpn(4), pte_for(4));
   REQUIRE(tlb.recalled.size() == 1);
-  CHECK(tlb.recalled[0].first == Vpn(2));
-  CHECK(tlb.recalled[0].size() == 1);
+  CHECK(tlb.recalled[0].pages.first == Vpn(2));
+  CHECK(tlb.recalled[0].pages.size() == 1);
   CHECK(tlb.epoch() == epoch);
 }
 

@@ -47,8 +47,8 @@ TEST_CASE("an invalid access is told with its address and PC and reason") {
   check_ending("", "data_jump", 128 + SIGSEGV, {"jump to 0x7f", "not executable"});
 }
 
-TEST_CASE("an AVX instruction says that the CPU lacks AVX") {
-  check_ending("", "avx", 128 + SIGILL, {"lacks AVX"});
+TEST_CASE("an instruction that the CPU lacks is named, with its extension and its file") {
+  check_ending("", "avx512", 128 + SIGILL, {"`vpxord zmm0, zmm0, zmm0`", "AVX512F", "/misbehave"});
 }
 
 TEST_CASE("a runaway guest is stopped with status 124") {

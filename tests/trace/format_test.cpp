@@ -174,7 +174,45 @@ void check_random_trace(const std::string& path, u64 seed, int count) {
   CHECK((lines_in(path) == random_lines(seed, count)));
 }
 
+// Pages that recur, some of which share a slot. The committed sample of version 2 has the first 500.
+std::vector<Reference> recurring_references(int count) {
+  Random random(5);
+  std::vector<Reference> references;
+  for (int i = 0; i < count; ++i) {
+    const u64 file = random.below(2) << 36;
+    const u64 number = random.below(12);
+    const u64 rival = random.below(8) == 0 ? trace::kPageSlots : 0;
+    const auto kind = static_cast<Reference::Kind>(random.below(i % 50 == 0 ? 4 : 2));
+    references.push_back({PageId(file + number + rival), kind});
+  }
+  return references;
+}
+
+std::vector<Reference> references_in(const std::string& path) {
+  struct Collector : trace::Listener {
+    void on_event(const Moment&, const Event&) override {}
+    void on_reference(Reference reference) override { references.push_back(reference); }
+    std::vector<Reference> references;
+  } collector;
+  trace::Reader(path).play(collector);
+  return collector.references;
+}
+
 }  // namespace
+
+TEST_CASE("references that are written in bulk come back, across blocks") {
+  const TempFolder folder;
+  const std::vector<Reference> references = recurring_references(200'000);
+  trace::Writer writer(folder / "trace", kRun);
+  for (std::size_t at = 0; at < references.size(); at += 1000)
+    writer.record_all(std::span(references).subspan(at, 1000));
+  writer.finish({});
+  CHECK((references_in(folder / "trace") == references));
+}
+
+TEST_CASE("a trace of version 2 still opens") {
+  CHECK((references_in(source_path("tests/samples/references-v2.trace")) == recurring_references(500)));
+}
 
 TEST_CASE("every record comes back as it was written, across blocks") {
   const TempFolder folder;
@@ -215,7 +253,7 @@ TEST_CASE("a cut at any byte is a cut, and a change to any byte is refused") {
     }
     std::string changed = bytes;
     changed[at] = static_cast<char>(changed[at] ^ 0x10);
-    const char* cause = at < 8 ? "is not a trace" : at < 12 ? "reads up to version 1" : "is corrupt";
+    const char* cause = at < 8 ? "is not a trace" : at < 12 ? "reads up to version 2" : "is corrupt";
     CHECK_THROWS_WITH_AS(lines_in(folder.write("changed", changed)), doctest::Contains(cause), trace::Error);
   }
 }

@@ -30,7 +30,7 @@ foreach(library emulator policy kernel)
           INCLUDES DESTINATION include include/faultline)
 endforeach()
 install(DIRECTORY emulator kernel DESTINATION include/faultline FILES_MATCHING PATTERN *.hpp)
-install(TARGETS unicorn EXPORT faultline ARCHIVE DESTINATION lib/faultline)
+install(TARGETS faultline_instructions unicorn EXPORT faultline ARCHIVE DESTINATION lib/faultline)
 
 include(CMakePackageConfigHelpers)
 configure_package_config_file(tools/cmake/faultline-config.cmake.in faultline-config.cmake

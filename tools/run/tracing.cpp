@@ -121,6 +121,10 @@ class TracingPart final : public RunPart, public ReferenceSink {
     if (writer_) writer_->record(reference);
     if (other_recorder_) other_recorder_->record(reference);
   }
+  void record_all(std::span<const Reference> references) override {
+    if (writer_) writer_->record_all(references);
+    if (other_recorder_) other_recorder_->record_all(references);
+  }
 
   std::optional<std::string> trace_path_;
   std::optional<std::string> page_path_;

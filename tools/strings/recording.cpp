@@ -116,17 +116,32 @@ RecordingWriter::RecordingWriter(const std::string& path)
 }
 
 void RecordingWriter::record(Reference reference) {
-  const std::size_t slot = slot_of(reference.page);
-  if (is_access(reference.kind) && recent_[slot] == reference.page) [[likely]] {
-    u8* const entry = buffer_.data() + used_;
-    used_ += 2;
-    entry[0] = static_cast<u8>((slot >> 8) << 1 | static_cast<u8>(reference.kind));
-    entry[1] = static_cast<u8>(slot);
-  } else {
-    put_in_full(reference);
+  if (is_access(reference.kind)) return record_all({&reference, 1});
+  make_room(1);
+  put_in_full(reference);
+}
+
+void RecordingWriter::record_all(std::span<const Reference> references) {
+  make_room(references.size());
+  const PageId* const recent = recent_.data();
+  u8* next = buffer_.data() + used_;
+  for (const Reference reference : references) {
+    const std::size_t slot = slot_of(reference.page);
+    if (recent[slot] == reference.page) [[likely]] {
+      *next++ = static_cast<u8>((slot >> 8) << 1 | static_cast<u8>(reference.kind));
+      *next++ = static_cast<u8>(slot);
+    } else {
+      used_ = next - buffer_.data();
+      put_in_full(reference);
+      next = buffer_.data() + used_;
+    }
   }
-  if (used_ >= kEncodedBytes) [[unlikely]]
-    flush();
+  used_ = next - buffer_.data();
+}
+
+void RecordingWriter::make_room(std::size_t entries) {
+  if (used_ >= kEncodedBytes) flush();
+  buffer_.resize(std::max(buffer_.size(), kEncodedBytes + entries * kLongestEntry));
 }
 
 void RecordingWriter::put_in_full(Reference reference) {

@@ -11,9 +11,11 @@ class RecordingWriter final : public ReferenceSink {
  public:
   explicit RecordingWriter(const std::string& path);
   void record(Reference reference) override;
+  void record_all(std::span<const Reference> references) override;
   void finish();
 
  private:
+  void make_room(std::size_t entries);
   void put_in_full(Reference reference);
   void put_varint(u64 value);
   void flush();

@@ -13,9 +13,6 @@ namespace faultline::trace {
 namespace {
 
 constexpr std::array<char, 8> kMagic = {'\x89', 'F', 'L', 'T', 'R', 'A', 'C', 'E'};
-// So fast that it finds only long repeats, such as a loop's events. Level 1 would halve the rest of a trace,
-// and add 5% to a run.
-constexpr int kCompressionLevel = -200;
 
 struct FileHeader {
   std::array<char, 8> magic;
@@ -44,8 +41,8 @@ u32 checksum_of(BlockHeader header) {
 
 }  // namespace
 
-BlockWriter::BlockWriter(const std::string& path)
-    : file_(path), compressor_(ZSTD_createCCtx(), ZSTD_freeCCtx) {
+BlockWriter::BlockWriter(const std::string& path, Packing packing)
+    : file_(path), packing_(packing), compressor_(ZSTD_createCCtx(), ZSTD_freeCCtx) {
   if (!compressor_) throw std::bad_alloc();
 }
 
@@ -68,7 +65,7 @@ void BlockWriter::start_file() {
 void BlockWriter::append(BlockKind kind, std::span<const u8> contents) {
   packed_.resize(ZSTD_compressBound(contents.size()));
   const std::size_t size = ZSTD_compressCCtx(compressor_.get(), packed_.data(), packed_.size(),
-                                             contents.data(), contents.size(), kCompressionLevel);
+                                             contents.data(), contents.size(), static_cast<int>(packing_));
   if (ZSTD_isError(size)) throw Error(fmt::format("cannot compress the trace: {}", ZSTD_getErrorName(size)));
   const auto packed = std::span(packed_).first(size);
   BlockHeader header{kind, static_cast<u32>(size), static_cast<u32>(contents.size()), checksum_of(packed)};

@@ -15,13 +15,17 @@ enum class BlockKind : u32 { Run, Events, CodeNames, DataNames, End };
 
 inline constexpr std::size_t kLargestBlock = 16 << 20;
 
+// Quick finds only long repeats, such as a loop's events. Thorough would halve the rest of a trace, and add
+// 5% to a run. The numbers are zstd's levels.
+enum class Packing : int { Quick = -200, Thorough = 1 };
+
 using Stream = std::unique_ptr<std::FILE, int (*)(std::FILE*)>;
 
 class BlockWriter {
  public:
   // An older file at `path` stays until close() succeeds. A new one is there from the first write(), so that
   // it outlives a crash.
-  explicit BlockWriter(const std::string& path);
+  explicit BlockWriter(const std::string& path, Packing packing = Packing::Quick);
 
   // Never throws for a full disk: the blocks from there on are dropped, and close() tells.
   void write(BlockKind kind, std::span<const u8> contents);
@@ -34,6 +38,7 @@ class BlockWriter {
   void append(BlockKind kind, std::span<const u8> contents);
 
   AtomicFile file_;
+  Packing packing_;
   std::unique_ptr<ZSTD_CCtx_s, std::size_t (*)(ZSTD_CCtx_s*)> compressor_;
   std::vector<u8> packed_;
   bool started_ = false;

@@ -3,12 +3,17 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 #include <limits>
 
 #include "tools/trace/records.hpp"
 
 namespace faultline::trace {
+
+// Neighbouring pages get neighbouring slots, and each file starts somewhere else.
+inline constexpr u64 kPageSlots = 4096;
+constexpr u64 slot_of(PageId page) { return (page.value + (page.value >> 36) * 1565) % kPageSlots; }
 
 // Most fields are stored as their distance from the last of their kind. Each block starts from zeros.
 struct Previous {
@@ -21,6 +26,7 @@ struct Previous {
   Frame frame;
   Frame hand;
   SwapSlot slot;
+  std::array<PageId, kPageSlots> pages;  // Those that references have named in full.
 };
 
 inline constexpr std::size_t kMostPhrases = 64;
@@ -50,6 +56,22 @@ class Encoder {
     for (; value >= 0x80; value >>= 7) *out++ = static_cast<u8>(value | 0x80);
     *out++ = static_cast<u8>(value);
     next_ = out;
+  }
+
+  // Writes `number_for(item)` for as many of the items as give one, and returns the rest. Each of those
+  // numbers takes exactly two bytes.
+  template <class Item>
+  std::span<const Item> short_numbers(std::span<const Item> items, const auto& number_for) {
+    u8* out = room_for(2 * items.size());
+    auto item = items.begin();
+    for (; item != items.end(); ++item) {
+      const std::optional<u64> value = number_for(*item);
+      if (!value) break;
+      *out++ = static_cast<u8>(*value | 0x80);
+      *out++ = static_cast<u8>(*value >> 7);
+    }
+    next_ = out;
+    return {item, items.end()};
   }
 
   void integer(i32 value) { number(static_cast<u32>(value)); }

@@ -12,7 +12,9 @@ namespace tag {
 inline constexpr u8 kTypeMask = 0x1f;
 inline constexpr u8 kNewTime = 0x20;
 inline constexpr u8 kNewThread = 0x40;
-inline constexpr u8 kLargest = 0x7f;
+// From here on, a read and then a write of the page in each slot.
+inline constexpr u64 kFirstSlot = 0x80;
+inline constexpr u64 kLargest = kFirstSlot + 2 * kPageSlots - 1;
 inline constexpr u8 kStack = 26;
 inline constexpr u8 kFirstReference = 27;  // One type for each Reference::Kind.
 }  // namespace tag

@@ -45,12 +45,19 @@ void play_stack(Decoder& decoder, std::vector<VirtAddr>& stack, Listener& listen
 }
 
 void play_record(Decoder& decoder, std::vector<VirtAddr>& stack, Listener& listener) {
-  const auto opening = static_cast<u8>(decoder.number_up_to(tag::kLargest));
+  const u64 opening = decoder.number_up_to(tag::kLargest);
+  std::array<PageId, kPageSlots>& pages = decoder.previous.pages;
+  if (opening >= tag::kFirstSlot)
+    return listener.on_reference(
+        {pages[(opening - tag::kFirstSlot) / 2], static_cast<Reference::Kind>(opening % 2)});
   const u8 type = opening & tag::kTypeMask;
-  if (type < tag::kStack) return play_event(decoder, opening, listener);
+  if (type < tag::kStack) return play_event(decoder, static_cast<u8>(opening), listener);
   if (type == tag::kStack) return play_stack(decoder, stack, listener);
   Reference reference{.kind = static_cast<Reference::Kind>(type - tag::kFirstReference)};
-  if (reference.kind != Reference::Kind::Tick) decoder.distance(reference.page, decoder.previous.referenced);
+  if (reference.kind != Reference::Kind::Tick) {
+    decoder.distance(reference.page, decoder.previous.referenced);
+    pages[slot_of(reference.page)] = reference.page;
+  }
   listener.on_reference(reference);
 }
 

@@ -11,7 +11,7 @@
 
 namespace faultline::trace {
 
-inline constexpr u32 kFormatVersion = 1;
+inline constexpr u32 kFormatVersion = 2;
 inline constexpr std::size_t kLongestText = 4096;
 inline constexpr std::size_t kMostArguments = 1024;
 inline constexpr std::size_t kDeepestStack = 128;

@@ -13,7 +13,10 @@ constexpr u64 kBlockInstructions = 500'000'000;
 
 }  // namespace
 
-Writer::Writer(const std::string& path, RunInfo run) : blocks_(path), unwritten_run_(std::move(run)) {}
+// An exact reference string is nearly all of its trace, and shrinks tenfold with a little more effort.
+Writer::Writer(const std::string& path, RunInfo run)
+    : blocks_(path, run.references == References::Exact ? Packing::Thorough : Packing::Quick),
+      unwritten_run_(std::move(run)) {}
 
 Writer::~Writer() {
   if (!unwritten_run_ && !finished_) end_block(BlockKind::Events);
@@ -60,10 +63,23 @@ void Writer::on_stack(CallStack callers) {
   symbolizer_.on_stack(callers);
 }
 
-void Writer::record(Reference reference) {
-  encoder_.number(tag::kFirstReference + static_cast<u8>(reference.kind));
-  if (reference.kind != Reference::Kind::Tick)
-    encoder_.distance(reference.page, encoder_.previous.referenced);
+void Writer::record(Reference reference) { record_all({&reference, 1}); }
+
+void Writer::record_all(std::span<const Reference> references) {
+  std::array<PageId, kPageSlots>& pages = encoder_.previous.pages;
+  const auto by_slot = [&](Reference reference) -> std::optional<u64> {
+    const u64 slot = slot_of(reference.page);
+    if (!is_access(reference.kind) || pages[slot] != reference.page) return std::nullopt;
+    return tag::kFirstSlot + 2 * slot + static_cast<u8>(reference.kind);
+  };
+  while (!(references = encoder_.short_numbers(references, by_slot)).empty()) {
+    const auto [page, kind] = references.front();
+    references = references.subspan(1);
+    encoder_.number(tag::kFirstReference + static_cast<u8>(kind));
+    if (kind == Reference::Kind::Tick) continue;
+    encoder_.distance(page, encoder_.previous.referenced);
+    pages[slot_of(page)] = page;
+  }
   end_block_if_full(BlockKind::Events);
 }
 

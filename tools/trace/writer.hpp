@@ -18,6 +18,7 @@ class Writer final : public Listener, public ReferenceSink {
   void on_stack(CallStack callers) override;
   void on_reference(Reference reference) override { record(reference); }
   void record(Reference reference) override;
+  void record_all(std::span<const Reference> references) override;
 
   // Ends the trace with the names that the host's files give. Throws if the disk did not take all of it.
   void finish() { finish(symbolizer_.resolve()); }

@@ -40,7 +40,7 @@ struct Operation<operation, Result (*)(sse::Environment&, Operand, Rest...)> {
 }
 
 template <auto operation>
-[[gnu::flatten, gnu::noinline]] u64 run_scalar(State* state, u64 a, u64 b, u64 c, u64 option) {
+[[gnu::flatten]] u64 run_scalar(State* state, u64 a, u64 b, u64 c, u64 option) {
   sse::Environment env{state->mxcsr};
   const auto result = Operation<operation>::run(env, a, b, c, option);
   finish_or_trap(*state, env);
@@ -54,10 +54,10 @@ struct PackedOptions {
 };
 
 // A conversion has as many lanes in a half as its wider type does. What is left of 16 bytes is cleared.
-// Returns false if the instruction traps.
 template <auto operation>
-[[gnu::flatten, gnu::noinline]] bool run_lanes(State* state, u8* result, const u8* a, const u8* b,
-                                               const u8* c, PackedOptions options) {
+[[gnu::flatten, gnu::noinline]] void run_packed(State* state, u8* result, const u8* a, const u8* b,
+                                                const u8* c, u32 packed) {
+  const auto options = std::bit_cast<PackedOptions>(packed);
   using In = typename Operation<operation>::In;
   using Out = typename Operation<operation>::Out;
   constexpr unsigned kCount = std::min(kLaneCount<In>, kLaneCount<Out>);
@@ -74,21 +74,13 @@ template <auto operation>
     }
     (std::make_integer_sequence<unsigned, kCount>());
   }
-  if (sse::finish(env, state->mxcsr)) return false;
+  finish_or_trap(*state, env);
   if constexpr (sizeof(Out) < sizeof(In)) {
     store(result, Quads{std::bit_cast<Quads>(halves[0])[0], std::bit_cast<Quads>(halves[1])[0]});
   } else {
     store(result, halves[0]);
     if (options.halves == 2) store(result + 16, halves[1]);
   }
-  return true;
-}
-
-template <auto operation>
-[[gnu::noinline]] void run_packed(State* state, u8* result, const u8* a, const u8* b, const u8* c,
-                                  u32 options) {
-  if (!run_lanes<operation>(state, result, a, b, c, std::bit_cast<PackedOptions>(options)))
-    raise(*state, Exception::SimdError);
 }
 
 using ScalarFunction = u64 (*)(State* state, u64 a, u64 b, u64 c, u64 option);

@@ -42,8 +42,7 @@ u32 reciprocal_root(Environment& /*env*/, u32 a) { return sse::approximate_recip
 
 // dpps and dppd. Each round of additions is an operation of its own, which may trap.
 template <class Bits>
-[[gnu::noinline]] void dot_product(State* state, u8* result, const u8* a, const u8* b, u32 choices,
-                                   u32 bytes) {
+void dot_product(State* state, u8* result, const u8* a, const u8* b, u32 choices, u32 bytes) {
   constexpr unsigned kCount = kLaneCount<Bits>;
   const unsigned count = bytes / sizeof(Bits);
   std::array<Bits, 2 * kCount> terms{};

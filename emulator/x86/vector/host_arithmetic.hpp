@@ -60,8 +60,8 @@ struct HostLanes {
 
 // The same as run_packed<operation>(), where `operation` is of the kind given.
 template <Arithmetic kKind, auto operation>
-[[gnu::flatten, gnu::noinline]] void run_arithmetic(State* state, u8* result, const u8* a, const u8* b,
-                                                    const u8* c, u32 packed) {
+[[gnu::flatten]] void run_arithmetic(State* state, u8* result, const u8* a, const u8* b, const u8* c,
+                                     u32 packed) {
   using Host = HostLanes<typename Operation<operation>::In>;
   using Floats = typename Host::Floats;
   const auto options = std::bit_cast<PackedOptions>(packed);
@@ -79,7 +79,7 @@ template <Arithmetic kKind, auto operation>
       return;
     }
   }
-  if (!run_lanes<operation>(state, result, a, b, c, options)) raise(*state, Exception::SimdError);
+  run_packed<operation>(state, result, a, b, c, packed);
 }
 
 }  // namespace faultline::x86::simd

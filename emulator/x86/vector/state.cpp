@@ -7,7 +7,7 @@ namespace {
 
 constexpr unsigned kWithoutAvx = offsetof(SaveArea, upper_halves);
 
-[[gnu::noinline]] void load_mxcsr(State* state, u32 value) {
+void load_mxcsr(State* state, u32 value) {
   if ((value & ~kMxcsrMask) != 0) raise(*state, Exception::GeneralProtection);
   state->mxcsr = value;
 }
@@ -30,7 +30,7 @@ void save_to_image(State* state, u64 components, PointerWidth pointers) {
 }
 
 template <class Area>
-[[gnu::noinline]] void restore_from_image(State* state, u64 components, PointerWidth pointers) {
+void restore_from_image(State* state, u64 components, PointerWidth pointers) {
   const auto area = load<Area>(state->image.data());
   bool valid = false;
   if constexpr (std::is_same_v<Area, SaveArea>) {

@@ -90,7 +90,6 @@ static void skip_and_answer(int number, siginfo_t* info, void* context) {
   registers[REG_RAX] = registers[REG_RBX] + 1;
 }
 
-// Unicorn aborts if it is allowed to translate these.
 CASE(a_locked_bit_test_of_a_register_is_invalid) {
   static const char bad[] = {0x66, 0xf0, 0x48, 0x0f, 0xab, 0xc0};
   EXPECT(FAULT_OF(asm volatile(".byte 0xf0, 0x0f, 0xba, 0xe0, 1")) == SIGILL);

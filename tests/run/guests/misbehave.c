@@ -18,7 +18,7 @@ static void spin(void) {
 static void null_write(void) { asm volatile("movb $1, 0x10"); }
 static void constant_write(void) { asm volatile("movb $1, (%0)" ::"r"("constant")); }
 static void data_jump(void) { ((void (*)(void))fresh_pages(1))(); }
-static void avx(void) { asm volatile("vpxor %ymm0, %ymm0, %ymm0"); }
+static void avx512(void) { asm volatile("vpxord %zmm0, %zmm0, %zmm0"); }
 
 static void recursion(void) { asm volatile("1: call 1b"); }
 
@@ -125,7 +125,7 @@ int main(int argc, char** argv) {
   IF_ASKED(null_write);
   IF_ASKED(constant_write);
   IF_ASKED(data_jump);
-  IF_ASKED(avx);
+  IF_ASKED(avx512);
   IF_ASKED(recursion);
   IF_ASKED(unlimited_recursion);
   IF_ASKED(allocation);

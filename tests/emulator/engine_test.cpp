@@ -1,0 +1,178 @@
+// The engine on a machine with no kernel: each page is mapped, at its first use, to the frame of that number.
+#include "emulator/machine.hpp"
+#include "emulator/radix_table.hpp"
+#include "emulator/use_log.hpp"
+#include "tests/support/testing.hpp"
+
+namespace faultline::testing {
+namespace {
+
+using Code = std::vector<u8>;
+const Code kSystemCall{0x0f, 0x05};
+constexpr VirtAddr kStart{0x1000};
+constexpr VirtAddr kData{0x8000};
+constexpr VirtAddr kStackTop{0x10000};
+
+class BareMachine : Traps {
+ public:
+  struct Fault {
+    Vpn vpn;
+    Access access;
+    VirtAddr pc;
+  };
+
+  explicit BareMachine(Observation observation = Observation::Misses, TlbConfig tlb = {})
+      : machine({.frames = 16, .tlb = tlb}, *this, observation) {
+    for (u32 frame = 0; frame < 16; ++frame) machine.ram.tag(Frame(frame)).page = PageId(frame);
+    machine.mmu.switch_to(&table_);
+  }
+
+  void put(VirtAddr address, const Code& code) {
+    std::ranges::copy(code, machine.ram.memory().data() + address.value);
+    machine.cpu.forget_code(PageId(address.page().value));
+  }
+
+  Registers run(u64 rcx = 0) {
+    machine.cpu.set_registers({.rdi = kData.value, .rcx = rcx, .rsp = kStackTop.value, .rip = kStart.value});
+    REQUIRE(machine.cpu.run().reason == Stop::Reason::SystemCall);
+    return machine.cpu.registers();
+  }
+
+  Machine machine;
+  std::vector<Fault> faults;
+  std::vector<u32> frames_used;
+
+ private:
+  bool page_fault(Vpn vpn, Access access) override {
+    if (vpn < kStart.page() || vpn >= kStackTop.page()) return false;
+    faults.push_back({vpn, access, machine.cpu.pc()});
+    table_.insert(vpn, {.valid = 1, .writable = 1, .executable = 1, .frame_number = vpn.value});
+    return true;
+  }
+  void frame_busy(Nanoseconds) override {}
+  bool timer_interrupt() override { return false; }
+  void referenced(Frame frame, Access) override { frames_used.push_back(frame.value); }
+  void referenced(UseLog& uses) override {
+    for (const u32 number : uses.numbers()) frames_used.push_back(uses[number].frame.value);
+  }
+  std::optional<PageId> code_page(Vpn vpn) override { return PageId(vpn.value); }
+  void copy_code(Vpn vpn, PageBytes destination) override {
+    std::ranges::copy(machine.ram.bytes(Frame(vpn.value)), destination.begin());
+  }
+
+  RadixTable table_{1, std::pmr::new_delete_resource()};
+};
+
+Code operator+(Code first, const Code& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+// rcx times, calls a function on the next page that adds to the word at rdi.
+void put_calling_loop(BareMachine& bare) {
+  const Code call{0xe8, 0xfb, 0x0f, 0, 0};
+  const Code count_down{0xff, 0xc9, 0x75, 0xf7};
+  bare.put(kStart, call + count_down + kSystemCall);
+  bare.put(kStart + 0x1000, {0xff, 0x07, 0xc3});
+}
+
+}  // namespace
+
+TEST_CASE("a hot loop stays in translated code") {
+  BareMachine bare;
+  put_calling_loop(bare);
+  bare.run(10'000);
+  CHECK(bare.machine.clock.instructions == 5 * 10'000 + 1);
+  CHECK(bare.machine.clock.data_accesses == 3 * 10'000);
+  CHECK(bare.machine.cpu.counts().entries < 10);
+}
+
+TEST_CASE("translated code is compact") {
+  const auto bytes_for = [](int loads) {
+    Code code;
+    for (int i = 0; i < loads; ++i) code = code + Code{0x8b, 0x07};  // mov eax, [rdi]
+    BareMachine bare;
+    bare.put(kStart, code + Code{0xeb, 0} + kSystemCall);
+    bare.run();
+    return bare.machine.cpu.counts().code_bytes;
+  };
+  // A load's look in the TLB and its slow path take about 70 bytes. A call after each would add 20 more.
+  CHECK(bytes_for(101) - bytes_for(1) < 100 * 80);
+}
+
+TEST_CASE("an instruction that reads and then writes faults once, as a write") {
+  BareMachine bare;
+  put_calling_loop(bare);
+  bare.run(1);
+  REQUIRE(bare.faults.back().vpn == kData.page());
+  CHECK(bare.faults.back().access == Access::Write);
+}
+
+TEST_CASE("a fault names its own instruction, however closely the CPU is watched") {
+  for (const Observation observation : {Observation::Misses, Observation::Sampled, Observation::Complete}) {
+    BareMachine bare(observation);
+    bare.put(kStart,
+             Code{0x90, 0x90, 0x90, 0x8b, 0x07, 0x50} + kSystemCall);  // Three no-ops, a load and a push.
+    bare.run();
+    REQUIRE(bare.faults.size() == 3);
+    CHECK(bare.faults[1].pc == kStart + 3);
+    CHECK(bare.faults[2].pc == kStart + 5);
+  }
+}
+
+TEST_CASE("every use of a page is told once and in order, with a TLB of any size") {
+  std::vector<u32> expected;
+  for (int pass = 0; pass < 3000; ++pass) expected.insert(expected.end(), {1, 15, 2, 8, 8, 15, 1});
+  expected.push_back(1);
+  for (const u32 entries : {1, 3, 64}) {
+    CAPTURE(entries);
+    BareMachine bare(Observation::Complete, {entries});
+    put_calling_loop(bare);
+    bare.run(3000);
+    CHECK((bare.frames_used == expected));
+  }
+}
+
+TEST_CASE("an access at either end of the address space is refused") {
+  for (const u64 address : {u64{0}, ~u64{0} - 3}) {
+    BareMachine bare;
+    bare.put(kStart, {0x48, 0x8b, 0x07});  // mov rax, [rdi]
+    bare.machine.cpu.set_registers({.rdi = address, .rip = kStart.value});
+    const Stop stop = bare.machine.cpu.run();
+    CHECK(stop.reason == Stop::Reason::RefusedAccess);
+    CHECK(stop.address.value == address);
+  }
+}
+
+TEST_CASE("a long run of the bulkiest instructions is split into blocks") {
+  const std::vector<Code> bulky{
+      {0x0f, 0xae, 0x27},                    // xsave [rdi]
+      {0xc5, 0xfc, 0x77},                    // vzeroall
+      {0x66, 0x0f, 0xf7, 0xc1},              // maskmovdqu xmm0, xmm1
+      {0xc4, 0xe2, 0x6d, 0x90, 0x04, 0x8f},  // vpgatherdd ymm0, [rdi + ymm1 * 4], ymm2
+      {0xc5, 0xfd, 0xd7, 0xc1},              // vpmovmskb eax, ymm1
+      {0xdd, 0x37},                          // fnsave [rdi]
+      {0x48, 0x0f, 0xa5, 0x07},              // shld [rdi], rax, cl
+  };
+  for (const Code& instruction : bulky) {
+    Code code;
+    for (int i = 0; i < 1000; ++i) code = code + instruction;
+    BareMachine bare(Observation::Complete);
+    bare.put(kStart, code + kSystemCall);
+    bare.run();
+    CHECK(bare.machine.clock.instructions == 1001);
+  }
+}
+
+TEST_CASE("code may change more often than there are numbers for its pages") {
+  BareMachine bare;
+  bare.put(kStart, {0xe9, 0xfb, 0x0f, 0, 0});  // A jump to the next page, which is chained again and again.
+  u32 wrong = 0;
+  for (u32 value = 0; value < 70'000; ++value) {
+    bare.put(kStart + 0x1000, Code{0xb8, u8(value), u8(value >> 8), u8(value >> 16), 0} + kSystemCall);
+    wrong += bare.run().rax != value;
+  }
+  CHECK(wrong == 0);
+}
+
+}  // namespace faultline::testing
