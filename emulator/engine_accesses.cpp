@@ -101,8 +101,8 @@ u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
   mmu_.tlb.lend(*entry);
   fast_tlb_.lend_data(address, host, writable, page);
   if (logs_) {
-    uses_.define(FastTlb::index_of(address), {page, frame, Access::Read}, *entry);
-    uses_.define(FastTlb::kFirstWrite + FastTlb::index_of(address), {page, frame, Access::Write}, *entry);
+    uses_.define(FastTlb::index_of(address), {page, frame, false}, *entry);
+    uses_.define(FastTlb::kFirstWrite + FastTlb::index_of(address), {page, frame, true}, *entry);
   }
   return host;
 }

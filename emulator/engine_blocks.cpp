@@ -102,7 +102,7 @@ const u8* Engine::reference_code(VirtAddr address, CodePageId& page) {
     page = blocks_.page_for(id, address.page());
   mmu_.tlb.lend(*entry);
   fast_tlb_.open_gate(page, address.page());
-  if (logs_) uses_.define(FastTlb::kFirstFetch + page, {id, frame, Access::Fetch}, *entry);
+  if (logs_) uses_.define(FastTlb::kFirstFetch + page, {id, frame, false}, *entry);
   return ram_.bytes(frame).data();
 }
 

@@ -10,7 +10,7 @@ namespace faultline {
 struct PageUse {
   PageId page;
   Frame frame;
-  Access access;
+  bool writes;
 };
 
 // With Observation::Complete, the uses of pages that the CPU has made since its last trap. They all hit in

@@ -11,8 +11,8 @@ namespace {
 // Distinct pages in each window of a sampled reference string.
 constexpr u64 kSampleWindow = 256;
 
-Reference reference_to(PageId page, Access access) {
-  return {page, access == Access::Write ? Reference::Kind::Write : Reference::Kind::Read};
+Reference reference_to(PageId page, bool writes) {
+  return {page, writes ? Reference::Kind::Write : Reference::Kind::Read};
 }
 
 bool repeats(Reference reference, Reference last) {
@@ -46,7 +46,7 @@ Observation Replacement::observation_for(const Config& config) {
 
 void Replacement::reference(const Page& page, Access access) {
   if (observation_ == Observation::Misses) return;
-  const Reference reference = reference_to(page.id, access);
+  const Reference reference = reference_to(page.id, access == Access::Write);
   if (vm_.config.sampled_references != nullptr) sample(reference);
   if (observation_ != Observation::Complete || repeats(reference, last_)) return;
   record(reference);
@@ -58,7 +58,7 @@ void Replacement::reference(UseLog& uses) {
   const Config& config = vm_.config;
   std::span<const u32> numbers = uses.numbers();
   const auto reference_at = [&](u64 i) {
-    return reference_to(uses[numbers[i]].page, uses[numbers[i]].access);
+    return reference_to(uses[numbers[i]].page, uses[numbers[i]].writes);
   };
   for (u64 i = 0; config.sampled_references != nullptr && i < numbers.size(); ++i) sample(reference_at(i));
   while (!numbers.empty() && repeats(reference_at(0), last_)) numbers = numbers.subspan(1);
@@ -90,16 +90,20 @@ std::span<const Reference> Replacement::collapse(const UseLog& uses, std::span<c
   Reference* const references = collapsed_.data();
   Frame* const frames = collapsed_frames_.data();
   u64 count = 0;
-  u64 last_page = is_access(last_.kind) ? last_.page.value : kNever;
-  u64 written = last_.kind == Reference::Kind::Write;
+  // A page and a kind in one number. A reference repeats the last if it is equal, or would be as a write.
+  const auto key_of = [](Reference reference) {
+    return reference.page.value * 2 + static_cast<u8>(reference.kind);
+  };
+  u64 last = is_access(last_.kind) ? key_of(last_) : kNever;
   for (const u32 number : numbers) {
-    const PageUse use = uses[number];
-    const u64 same_page = use.page.value == std::exchange(last_page, use.page.value);
-    const u64 writes = use.access == Access::Write;
-    references[count] = reference_to(use.page, use.access);
+    const PageUse& use = uses[number];
+    const Reference reference = reference_to(use.page, use.writes);
+    const u64 key = key_of(reference);
     frames[count] = use.frame;
-    count += (same_page ^ 1) | (writes & ~written);
-    written = writes | (written & same_page);
+    references[count] = reference;
+    const u64 is_news = (key | (last & 1)) != last;
+    count += is_news;
+    last = (key & -is_news) | (last & (is_news - 1));
   }
   if (count > 0) last_ = references[count - 1];
   return {references, count};

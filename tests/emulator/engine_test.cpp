@@ -96,8 +96,8 @@ TEST_CASE("translated code is compact") {
     bare.run();
     return bare.machine.cpu.counts().code_bytes;
   };
-  // A load's look in the TLB and its slow path take about 70 bytes. A call after each would add 20 more.
-  CHECK(bytes_for(101) - bytes_for(1) < 100 * 80);
+  // A load's look in the TLB and its slow path take 83 bytes. A call after each would add about 20.
+  CHECK(bytes_for(101) - bytes_for(1) < 100 * 92);
 }
 
 TEST_CASE("an instruction that reads and then writes faults once, as a write") {

@@ -46,7 +46,7 @@ inline Workload pipeline_workload() {
 inline Arguments live_policies() {
   Arguments names = words(
       "fifo clock esc random lru opt lifo mru lfu mfu nru aging two-handed cleaning-clock wsclock arc 2q "
-      "lirs clock-pro s3-fifo sieve active-inactive mglru");
+      "lirs clock-pro s3-fifo sieve active-inactive mglru nfu gclock");
   names.push_back(source_path("examples/policies/clock.c"));
   return names;
 }
