@@ -11,6 +11,7 @@ using Code = std::vector<u8>;
 const Code kSystemCall{0x0f, 0x05};
 constexpr VirtAddr kStart{0x1000};
 constexpr VirtAddr kData{0x8000};
+constexpr VirtAddr kReadOnly{0x9000};
 constexpr VirtAddr kStackTop{0x10000};
 
 class BareMachine : Traps {
@@ -45,8 +46,10 @@ class BareMachine : Traps {
  private:
   bool page_fault(Vpn vpn, Access access) override {
     if (vpn < kStart.page() || vpn >= kStackTop.page()) return false;
+    if (vpn == kReadOnly.page() && access == Access::Write) return false;
     faults.push_back({vpn, access, machine.cpu.pc()});
-    table_.insert(vpn, {.valid = 1, .writable = 1, .executable = 1, .frame_number = vpn.value});
+    table_.insert(
+        vpn, {.valid = 1, .writable = vpn != kReadOnly.page(), .executable = 1, .frame_number = vpn.value});
     return true;
   }
   void frame_busy(Nanoseconds) override {}
@@ -85,6 +88,33 @@ TEST_CASE("a hot loop stays in translated code") {
   CHECK(bare.machine.clock.instructions == 5 * 10'000 + 1);
   CHECK(bare.machine.clock.data_accesses == 3 * 10'000);
   CHECK(bare.machine.cpu.counts().entries < 10);
+}
+
+TEST_CASE("a page that has been lent is not asked for again") {
+  BareMachine bare(Observation::Sampled);  // Only to hear of each translation.
+  put_calling_loop(bare);
+  bare.run(10'000);
+  CHECK(bare.frames_used.size() < 20);
+}
+
+TEST_CASE("a direct jump to another page is as short as any other") {
+  const auto bytes_for = [](u8 pages) {
+    BareMachine bare;
+    bare.put(kStart, {0xe9, 0, u8(pages << 4), 0, 0});
+    bare.put(kStart + 5 + pages * kPageSize, kSystemCall);
+    bare.run();
+    return bare.machine.cpu.counts().code_bytes;
+  };
+  CHECK(bytes_for(1) == bytes_for(0));
+}
+
+TEST_CASE("a refused store changes nothing, though its page has just been read") {
+  BareMachine bare;
+  bare.put(kStart, {0xd9, 0xe8, 0x8b, 0x07, 0xdb, 0x1f});  // fld1; mov eax, [rdi]; fistp dword [rdi]
+  bare.machine.cpu.set_registers({.rdi = kReadOnly.value, .rip = kStart.value});
+  CHECK(bare.machine.cpu.run().reason == Stop::Reason::RefusedAccess);
+  CHECK(bare.machine.cpu.pc() == kStart + 4);
+  CHECK(bare.machine.cpu.float_state().x87.occupied != 0);
 }
 
 TEST_CASE("translated code is compact") {
