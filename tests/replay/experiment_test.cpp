@@ -3,7 +3,7 @@
 #include <numeric>
 #include <set>
 
-#include "tests/strings/strings.hpp"
+#include "tests/reference_strings/strings.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -21,7 +21,8 @@ replay::Outcome outcome_of(const replay::Experiment& experiment, const String& s
     text.append(std::to_string(reference.page.value))
         .append(reference.kind == Reference::Kind::Write ? "*\n" : "\n");
   }
-  return replay::run_experiment(experiment, *strings::open_reader(strings::Input::of("string", text)));
+  return replay::run_experiment(
+      experiment, *reference_strings::open_reader(reference_strings::Input::of("string", text)));
 }
 
 void check_experiment(const std::vector<std::string>& policies, const std::vector<u32>& frames,

@@ -1,6 +1,6 @@
 #include "tools/replay/lru_curve.hpp"
 
-#include "tests/strings/strings.hpp"
+#include "tests/reference_strings/strings.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {

@@ -3,11 +3,11 @@
 #include "tools/exercise/exercise.hpp"
 #include "tools/lab/command.hpp"
 #include "tools/plugin/plugin.hpp"
+#include "tools/reference_strings/commands.hpp"
 #include "tools/replay/commands.hpp"
 #include "tools/replay/variable_size.hpp"
 #include "tools/report/command.hpp"
 #include "tools/run/command.hpp"
-#include "tools/strings/commands.hpp"
 #include "tools/sweep/command.hpp"
 
 namespace faultline::cli {

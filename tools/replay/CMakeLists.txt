@@ -1,1 +1,1 @@
-faultline_library(replay USES faultline_pages faultline_plugin faultline_strings)
+faultline_library(replay USES faultline_pages faultline_plugin faultline_reference_strings)

@@ -46,7 +46,7 @@ struct Task {
 };
 
 // Reads the pages as the reader writes them. Where they are numbers, an item may be a range.
-std::vector<PageId> pages_labelled(const std::vector<std::string>& items, strings::Reader& reader) {
+std::vector<PageId> pages_labelled(const std::vector<std::string>& items, reference_strings::Reader& reader) {
   const auto parse = [&](const std::string& label) {
     if (const std::optional<PageId> page = reader.page_labelled(label)) return page->value;
     throw std::invalid_argument(
@@ -65,7 +65,7 @@ std::vector<PageId> pages_labelled(const std::vector<std::string>& items, string
 // Plans a task for each run, and makes them in as few passes over the string as memory allows.
 class Experimenter {
  public:
-  Experimenter(const Experiment& experiment, strings::Reader& reader)
+  Experimenter(const Experiment& experiment, reference_strings::Reader& reader)
       : experiment_(experiment),
         has_events_(reader.has_ticks()),
         frames_(experiment.frames),
@@ -208,7 +208,7 @@ class Experimenter {
 
 }  // namespace
 
-Outcome run_experiment(const Experiment& experiment, strings::Reader& reader) {
+Outcome run_experiment(const Experiment& experiment, reference_strings::Reader& reader) {
   return Experimenter(experiment, reader).run();
 }
 

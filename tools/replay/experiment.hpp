@@ -1,8 +1,8 @@
 // Runs every policy at every size on one reference string.
 #pragma once
 
+#include "tools/reference_strings/reader.hpp"
 #include "tools/replay/stack_check.hpp"
-#include "tools/strings/reader.hpp"
 
 namespace faultline::replay {
 
@@ -37,7 +37,7 @@ struct Outcome {
 
 // Reads the string once. It is held in memory only if a policy needs the future, or if there are too many
 // runs to make at once.
-Outcome run_experiment(const Experiment& experiment, strings::Reader& reader);
+Outcome run_experiment(const Experiment& experiment, reference_strings::Reader& reader);
 
 // Two neighbouring sizes of which the larger has more faults.
 struct Anomaly {

@@ -56,7 +56,7 @@ void Feed::read(Batch& batch, Forms forms) {
 }
 
 void Feed::store() {
-  strings::StoredString& stored = stored_.emplace();
+  reference_strings::StoredString& stored = stored_.emplace();
   Batch batch;
   for (read(batch, {}); batch.size() > 0; read(batch, {})) {
     for (const Reference reference : batch.references) stored.append(reference);
@@ -68,7 +68,7 @@ void Feed::store() {
 void Feed::play(std::span<StringConsumer* const> consumers) {
   const Forms forms{!std::ranges::all_of(consumers, &StringConsumer::takes_numbers),
                     std::ranges::any_of(consumers, &StringConsumer::takes_numbers)};
-  std::optional<strings::StoredString::Cursor> cursor;
+  std::optional<reference_strings::StoredString::Cursor> cursor;
   if (stored_) cursor.emplace(*stored_);
   const auto fetch = [&](Batch& batch) {
     batch.numbered.clear();

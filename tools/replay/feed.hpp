@@ -1,9 +1,9 @@
 // Brings one reference string to many consumers, on all cores.
 #pragma once
 
+#include "tools/reference_strings/reader.hpp"
+#include "tools/reference_strings/stored_string.hpp"
 #include "tools/replay/memory.hpp"
-#include "tools/strings/reader.hpp"
-#include "tools/strings/stored_string.hpp"
 
 namespace faultline::replay {
 
@@ -12,7 +12,7 @@ class Feed {
   static constexpr std::size_t kLongestKept = 10'000;
 
   // The string is `preload` and then what `reader` gives, with its ticks or without.
-  Feed(strings::Reader& reader, std::vector<PageId> preload, bool keep_ticks)
+  Feed(reference_strings::Reader& reader, std::vector<PageId> preload, bool keep_ticks)
       : reader_(reader), preload_(std::move(preload)), keep_ticks_(keep_ticks) {}
 
   // Reads the whole string into memory. Then it has next uses, and can be played more than once.
@@ -46,15 +46,15 @@ class Feed {
   std::span<const Reference> read_piece();
   void number(std::span<const Reference> piece, Batch& batch);
 
-  strings::Reader& reader_;
+  reference_strings::Reader& reader_;
   std::vector<PageId> preload_;
   bool keep_ticks_;
   bool started_ = false;
   u64 length_ = 0;
   std::vector<Reference> start_;
   std::vector<Reference> without_ticks_;
-  strings::PageNumbers numbers_;
-  std::optional<strings::StoredString> stored_;
+  reference_strings::PageNumbers numbers_;
+  std::optional<reference_strings::StoredString> stored_;
 };
 
 }  // namespace faultline::replay

@@ -10,8 +10,8 @@ namespace faultline::replay {
 struct TraceFindings {
   std::string name;
   double weight = 1;
-  std::unique_ptr<strings::Reader> reader;  // It knows the format and the pages' labels.
-  std::vector<std::string> notes;           // How the input was understood.
+  std::unique_ptr<reference_strings::Reader> reader;  // It knows the format and the pages' labels.
+  std::vector<std::string> notes;                     // How the input was understood.
   Outcome outcome;
   std::vector<Walkthrough> walkthroughs;  // One for each result, in order, or none.
 };

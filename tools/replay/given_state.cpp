@@ -4,16 +4,16 @@
 
 #include <algorithm>
 
-#include "tools/strings/characters.hpp"
-#include "tools/strings/column_names.hpp"
-#include "tools/strings/list_items.hpp"
+#include "tools/reference_strings/characters.hpp"
+#include "tools/reference_strings/column_names.hpp"
+#include "tools/reference_strings/list_items.hpp"
 #include "tools/support/lists.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::replay {
 namespace {
 
-using strings::refuse_text;
+using reference_strings::refuse_text;
 using Fields = std::vector<std::string>;
 
 constexpr std::size_t kMostFreeFrames = 1'000'000;
@@ -27,9 +27,9 @@ bool means_absent(std::string_view word) {
 }
 
 u64 given_number(std::string_view word, unsigned radix, std::string_view what) {
-  if (const auto number = strings::number_in(word, radix)) return *number;
+  if (const auto number = reference_strings::number_in(word, radix)) return *number;
   refuse_text(word, fmt::format("is not a {}{}", what,
-                                radix == 10 && strings::is_numeral(word, 16)
+                                radix == 10 && reference_strings::is_numeral(word, 16)
                                     ? " (pass --radix 16 if it is hexadecimal)"
                                     : ""));
 }
@@ -58,9 +58,10 @@ u64 given_page(std::string_view word, const std::vector<unsigned>& level_bits, u
 // The parts of each entry. ':', '=' and "->" join parts, and any other separator ends the entry.
 std::vector<Fields> entries_in(std::string_view text) {
   std::vector<Fields> entries;
-  const std::string plain = replace_each(strings::plain_text(text), '=', ":");
+  const std::string plain = replace_each(reference_strings::plain_text(text), '=', ":");
   for (std::string_view rest = plain; !rest.empty();) {
-    for (const strings::Token& token : strings::tokens_of(strings::take_line(rest))) {
+    for (const reference_strings::Token& token :
+         reference_strings::tokens_of(reference_strings::take_line(rest))) {
       if (entries.empty() || token.gap.find_first_of(":-") == std::string_view::npos) entries.emplace_back();
       entries.back().emplace_back(token.text);
     }
@@ -76,7 +77,7 @@ std::optional<TableColumn> table_column(std::string_view name) {
   for (const std::string_view ending : {"bit", "number"}) {
     if (key.ends_with(ending)) key.resize(key.size() - ending.size());
   }
-  if (strings::meaning_of(key) == strings::Meaning::Page) return TableColumn::Page;
+  if (reference_strings::meaning_of(key) == reference_strings::Meaning::Page) return TableColumn::Page;
   if (is_any_of(key, {"frame", "pageframe", "physicalframe", "physicalpage", "pfn", "ppn"}))
     return TableColumn::Frame;
   if (is_any_of(key, {"valid", "v", "present", "p"})) return TableColumn::Valid;
@@ -91,15 +92,15 @@ std::vector<Fields> rows_in(std::string_view text) {
   std::vector<Fields> rows;
   std::size_t delimiter = std::string_view::npos;
   constexpr std::string_view kDelimiters = "\t;|,";
-  for (std::vector<strings::Token> cells; !text.empty();) {
-    const std::string_view line = strings::take_line(text);
-    strings::split_tokens(line, cells);
-    if (cells.empty() || strings::is_divider(line)) continue;
+  for (std::vector<reference_strings::Token> cells; !text.empty();) {
+    const std::string_view line = reference_strings::take_line(text);
+    reference_strings::split_tokens(line, cells);
+    if (cells.empty() || reference_strings::is_divider(line)) continue;
     if (rows.empty()) delimiter = kDelimiters.find_first_of(line);
     if (delimiter != std::string_view::npos)
-      strings::split_fields(line, kDelimiters[delimiter], rows.empty() ? 0 : rows[0].size(), cells);
+      reference_strings::split_fields(line, kDelimiters[delimiter], rows.empty() ? 0 : rows[0].size(), cells);
     Fields& row = rows.emplace_back();
-    for (const strings::Token& cell : cells) row.emplace_back(cell.text);
+    for (const reference_strings::Token& cell : cells) row.emplace_back(cell.text);
   }
   return rows;
 }
@@ -136,7 +137,7 @@ std::vector<PageEntry> table_under_header(const std::vector<Fields>& rows,
 
 std::vector<PageEntry> parse_page_table(std::string_view text, const std::vector<unsigned>& level_bits,
                                         unsigned radix) {
-  const std::vector<Fields> rows = rows_in(strings::plain_text(text));
+  const std::vector<Fields> rows = rows_in(reference_strings::plain_text(text));
   const auto names_frames = [](const std::string& name) { return table_column(name) == TableColumn::Frame; };
   if (!rows.empty() && std::ranges::any_of(rows[0], names_frames))
     return table_under_header(rows, level_bits, radix);
@@ -175,8 +176,8 @@ std::vector<u64> parse_tlb_pages(std::string_view text, const TranslatorSetup& s
 std::vector<u64> parse_free_frames(std::string_view text, unsigned radix) {
   std::vector<u64> frames;
   const auto parse = [&](const std::string& word) { return given_number(word, radix, "frame number"); };
-  const std::string plain = is_any_of(trim(text), {"none"}) ? "" : strings::plain_text(text);
-  for (const strings::Token& token : strings::tokens_of(plain)) {
+  const std::string plain = is_any_of(trim(text), {"none"}) ? "" : reference_strings::plain_text(text);
+  for (const reference_strings::Token& token : reference_strings::tokens_of(plain)) {
     const std::string item(token.text);
     const auto range = range_in(item, parse);
     for (const u64 frame : range ? range->values(kMostFreeFrames) : std::vector{parse(item)})

@@ -5,7 +5,7 @@
 namespace faultline::replay {
 
 void LruCurve::run(std::span<const Reference> string) {
-  std::vector<strings::NumberedReference> numbered;
+  std::vector<reference_strings::NumberedReference> numbered;
   for (; !string.empty(); string = string.subspan(numbered.size())) {
     numbered.clear();
     numbers_.append_numbered(string.first(std::min<std::size_t>(string.size(), 2048)), numbered);
@@ -13,7 +13,7 @@ void LruCurve::run(std::span<const Reference> string) {
   }
 }
 
-void LruCurve::run(std::span<const strings::NumberedReference> string, u32 pages) {
+void LruCurve::run(std::span<const reference_strings::NumberedReference> string, u32 pages) {
   constexpr std::size_t kAhead = 16;
   pages_.resize(pages);
   for (std::size_t i = 0; i < string.size(); ++i) {

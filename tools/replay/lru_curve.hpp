@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "kernel/policy/simulation.hpp"
+#include "tools/reference_strings/page_numbers.hpp"
 #include "tools/replay/retired_times.hpp"
-#include "tools/strings/page_numbers.hpp"
 
 namespace faultline::replay {
 
@@ -17,7 +17,7 @@ class LruCurve {
   // A long string may come in pieces. Memory follows the number of distinct pages.
   void run(std::span<const Reference> string);
   // In its place, for a caller that numbers the pages itself, all below `pages`.
-  void run(std::span<const strings::NumberedReference> string, u32 pages);
+  void run(std::span<const reference_strings::NumberedReference> string, u32 pages);
 
   // Entry N - 1 is for N frames. The last also holds for every larger memory. There is at least one.
   std::vector<SimulationCounts> counts() const;
@@ -45,7 +45,7 @@ class LruCurve {
   void compact();
   static void count_writebacks(const Page& page, u32 depth, std::vector<Change>& changes);
 
-  strings::PageNumbers numbers_;
+  reference_strings::PageNumbers numbers_;
   std::vector<Page> pages_;
   RetiredTimes retired_{0};
   u32 now_ = 0;

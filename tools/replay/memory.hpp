@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "kernel/policy/simulation.hpp"
-#include "tools/strings/page_numbers.hpp"
+#include "tools/reference_strings/page_numbers.hpp"
 
 namespace faultline::replay {
 
@@ -57,7 +57,7 @@ struct ResidentPage {
   std::optional<PageScore> score;
 };
 
-using strings::NumberedReference;
+using reference_strings::NumberedReference;
 
 // A part of a string, in the forms that its consumers take. The others are empty.
 struct Piece {

@@ -3,18 +3,18 @@
 #include <algorithm>
 #include <map>
 
-#include "tools/strings/page_numbers.hpp"
+#include "tools/reference_strings/page_numbers.hpp"
 
 namespace faultline::replay {
 namespace {
 
 // One process's references, kept in four bytes each.
-class ProcessReader final : public strings::Reader {
+class ProcessReader final : public reference_strings::Reader {
  public:
-  ProcessReader(std::shared_ptr<Reader> whole, std::shared_ptr<const strings::PageNumbers> pages)
+  ProcessReader(std::shared_ptr<Reader> whole, std::shared_ptr<const reference_strings::PageNumbers> pages)
       : whole_(std::move(whole)), pages_(std::move(pages)) {}
 
-  void append(strings::NumberedReference reference) { string_.push_back(reference); }
+  void append(reference_strings::NumberedReference reference) { string_.push_back(reference); }
 
   std::span<const Reference> next() override {
     batch_.clear();
@@ -23,7 +23,7 @@ class ProcessReader final : public strings::Reader {
     return batch_;
   }
 
-  strings::Format format() const override { return whole_->format(); }
+  reference_strings::Format format() const override { return whole_->format(); }
   std::vector<std::string> notes() const override { return {}; }
   std::string label(PageId page) const override { return whole_->label(page); }
   std::optional<PageId> page_labelled(std::string_view text) override { return whole_->page_labelled(text); }
@@ -31,16 +31,16 @@ class ProcessReader final : public strings::Reader {
 
  private:
   std::shared_ptr<Reader> whole_;
-  std::shared_ptr<const strings::PageNumbers> pages_;
-  std::vector<strings::NumberedReference> string_;
+  std::shared_ptr<const reference_strings::PageNumbers> pages_;
+  std::vector<reference_strings::NumberedReference> string_;
   std::size_t position_ = 0;
   std::vector<Reference> batch_;
 };
 
 }  // namespace
 
-std::vector<ProcessTrace> split_by_process(const std::shared_ptr<strings::Reader>& whole) {
-  const auto pages = std::make_shared<strings::PageNumbers>();
+std::vector<ProcessTrace> split_by_process(const std::shared_ptr<reference_strings::Reader>& whole) {
+  const auto pages = std::make_shared<reference_strings::PageNumbers>();
   std::vector<ProcessTrace> traces;
   std::map<std::string, ProcessReader*> by_process;
   std::vector<ProcessReader*> by_page;

@@ -6,14 +6,14 @@
 #include <algorithm>
 #include <set>
 
+#include "tools/reference_strings/commands.hpp"
+#include "tools/reference_strings/tokens.hpp"
 #include "tools/replay/commands.hpp"
 #include "tools/replay/feed.hpp"
 #include "tools/replay/per_process.hpp"
 #include "tools/replay/present.hpp"
 #include "tools/replay/request.hpp"
 #include "tools/report/page/pages.hpp"
-#include "tools/strings/commands.hpp"
-#include "tools/strings/tokens.hpp"
 #include "tools/support/atomic_file.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
@@ -66,14 +66,14 @@ void add_walkthroughs(const Experiment& experiment, TraceFindings& trace) {
   }
 }
 
-strings::Input open_source(const Request::Source& source) {
-  if (!source.is_path) return strings::Input::of("--refs", source.text);
-  if (strings::is_numeral(source.text, 10) && access(source.text.c_str(), F_OK) != 0) {
+reference_strings::Input open_source(const Request::Source& source) {
+  if (!source.is_path) return reference_strings::Input::of("--refs", source.text);
+  if (reference_strings::is_numeral(source.text, 10) && access(source.text.c_str(), F_OK) != 0) {
     throw std::invalid_argument(
         fmt::format("there is no file {}: references go in one pair of quotes, as in --refs \"7 0 1\"",
                     in_quotes(source.text)));
   }
-  return strings::Input::open(source.text);
+  return reference_strings::Input::open(source.text);
 }
 
 void replay_trace(const Request& request, const Experiment& experiment, TraceFindings& trace) {
@@ -84,12 +84,12 @@ void replay_trace(const Request& request, const Experiment& experiment, TraceFin
 
 TraceFindings replay_source(const Request& request, std::size_t index) {
   const Request::Source& source = request.sources[index];
-  strings::Input input = open_source(source);
+  reference_strings::Input input = open_source(source);
   TraceFindings trace{.name = input.name(), .weight = request.weights[index]};
-  trace.reader = strings::open_reader(std::move(input), request.reading);
+  trace.reader = reference_strings::open_reader(std::move(input), request.reading);
   replay_trace(request, request.experiment, trace);
   trace.notes = trace.reader->notes();
-  if (request.reading.page_size && !strings::is_text(trace.reader->format()))
+  if (request.reading.page_size && !reference_strings::is_text(trace.reader->format()))
     trace.notes.emplace_back("The page size does not apply: this format has pages, not addresses.");
   if (!source.is_path)
     trace.name = request.sources.size() == 1 ? "The string" : fmt::format("String {}", index + 1);
@@ -98,8 +98,8 @@ TraceFindings replay_source(const Request& request, std::size_t index) {
 
 // A process's weight is its length, so that the combined rates are those of the whole string.
 std::vector<TraceFindings> replay_processes(const Request& request) {
-  const std::shared_ptr<strings::Reader> whole =
-      strings::open_reader(open_source(request.sources[0]), request.reading);
+  const std::shared_ptr<reference_strings::Reader> whole =
+      reference_strings::open_reader(open_source(request.sources[0]), request.reading);
   std::vector<TraceFindings> traces;
   for (ProcessTrace& part : split_by_process(whole)) {
     Experiment experiment = request.experiment;
@@ -145,7 +145,7 @@ void print_findings(const Request& request, const Findings& findings) {
 std::unique_ptr<AtomicFile> open_if_named(const std::optional<std::string>& path, const Request& request) {
   if (!path) return nullptr;
   for (const Request::Source& source : request.sources) {
-    if (source.is_path) strings::refuse_to_overwrite(source.text, *path);
+    if (source.is_path) reference_strings::refuse_to_overwrite(source.text, *path);
   }
   return std::make_unique<AtomicFile>(*path);
 }

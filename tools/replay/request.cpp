@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "tools/plugin/plugin.hpp"
+#include "tools/reference_strings/characters.hpp"
+#include "tools/reference_strings/commands.hpp"
+#include "tools/reference_strings/tokens.hpp"
 #include "tools/replay/variable_size.hpp"
-#include "tools/strings/characters.hpp"
-#include "tools/strings/commands.hpp"
-#include "tools/strings/tokens.hpp"
 #include "tools/support/lists.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
@@ -53,8 +53,9 @@ void take_policies(Text list, Experiment& experiment) {
 }
 
 void take_preload(Text list, Experiment& experiment) {
-  const std::string plain = strings::plain_text(list);
-  for (const strings::Token& token : strings::tokens_of(plain)) experiment.preload.emplace_back(token.text);
+  const std::string plain = reference_strings::plain_text(list);
+  for (const reference_strings::Token& token : reference_strings::tokens_of(plain))
+    experiment.preload.emplace_back(token.text);
 }
 
 void take_weights(Text list, std::vector<double>& weights) {
@@ -175,7 +176,7 @@ void add_replay_options(Command& command, Request& request) {
   command.add("Output", output_options(request));
   command.add("Conventions", convention_options(request.experiment));
   command.add("Effective access time", timing_options(request.times));
-  strings::add_read_options(command, request.reading);
+  reference_strings::add_read_options(command, request.reading);
 }
 
 void complete(Request& request) {

@@ -16,7 +16,7 @@ struct Request {
 
   std::vector<Source> sources;
   std::vector<double> weights;
-  strings::ReadOptions reading;
+  reference_strings::ReadOptions reading;
   Experiment experiment;
   bool per_process = false;
   AccessTimes times;

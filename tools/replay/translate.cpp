@@ -54,17 +54,17 @@ struct AddressList {
 };
 
 AddressList read_addresses(const TranslateRequest& request) {
-  strings::Input input =
-      request.refs ? strings::Input::of("--refs", *request.refs) : strings::Input::open(request.files[0]);
+  reference_strings::Input input = request.refs ? reference_strings::Input::of("--refs", *request.refs)
+                                                : reference_strings::Input::open(request.files[0]);
   const auto refuse = [name = input.name()](std::string_view cause) {
     throw std::runtime_error(fmt::format("{}: {}", name, cause));
   };
-  const auto reader = strings::open_reader(std::move(input), request.reading);
+  const auto reader = reference_strings::open_reader(std::move(input), request.reading);
   AddressList list{.hexadecimal = reader->is_hexadecimal()};
   for (auto batch = reader->next(); !batch.empty(); batch = reader->next()) {
     list.references.insert(list.references.end(), batch.begin(), batch.end());
     for (std::size_t i = 0; i < batch.size(); ++i) {
-      const std::optional<strings::Place> place = reader->place(i);
+      const std::optional<reference_strings::Place> place = reader->place(i);
       if (!place) refuse("it holds pages, and translate needs addresses");
       if (place->process && (!request.store || request.page_table))
         refuse("it names processes, and there is one page table");

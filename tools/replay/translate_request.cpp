@@ -7,9 +7,9 @@
 #include <numeric>
 
 #include "tools/plugin/plugin.hpp"
+#include "tools/reference_strings/commands.hpp"
+#include "tools/reference_strings/decoders.hpp"
 #include "tools/replay/given_state.hpp"
-#include "tools/strings/commands.hpp"
-#include "tools/strings/decoders.hpp"
 #include "tools/support/lists.hpp"
 #include "tools/support/units.hpp"
 
@@ -39,7 +39,7 @@ auto value_of(const char* option, const auto& parse) {
 
 std::string text_or_file(const std::string& value) {
   if (access(value.c_str(), F_OK) != 0) return value;
-  strings::Input input = strings::as_utf8(strings::Input::open(value));
+  reference_strings::Input input = reference_strings::as_utf8(reference_strings::Input::open(value));
   if (input.at_least(kLongestPageTable).size() >= kLongestPageTable)
     input.fail("a page table must be under 16 MiB");
   return std::string(input.window());
@@ -131,7 +131,7 @@ void add_translate_options(Command& command, TranslateRequest& request) {
                 [&](Text text) { request.tlb_pages = text; }},
                {"--free", "FRAMES", "The free frames, in the order that they are taken, or none",
                 [&](Text text) { request.free_frames = text; }}});
-  strings::add_read_options(command, request.reading);
+  reference_strings::add_read_options(command, request.reading);
 }
 
 void complete(TranslateRequest& request) {

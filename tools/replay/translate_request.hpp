@@ -1,8 +1,8 @@
 // What the user asked of `translate`.
 #pragma once
 
+#include "tools/reference_strings/reader.hpp"
 #include "tools/replay/translator.hpp"
-#include "tools/strings/reader.hpp"
 #include "tools/support/command.hpp"
 
 namespace faultline::replay {
@@ -10,7 +10,7 @@ namespace faultline::replay {
 struct TranslateRequest {
   std::vector<std::string> files;  // The addresses, unless they are in `refs`, and then any backing store.
   std::optional<std::string> refs;
-  strings::ReadOptions reading;
+  reference_strings::ReadOptions reading;
   bool json = false;
 
   // As typed, since their meaning depends on other options.

@@ -7,7 +7,7 @@
 #include <deque>
 #include <utility>
 
-#include "tools/strings/page_numbers.hpp"
+#include "tools/reference_strings/page_numbers.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
@@ -117,7 +117,7 @@ class VariableMemory final : public Memory {
   }
 
   VariableRule rule_;
-  strings::PageNumbers numbers_;
+  reference_strings::PageNumbers numbers_;
   std::deque<Page> pages_;
   boost::intrusive::list<Page> resident_;  // The least recently used first.
   std::vector<Eviction> released_;         // By the last reference.

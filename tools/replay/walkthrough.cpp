@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <map>
 
-#include "tools/strings/stored_string.hpp"
+#include "tools/reference_strings/stored_string.hpp"
 
 namespace faultline::replay {
 namespace {
@@ -56,11 +56,11 @@ class Walker {
   };
 
   void look_ahead() {
-    strings::StoredString stored;
+    reference_strings::StoredString stored;
     for (const PageId page : input_.preload) stored.append({page});
     for (const Reference reference : input_.string) stored.append(reference);
     stored.seal();
-    strings::StoredString::Cursor(stored).next(string_, next_);
+    reference_strings::StoredString::Cursor(stored).next(string_, next_);
     for (const Reference reference : string_) {
       if (reference.kind != Reference::Kind::Tick && lives_.try_emplace(reference.page).second) {
         result_.pages.push_back(input_.label(reference.page));
@@ -193,7 +193,7 @@ class Walker {
 
 Walkthrough walk(const ReplayPolicy& policy, u32 frames, const Conventions& conventions,
                  const WalkInput& input) {
-  if (input.string.size() + input.preload.size() > strings::StoredString::kChunk) {
+  if (input.string.size() + input.preload.size() > reference_strings::StoredString::kChunk) {
     throw std::invalid_argument("the string is too long to show step by step");
   }
   return Walker(policy, frames, conventions, input).run();

@@ -8,10 +8,10 @@
 #include <filesystem>
 #include <fstream>
 
+#include "tools/reference_strings/characters.hpp"
+#include "tools/reference_strings/decoders.hpp"
+#include "tools/reference_strings/tokens.hpp"
 #include "tools/run/settings.hpp"
-#include "tools/strings/characters.hpp"
-#include "tools/strings/decoders.hpp"
-#include "tools/strings/tokens.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -46,10 +46,10 @@ std::string read_machine_file(const std::string& path) {
   bytes.resize(file.gcount());
   if (bytes.size() > kLongestMachineFile) refuse_at(path, "a machine file is at most 64 KiB");
   try {
-    strings::Input input = strings::as_utf8(strings::Input::raw(path, bytes));
+    reference_strings::Input input = reference_strings::as_utf8(reference_strings::Input::raw(path, bytes));
     std::string text;
     for (std::string_view rest = input.at_least(2 * kLongestMachineFile); !rest.empty();)
-      text.append(strings::take_line(rest)) += '\n';
+      text.append(reference_strings::take_line(rest)) += '\n';
     return text;
   } catch (const std::runtime_error& error) {
     throw std::invalid_argument(error.what());
@@ -65,7 +65,7 @@ std::string plain_line(std::string_view line) {
     const std::size_t end =
         quoted ? std::min(line.find(line[0], 1), line.size() - 1) + 1 : line.find_first_of("#\"'");
     const std::string_view piece = line.substr(0, end);
-    plain += quoted ? std::string(piece) : strings::plain_text(piece);
+    plain += quoted ? std::string(piece) : reference_strings::plain_text(piece);
     line.remove_prefix(piece.size());
   }
   return plain;
@@ -86,7 +86,8 @@ toml::table parse_machine_file(const std::string& path) {
   const std::string text = read_machine_file(path);
   // The parser goes one call deeper for each dot in a key.
   for (const std::string& line : split(text, '\n')) {
-    if (std::ranges::count(strings::plain_text(line), '.') > 200) refuse_at(path, "a line has over 200 dots");
+    if (std::ranges::count(reference_strings::plain_text(line), '.') > 200)
+      refuse_at(path, "a line has over 200 dots");
   }
   try {
     return parse_as_pasted(text);

@@ -1,5 +1,5 @@
 // --references, and the first pass that a policy such as OPT needs.
-#include "tools/strings/recording.hpp"
+#include "tools/reference_strings/recording.hpp"
 
 #include "tools/run/part.hpp"
 #include "tools/run/rehearsal.hpp"
@@ -26,7 +26,7 @@ class RecordingPart : public RunPart {
 
  private:
   std::optional<std::string> path_;
-  std::optional<strings::RecordingWriter> writer_;
+  std::optional<reference_strings::RecordingWriter> writer_;
   std::optional<Rehearsal> rehearsal_;
 };
 

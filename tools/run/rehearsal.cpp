@@ -4,8 +4,8 @@
 #include <sys/ioctl.h>
 #include <sys/mman.h>
 
+#include "tools/reference_strings/recording.hpp"
 #include "tools/run/host_signals.hpp"
-#include "tools/strings/recording.hpp"
 
 namespace faultline {
 namespace {
@@ -60,7 +60,7 @@ Rehearsal::Rehearsal(Config& config, const std::vector<Program>& programs) {
     harmless = record(config, programs);
   }
   if (!harmless) cannot_rehearse("this one changes files");
-  future_ = strings::future_of(path_of(recording_));
+  future_ = reference_strings::future_of(path_of(recording_));
   config.future = future_.get();
   recording_ = {};
 }
@@ -69,7 +69,7 @@ bool Rehearsal::record(const Config& config, const std::vector<Program>& program
   const int input = config.host.standard_streams[0];
   const off_t start = lseek(input, 0, SEEK_CUR);
   recording_ = memory_file();
-  strings::RecordingWriter writer(path_of(recording_));
+  reference_strings::RecordingWriter writer(path_of(recording_));
   Config first_pass = config;
   first_pass.memory.policy = choose_policy("clock");
   first_pass.host.rehearsal = true;

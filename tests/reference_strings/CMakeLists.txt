@@ -1,0 +1,1 @@
+faultline_test(reference_strings USES faultline_reference_strings faultline_policy)

@@ -1,1 +1,0 @@
-faultline_test(strings USES faultline_strings faultline_policy)

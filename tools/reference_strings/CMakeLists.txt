@@ -1,0 +1,1 @@
+faultline_library(reference_strings USES faultline_support Boost::headers PkgConfig::ZSTD ZLIB::ZLIB)

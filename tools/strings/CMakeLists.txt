@@ -1,1 +1,0 @@
-faultline_library(strings USES faultline_support Boost::headers PkgConfig::ZSTD ZLIB::ZLIB)
