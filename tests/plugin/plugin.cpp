@@ -1,46 +1,10 @@
 #include "tools/plugin/plugin.hpp"
 
-#include <cstdlib>
-
-#include "tests/policy/strings.hpp"
+#include "tests/plugin/workshop.hpp"
 #include "tests/policy/torture.hpp"
 #include "tools/support/parallel.hpp"
 
 namespace faultline::testing {
-namespace {
-
-// A folder for plug-ins, which also holds the cache.
-class Workshop : public TempFolder {
- public:
-  Workshop() { setenv("XDG_CACHE_HOME", (*this / "cache").c_str(), 1); }
-  ~Workshop() { unsetenv("XDG_CACHE_HOME"); }
-
-  std::string plugin(const std::string& name, const std::string& code) const {
-    return write(name, "#include <faultline/policy.h>\n" + code);
-  }
-
-  // What the user is told when `code` runs in three frames.
-  std::string complaint(const std::string& name, const std::string& code,
-                        const std::string& string = "1 2 3 4 5 6") const {
-    try {
-      simulate(resolve_policy(plugin(name, code)), {.frames = 3}, references(string));
-    } catch (const std::exception& error) {
-      return error.what();
-    }
-    return "";
-  }
-};
-
-void check_told(const std::string& message, const std::string& part) {
-  CHECK_MESSAGE(contains(message, part), message);
-}
-
-ReferenceString busy_string(u64 seed) {
-  Random random(seed);
-  return random_string(random, 3000, 60, {Reference::Kind::Free, Reference::Kind::Tick});
-}
-
-}  // namespace
 
 TEST_CASE("the examples choose as the built-in policies do, with many copies at once") {
   const Workshop workshop;
@@ -128,7 +92,7 @@ TEST_CASE("a file that is no policy is refused with the cause") {
   const Workshop workshop;
   const std::string evict = "uint32_t policy_evict(void) { return 0; }\n";
   check_told(workshop.complaint("empty.c", ""), "does not define uint32_t policy_evict(void)");
-  check_told(workshop.complaint("script.py", ""), "is not C (.c), C++ (.cpp) or");
+  check_told(workshop.complaint("script.rb", ""), "is not C (.c), C++ (.cpp), Python (.py) or");
   check_told(workshop.complaint("overload.cpp", evict + "void policy_touch(int) {}"),
              "policy_touch() with other parameters");
   check_told(workshop.complaint("early.cpp", evict + "uint32_t n = fl_frames();"),

@@ -2,7 +2,9 @@
 
 #include "tools/plugin/compiler.hpp"
 #include "tools/plugin/files.hpp"
+#include "tools/plugin/library.hpp"
 #include "tools/plugin/plugin_policy.hpp"
+#include "tools/plugin/python.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
 
@@ -15,20 +17,27 @@ std::optional<plugin::Language> language_of(std::string_view path) {
   return std::nullopt;
 }
 
-PolicyChoice load_plugin(const std::string& path) {
+plugin::Loader loader_of(const std::string& path) {
+  if (path.ends_with(".py")) return plugin::python_loader(path);
   const auto language = language_of(path);
   const auto bytes = std::make_shared<const std::string>(language ? plugin::compile(path, *language)
                                                                   : plugin::read_whole(path));
-  const plugin::Library library(path, *bytes);
+  return [path, bytes] { return std::make_unique<plugin::Library>(path, *bytes); };
+}
+
+PolicyChoice load_plugin(const std::string& path) {
+  using plugin::Hook;
+  const plugin::Loader load = loader_of(path);
+  const std::unique_ptr<plugin::Instance> probe = load();
   return {.name = path,
-          .needs = library.next_use != nullptr ? Needs::Future
-                   : library.touch != nullptr  ? Needs::EveryReference
-                                               : Needs::Bits,
+          .needs = probe->defines(Hook::NextUse) ? Needs::Future
+                   : probe->defines(Hook::Touch) ? Needs::EveryReference
+                                                 : Needs::Bits,
           .make =
-              [path, bytes](const PolicyContext& context) {
-                return std::make_unique<plugin::PluginPolicy>(path, *bytes, context);
+              [path, load](const PolicyContext& context) {
+                return std::make_unique<plugin::PluginPolicy>(path, load(), context);
               },
-          .uses_ticks = library.tick != nullptr};
+          .uses_ticks = probe->defines(Hook::Tick)};
 }
 
 }  // namespace
@@ -43,7 +52,7 @@ std::vector<std::string> policy_names_with(std::span<const PolicyInfo> others) {
 
 PolicyChoice resolve_policy(std::string_view name_or_file, std::span<const PolicyInfo> others) {
   if (name_or_file.find('/') != std::string_view::npos || name_or_file.ends_with(".so") ||
-      language_of(name_or_file)) {
+      name_or_file.ends_with(".py") || language_of(name_or_file)) {
     return load_plugin(std::string(name_or_file));
   }
   const std::string_view name = name_or_file.substr(0, name_or_file.find(':'));

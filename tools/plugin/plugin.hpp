@@ -6,8 +6,8 @@
 
 namespace faultline {
 
-// Reads what follows --policy. A name with a slash, or that ends as C, C++ or a shared object does, is a
-// plug-in. Throws std::invalid_argument, with a message for the user, if it cannot be used; a compiler's
+// Reads what follows --policy. A name with a slash, or that ends as C, C++, Python or a shared object does,
+// is a plug-in. Throws std::invalid_argument, with a message for the user, if it cannot be used; a compiler's
 // own messages go to standard error. A plug-in that later breaks a rule makes its Policy throw
 // std::runtime_error. `others` are policies that the caller handles itself, and may be suggested.
 PolicyChoice resolve_policy(std::string_view name_or_file, std::span<const PolicyInfo> others = {});

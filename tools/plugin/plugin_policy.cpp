@@ -2,82 +2,83 @@
 
 #include <fmt/core.h>
 
+#include "tools/plugin/library.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
 namespace faultline::plugin {
 namespace {
 
-// A call that makes more requests than these allow is taken to be stuck.
-constexpr u64 kFreeRequests = 10'000'000;
 constexpr u64 kRequestsPerFrame = 1000;
 
 }  // namespace
 
-// Runs the plug-in's code. An exception cannot cross C frames, so ask() jumps back here to throw.
-template <class Body>
-void PluginPolicy::call(const char* function, Body body) {
-  if (failure_) fail(failure_);
-  function_ = function;
-  requests_ = 0;
-  if (setjmp(way_out_) == 0) {
-    try {
-      return body();
-    } catch (const std::exception& error) {
-      failure_ = std::make_exception_ptr(mistake("threw an exception: " + escape_terminal(error.what())));
-    } catch (...) {
-      failure_ = std::make_exception_ptr(mistake("threw an exception"));
-    }
-  }
-  fail(failure_);
-}
-
-// From here on, none of the plug-in's functions is called.
-void PluginPolicy::fail(const std::exception_ptr& failure) {
-  failure_ = failure;
-  library_.link->ask = nullptr;  // Its destructors have nowhere to jump to.
-  std::rethrow_exception(failure);
-}
-
-PluginPolicy::PluginPolicy(const std::string& name, std::string_view bytes, const PolicyContext& context)
-    : name_(escape_terminal(name)), context_(context), random_(context.seed), library_(name, bytes) {
-  library_.link->host = this;
-  library_.link->ask = ask;
-  if (library_.init != nullptr) call("policy_init", library_.init);
+PluginPolicy::PluginPolicy(const std::string& name, std::unique_ptr<Instance> instance,
+                           const PolicyContext& context)
+    : name_(escape_terminal(name)),
+      context_(context),
+      random_(context.seed),
+      most_requests_(instance->requests_per_second() + kRequestsPerFrame * context.frames),
+      instance_(std::move(instance)) {
+  call(Hook::Init);
 }
 
 PluginPolicy::~PluginPolicy() {
   held_ = {};  // The memory that has their bits may be gone already.
   try {
-    if (library_.finish != nullptr && !failure_) call("policy_finish", library_.finish);
+    if (!failure_) call(Hook::Finish);
   } catch (const std::exception& error) {
     fmt::print(stderr, "faultline: {}\n", error.what());
   }
-  library_.link->ask = nullptr;
+}
+
+// Runs one of the plug-in's functions, if it is defined. After a failure, none is run again.
+u64 PluginPolicy::call(Hook hook, u64 first, u64 second) {
+  if (!instance_->defines(hook)) return 0;
+  if (failure_) std::rethrow_exception(failure_);
+  hook_ = hook;
+  requests_ = 0;
+  try {
+    return instance_->call(hook, first, second, *this);
+  } catch (const Violation& violation) {
+    fail(violation);
+  } catch (...) {
+    failure_ = std::current_exception();
+    throw;
+  }
+}
+
+void PluginPolicy::fail(const Violation& violation) {
+  const bool evicting = hook_ == Hook::Evict;
+  const std::string event = fmt::format("{} eviction {}", evicting ? "at" : "before", evictions_ + 1);
+  const std::string cause = wanted_    ? fmt::format(", in a fault on page {}", wanted_->value)
+                            : evicting ? ", to free memory ahead of need"
+                                       : "";
+  failure_ = std::make_exception_ptr(std::runtime_error(
+      fmt::format("policy {}: {}{}: {}() {}", name_, event, cause, name_of(hook_), violation.what())));
+  std::rethrow_exception(failure_);
 }
 
 void PluginPolicy::miss(PageId page) {
   wanted_ = page;
-  if (library_.miss != nullptr) call("policy_miss", [&] { library_.miss(page.value); });
+  call(Hook::Miss, page.value);
 }
 
 void PluginPolicy::admit(Frame frame, PageId page, NextUse next) {
   held_.insert(frame);
-  if (library_.admit != nullptr) call("policy_admit", [&] { library_.admit(frame.value, page.value); });
-  if (library_.next_use != nullptr) call("policy_next_use", [&] { library_.next_use(frame.value, next); });
+  call(Hook::Admit, frame.value, page.value);
+  call(Hook::NextUse, frame.value, next);
   wanted_.reset();
 }
 
 void PluginPolicy::touch(Frame frame, NextUse next) {
-  if (library_.touch != nullptr) call("policy_touch", [&] { library_.touch(frame.value); });
-  if (library_.next_use != nullptr) call("policy_next_use", [&] { library_.next_use(frame.value, next); });
+  call(Hook::Touch, frame.value);
+  call(Hook::NextUse, frame.value, next);
 }
 
 Victim PluginPolicy::evict() {
-  u32 number = 0;
-  call("policy_evict", [&] { number = library_.evict(); });
-  if (!held_.contains(Frame(number))) fail(std::make_exception_ptr(not_held(Frame(number), "returned")));
-  const Frame frame(number);
+  const Frame frame(static_cast<u32>(call(Hook::Evict)));
+  if (!held_.contains(frame)) fail(not_held(frame, "returned"));
   held_.remove(frame);
   releases_[frame] = {Release::By::Eviction, ++evictions_};
   return {frame, "the plug-in returned it"};
@@ -87,27 +88,15 @@ void PluginPolicy::forget(Frame frame) {
   held_.remove(frame);
   releases_[frame] = {Release::By::Forget, evictions_};
   // After a failure the memory is being torn down, and another exception would end the process.
-  if (library_.forget != nullptr && !failure_) call("policy_forget", [&] { library_.forget(frame.value); });
+  if (!failure_) call(Hook::Forget, frame.value);
 }
 
-void PluginPolicy::tick() {
-  if (library_.tick != nullptr) call("policy_tick", library_.tick);
-}
-
-u64 PluginPolicy::ask(void* host, u32 request, u64 argument) {
-  auto& self = *static_cast<PluginPolicy*>(host);
-  try {
-    return self.answer(request, argument);
-  } catch (...) {
-    self.failure_ = std::current_exception();
-  }
-  std::longjmp(self.way_out_, 1);
-}
+void PluginPolicy::tick() { call(Hook::Tick); }
 
 u64 PluginPolicy::answer(u32 request, u64 argument) {
-  if (++requests_ > kFreeRequests + kRequestsPerFrame * context_.frames) {
-    throw mistake(fmt::format("seems to be in an endless loop: it has called fl_ functions {} times",
-                              format_count(requests_ - 1)));
+  if (++requests_ > most_requests_) {
+    throw Violation(fmt::format("seems to be in an endless loop: it has called fl_ functions {} times",
+                                format_count(requests_ - 1)));
   }
   switch (request) {
     case FL_FRAMES:
@@ -117,7 +106,7 @@ u64 PluginPolicy::answer(u32 request, u64 argument) {
     case FL_HOLDS:
       return held_.contains(Frame(argument));
     case FL_NEXT_HELD:
-      if (held_.empty()) throw mistake("called fl_next_held() while it holds no frame");
+      if (held_.empty()) throw Violation("called fl_next_held() while it holds no frame");
       return held_.from(Frame(argument)).value;
     case FL_REFERENCED:
       return context_.bits.referenced(held(argument, "called fl_referenced() on"));
@@ -130,10 +119,10 @@ u64 PluginPolicy::answer(u32 request, u64 argument) {
       if (context_.bits.dirty(held(argument, "called fl_clean() on"))) context_.bits.clean(Frame(argument));
       return 0;
     case FL_RANDOM:
-      if (argument == 0) throw mistake("called fl_random(0)");
+      if (argument == 0) throw Violation("called fl_random(0)");
       return random_.below(argument);
     default:
-      throw mistake(fmt::format("made the unknown request {}", request));
+      throw Violation(fmt::format("made the unknown request {}", request));
   }
 }
 
@@ -144,7 +133,7 @@ Frame PluginPolicy::held(u64 number, std::string_view did) const {
   throw not_held(frame, did);
 }
 
-std::runtime_error PluginPolicy::not_held(Frame frame, std::string_view did) const {
+Violation PluginPolicy::not_held(Frame frame, std::string_view did) const {
   std::string why = "is free, pinned or another process's: the policy was never given it";
   const auto [by, evictions] = releases_.get(frame);
   if (frame.value >= context_.frames) {
@@ -155,16 +144,7 @@ std::runtime_error PluginPolicy::not_held(Frame frame, std::string_view did) con
   } else if (by == Release::By::Forget) {
     why = fmt::format("is free or pinned: policy_forget() took it away before eviction {}", evictions + 1);
   }
-  return mistake(fmt::format("{} frame {}, which {}", did, frame.value, why));
-}
-
-std::runtime_error PluginPolicy::mistake(std::string_view what) const {
-  const bool evicting = std::string_view(function_) == "policy_evict";
-  const std::string event = fmt::format("{} eviction {}", evicting ? "at" : "before", evictions_ + 1);
-  const std::string cause = wanted_    ? fmt::format(", in a fault on page {}", wanted_->value)
-                            : evicting ? ", to free memory ahead of need"
-                                       : "";
-  return std::runtime_error(fmt::format("policy {}: {}{}: {}() {}", name_, event, cause, function_, what));
+  return Violation(fmt::format("{} frame {}, which {}", did, frame.value, why));
 }
 
 }  // namespace faultline::plugin

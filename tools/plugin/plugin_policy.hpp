@@ -1,19 +1,18 @@
 #pragma once
 
-#include <csetjmp>
 #include <stdexcept>
 
 #include "emulator/random.hpp"
 #include "kernel/policy/frame_ring.hpp"
 #include "kernel/policy/registry.hpp"
-#include "tools/plugin/library.hpp"
+#include "tools/plugin/instance.hpp"
 
 namespace faultline::plugin {
 
 // Stands between a plug-in and its memory, so that a broken rule gets an explanation and does no harm.
-class PluginPolicy final : public Policy {
+class PluginPolicy final : public Policy, Host {
  public:
-  PluginPolicy(const std::string& name, std::string_view bytes, const PolicyContext& context);
+  PluginPolicy(const std::string& name, std::unique_ptr<Instance> instance, const PolicyContext& context);
   PluginPolicy(const PluginPolicy&) = delete;
   PluginPolicy& operator=(const PluginPolicy&) = delete;
   ~PluginPolicy() override;
@@ -32,14 +31,11 @@ class PluginPolicy final : public Policy {
     u64 evictions = 0;  // That there had been by then.
   };
 
-  template <class Body>
-  void call(const char* function, Body body);
-  [[noreturn]] void fail(const std::exception_ptr& failure);
-  static u64 ask(void* host, u32 request, u64 argument);
-  u64 answer(u32 request, u64 argument);
+  u64 call(Hook hook, u64 first = 0, u64 second = 0);
+  [[noreturn]] void fail(const Violation& violation);
+  u64 answer(u32 request, u64 argument) override;
   Frame held(u64 number, std::string_view did) const;
-  std::runtime_error not_held(Frame frame, std::string_view did) const;
-  std::runtime_error mistake(std::string_view what) const;
+  Violation not_held(Frame frame, std::string_view did) const;
 
   std::string name_;
   PolicyContext context_;
@@ -49,11 +45,11 @@ class PluginPolicy final : public Policy {
   u64 evictions_ = 0;
   std::optional<PageId> wanted_;  // The page that a fault is waiting for.
 
-  const char* function_ = "";  // The plug-in's function that was called last.
-  u64 requests_ = 0;           // That it has made in this call.
-  std::jmp_buf way_out_;
+  Hook hook_ = Hook::Init;  // The plug-in's function that was called last.
+  u64 requests_ = 0;        // That it has made in this call.
+  u64 most_requests_;       // A call that makes more is taken to be stuck.
   std::exception_ptr failure_;
-  Library library_;
+  std::unique_ptr<Instance> instance_;
 };
 
 }  // namespace faultline::plugin

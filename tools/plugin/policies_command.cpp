@@ -51,7 +51,7 @@ int list_policies(const std::vector<std::string>& names, std::span<const PolicyI
   for (const PolicyInfo& info : variable_size) print_policy(info, colour);
   fmt::print(
       "\nParameters are shown with their defaults, and follow the name: --policy aging:width=4:tick=2\n"
-      "A policy of your own is a file: --policy ./mine.c\n");
+      "A policy of your own is a file: --policy mine.c or --policy mine.py\n");
   return 0;
 }
 

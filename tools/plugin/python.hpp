@@ -1,0 +1,12 @@
+// Policies in Python. They run in a child process, so that faultline needs neither Python's headers nor its
+// library.
+#pragma once
+
+#include "tools/plugin/instance.hpp"
+
+namespace faultline::plugin {
+
+// The interpreter is $PYTHON, or else python3. Instances that live at the same time share one.
+Loader python_loader(const std::string& path);
+
+}  // namespace faultline::plugin
