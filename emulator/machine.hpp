@@ -1,12 +1,15 @@
 #pragma once
 
-#include "emulator/cpu.hpp"
-#include "emulator/disk.hpp"
+#include "emulator/cpu/cpu.hpp"
+#include "emulator/devices/disk.hpp"
 
 namespace faultline {
 
+inline constexpr u64 kDefaultMemory = 256 << 20;
+
 struct MachineConfig {
-  u32 frames = (256 << 20) / kPageSize;
+  PageSize page_size = kSmallestPage;
+  u32 frames = kSmallestPage.pages_for(kDefaultMemory);
   TlbConfig tlb;
   DiskTiming disk = kSsd;
   Nanoseconds walk_cost = 32;  // Of four reads.
@@ -18,11 +21,13 @@ struct MachineConfig {
 // The hardware.
 struct Machine {
   Machine(const MachineConfig& config, Traps& traps, Observation observation)
-      : ram(config.frames),
+      : page_size(config.page_size),
+        ram(config.frames, page_size),
         disk(clock, config.disk),
         mmu(clock, ram, traps, config.tlb, config.numa, config.walk_cost, config.seed),
         cpu(clock, ram, mmu, traps, observation, config.cpu) {}
 
+  const PageSize page_size;
   Clock clock;
   Ram ram;
   Disk disk;

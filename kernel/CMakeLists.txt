@@ -1,6 +1,6 @@
 # Policies stand apart because replay uses them without a machine.
 faultline_library(policy FOLDERS policy USES Boost::headers fmt::fmt ${CMAKE_DL_LIBS})
-faultline_library(kernel FOLDERS . vm proc fs syscall
+faultline_library(kernel FOLDERS . vm vm/files vm/support mechanisms mechanisms/* proc fs syscall
                   USES faultline_emulator faultline_policy tl::expected PkgConfig::LZ4)
 
 # System calls' names, from the kernel headers.

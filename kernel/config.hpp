@@ -15,15 +15,16 @@ namespace faultline {
 
 enum class Placement : u8 { FirstTouch, Interleave };
 
+inline constexpr u64 kDefaultSwap = u64{8} << 30;
+
 struct MemoryConfig {
   PolicyChoice policy = choose_policy("clock");
-  u32 swap_slots = (u64{8} << 30) / kPageSize;
+  u32 swap_slots = kSmallestPage.pages_for(kDefaultSwap);
   bool pageout = true;
   std::optional<u32> low_watermark;  // By default these follow the size of memory.
   std::optional<u32> high_watermark;
   u64 tick = 1'000'000;  // Instructions between the policy's timer interrupts.
 
-  u64 page_size = kPageSize;  // Another one takes another build of the machine.
   bool inverted_table = false;
   bool huge_pages = false;
   u32 compress_percent = 0;

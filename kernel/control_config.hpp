@@ -49,9 +49,6 @@ struct ControlConfig {
   bool priority_paging = false;
 
   bool allocates_frames() const { return local_replacement || allocation || min_frames || max_frames; }
-  bool needs_working_sets() const {
-    return allocation == Allocation::WorkingSet || trim_below || load_control;
-  }
 };
 
 }  // namespace faultline

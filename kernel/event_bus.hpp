@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "emulator/clock.hpp"
+#include "emulator/devices/clock.hpp"
 #include "kernel/events.hpp"
 
 namespace faultline {

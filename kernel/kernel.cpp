@@ -5,6 +5,7 @@
 
 #include <bit>
 
+#include "kernel/mechanisms/registry.hpp"
 #include "kernel/proc/first_process.hpp"
 #include "kernel/syscall/dispatch.hpp"
 #include "kernel/vm/audit.hpp"
@@ -25,6 +26,7 @@ constexpr u64 kAuditChecksPerStep = 256;
 Kernel::Kernel(Config configuration)
     : config(std::move(configuration)), machine(config.machine, traps, Replacement::observation_for(config)) {
   events.subscribe(statistics);
+  attach_mechanisms(vm, processes_view);
 }
 
 Kernel::~Kernel() {
@@ -45,7 +47,7 @@ int Kernel::run() {
   while (!finished()) {
     if (Thread* thread = scheduler.dispatch()) {
       step(*thread);
-    } else if (!swapper.fill_idle_cpu() && !scheduler.idle()) {
+    } else if (!vm.use_idle_cpu() && !scheduler.idle()) {
       report_deadlock();
     }
     do_what_is_due();
@@ -80,15 +82,14 @@ bool Kernel::keep_running() {
 void Kernel::set_interrupt() {
   const u64 until = std::min(next_tick_, config.max_instructions);
   const u64 instructions = until - std::min(until, machine.clock.instructions);
-  machine.cpu.interrupt_within(std::min(
-      {instructions, scheduler.time_to_next_event(), vm.modified.time_to_idle_write(), kLongestRun}));
+  machine.cpu.interrupt_within(
+      std::min({instructions, scheduler.time_to_next_event(), vm.time_to_background_work(), kLongestRun}));
 }
 
 void Kernel::do_what_is_due() {
   vm.cache.check();
   if (machine.clock.instructions >= next_tick_) tick();
   vm.do_background_work();
-  swapper.run();
   if (terminal_signals_.load(std::memory_order_relaxed) != 0) forward_terminal_signals();
   if (machine.clock.instructions >= config.max_instructions && stop_status_ < 0) {
     events.emit(event::Notice{
@@ -103,16 +104,7 @@ void Kernel::tick() {
   vm.tick();
   scheduler.account();
   if (Thread* thread = scheduler.current()) check_cpu_time(*this, thread->process);
-  sample();
-}
-
-void Kernel::sample() {
-  if (Numa& numa = machine.mmu.numa; numa.nodes() > 1) {
-    events.emit(event::Mechanism{"numa.local_accesses", std::exchange(numa.local_accesses, 0)});
-    events.emit(event::Mechanism{"numa.remote_accesses", std::exchange(numa.remote_accesses, 0)});
-  }
-  events.emit(event::Sample{machine.clock.instructions, vm.frames.total() - vm.frames.free_count(),
-                            vm.frames.free_count(), vm.swap.used()});
+  vm.sample();
 }
 
 void Kernel::forward_terminal_signals() {
@@ -168,7 +160,7 @@ void Kernel::shut_down() {
     events.emit(
         event::Notice{fmt::format("ended {} threads that outlived the program", processes.thread_count())});
   }
-  sample();
+  vm.sample();
   end_all_processes();
   fs.shut_down();
   vm.cache.check();

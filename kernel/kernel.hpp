@@ -6,13 +6,13 @@
 #include "kernel/fs/file_system.hpp"
 #include "kernel/proc/futex.hpp"
 #include "kernel/proc/process_table.hpp"
+#include "kernel/proc/processes_view.hpp"
 #include "kernel/proc/scheduler.hpp"
+#include "kernel/proc/shared_segments.hpp"
 #include "kernel/proc/signals.hpp"
-#include "kernel/proc/swapper.hpp"
 #include "kernel/statistics.hpp"
 #include "kernel/syscall/table.hpp"
 #include "kernel/trap.hpp"
-#include "kernel/vm/shared_segments.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -69,7 +69,7 @@ class Kernel {
   Futexes futexes{scheduler};
   FileSystem fs{*this};
   ProcessTable processes{*this};
-  Swapper swapper{*this};
+  ProcessesView processes_view{processes, scheduler};
   SyscallTable syscalls;
 
   std::set<std::string> refusals;  // What guests asked for in vain.
@@ -83,7 +83,6 @@ class Kernel {
   void do_what_is_due();
   void tick();
   void audit_if_due();
-  void sample();
   void forward_terminal_signals();
   bool finished() const;
   int exit_status() const;

@@ -4,7 +4,6 @@
 
 #include "kernel/kernel.hpp"
 #include "kernel/proc/oom.hpp"
-#include "kernel/vm/soft_bits.hpp"
 
 namespace faultline {
 namespace {
@@ -18,7 +17,7 @@ siginfo_t fault_info(int signal, int code, VirtAddr address) {
 std::string_view why_not_mapped(const AddressSpace& space, Vpn vpn) {
   const Region* above = space.regions.at_or_above(vpn);
   if (vpn == Vpn(0)) return "a null pointer";
-  if (above != nullptr && above->grows_down && above->range.first - vpn <= layout::kStackGuardPages) {
+  if (above != nullptr && above->grows_down && above->range.first - vpn <= space.layout.stack_guard_pages) {
     return "the stack has overflowed its limit";
   }
   return "nothing is mapped there";
@@ -35,9 +34,9 @@ std::string_view why_forbidden(Access access) {
 bool TrapHandler::page_fault(Vpn vpn, Access access) {
   Pager& pager = kernel_.vm.pager;
   const Nanoseconds owed = pager.owed();
-  auto fault = serve(vpn, access);
+  auto fault = handle_fault(space(), vpn, access);
   while (!fault && fault.error() == Refusal::OutOfMemory && kill_for_memory(kernel_)) {
-    fault = serve(vpn, access);
+    fault = handle_fault(space(), vpn, access);
   }
   if (fault) {
     served(*kernel_.scheduler.current(), *fault, vpn, access, pager.owed() - std::min(owed, pager.owed()));
@@ -46,18 +45,6 @@ bool TrapHandler::page_fault(Vpn vpn, Access access) {
   }
   kernel_.machine.clock.faulting += kernel_.config.costs.fault;
   return fault.has_value();
-}
-
-// The fault handler, with the optional steps before and after it.
-tl::expected<ServedFault, Refusal> TrapHandler::serve(Vpn vpn, Access access) {
-  AddressSpace& faulting = space();
-  if (const std::optional<ServedFault> soft = serve_soft_fault(faulting, vpn, access)) return *soft;
-  const Prepager::Cluster cluster = kernel_.vm.prepager.plan(faulting, vpn, access);
-  const auto fault = handle_fault(faulting, vpn, access);
-  if (!fault) return fault;
-  cluster.read();
-  set_soft_bits(faulting, vpn, access);  // Last, since a policy may clear bits when it admits a page.
-  return fault;
 }
 
 void TrapHandler::served(Thread& thread, const ServedFault& fault, Vpn vpn, Access access,
@@ -118,7 +105,7 @@ std::string TrapHandler::explain(const Thread& thread, int signal, std::string_v
   const auto missing = signal == SIGILL ? kernel_.machine.cpu.instruction() : std::nullopt;
   if (!missing) return fmt::format("{} at pc {:#x}", cause, pc.value);
 
-  const Region* region = space().regions.find(pc.page());
+  const Region* region = space().regions.find(kernel_.machine.page_size.page_of(pc));
   const std::string file = region != nullptr && region->object ? region->name : "generated code";
   std::string text = fmt::format("the emulated CPU does not run `{}` ({}), at pc {:#x} in {}", missing->text,
                                  missing->extension, pc.value, file);
@@ -139,14 +126,15 @@ void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
                                       kernel_.machine.cpu.pc().value, why));
   };
   // Linux does not tell a program which of the kernel's own pages are there.
-  const Vpn vpn = stop.address.page();
-  const Pte* pte = vpn < layout::kUser.end ? space().table.find(vpn) : nullptr;
+  const Vpn vpn = kernel_.machine.page_size.page_of(stop.address);
+  const Pte* pte = vpn < kernel_.vm.layout.user.end ? space().table.find(vpn) : nullptr;
   const bool mapped =
       pte != nullptr && pte->valid && space().regions.find(vpn)->protection.allows(Access::Read);
-  note_page_fault(thread.last_exception, stop, mapped || vpn >= layout::kUser.end);
+  note_page_fault(thread.last_exception, stop, mapped || vpn >= kernel_.vm.layout.user.end);
   switch (last_refusal_) {
     case Refusal::NotMapped:
-      return force(SIGSEGV, SEGV_MAPERR, why_not_mapped(space(), stop.address.page()));
+      return force(SIGSEGV, SEGV_MAPERR,
+                   why_not_mapped(space(), kernel_.machine.page_size.page_of(stop.address)));
     case Refusal::Forbidden:
       return force(SIGSEGV, SEGV_ACCERR, why_forbidden(stop.access));
     case Refusal::PastEndOfFile:

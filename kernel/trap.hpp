@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "emulator/cpu.hpp"
+#include "emulator/cpu/cpu.hpp"
 #include "kernel/vm/fault.hpp"
 
 namespace faultline {
@@ -31,7 +31,6 @@ class TrapHandler : public Traps {
 
  private:
   AddressSpace& space() const;
-  tl::expected<ServedFault, Refusal> serve(Vpn vpn, Access access);
   void served(Thread& thread, const ServedFault& fault, Vpn vpn, Access access, Nanoseconds waited);
   std::string explain(const Thread& thread, int signal, std::string_view cause);
   void raise_refusal(Thread& thread, const Stop& stop);

@@ -2,7 +2,6 @@ faultline_library(support FOLDERS support USES fmt::fmt Threads::Threads)
 
 # A tool is a folder with a CMakeLists.txt of its own.
 file(GLOB tool_lists CONFIGURE_DEPENDS */CMakeLists.txt)
-list(FILTER tool_lists EXCLUDE REGEX /large_pages/) # It copies other tools' settings, so it comes after them.
 foreach(tool_list IN LISTS tool_lists)
   cmake_path(GET tool_list PARENT_PATH tool)
   add_subdirectory(${tool})

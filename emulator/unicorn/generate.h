@@ -1,4 +1,4 @@
-// Generates code, in Unicorn's intermediate form. emulator/translator/emitter.hpp is the way to use this.
+// Generates code, in Unicorn's intermediate form. emulator/cpu/emitter.hpp is the way to use this.
 #pragma once
 
 #include "emulator/unicorn/bridge.h"

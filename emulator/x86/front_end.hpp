@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/cpu.hpp"
+#include "emulator/cpu/cpu.hpp"
 #include "emulator/x86/translation.hpp"
 
 namespace faultline::x86 {

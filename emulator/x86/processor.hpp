@@ -1,6 +1,6 @@
 #pragma once
 
-#include "emulator/cpu.hpp"
+#include "emulator/cpu/cpu.hpp"
 #include "emulator/unicorn/bridge.h"
 
 namespace faultline::x86 {

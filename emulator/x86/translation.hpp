@@ -4,7 +4,7 @@
 
 #include <Zydis/Zydis.h>
 
-#include "emulator/translator/emitter.hpp"
+#include "emulator/cpu/emitter.hpp"
 #include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
 

@@ -28,8 +28,8 @@ class DeviceFile : public File {
   Result<u64> read(Call& call, IoBuffer& buffer) override {
     u64 done = 0;
     while (device_ != Device::Null && buffer.left() > 0) {
-      std::array<u8, kPageSize> bytes{};
-      const auto piece = std::span(bytes).first(std::min(buffer.left(), kPageSize));
+      std::array<u8, kSmallestPage.bytes()> bytes{};
+      const auto piece = std::span(bytes).first(std::min(buffer.left(), bytes.size()));
       if (device_ >= Device::Random) call.kernel.random.fill(piece);
       const auto count = buffer.put(piece);
       if (!count) return done_or(done, count.error());

@@ -12,7 +12,7 @@ constexpr u32 kWriteSeals = F_SEAL_WRITE | F_SEAL_FUTURE_WRITE;
 bool is_mapped_for_writing(Vm& vm, const FileObject& file) {
   bool found = false;
   for (const AddressSpace& space : vm.spaces) {
-    space.regions.for_each(layout::kUser, [&](const Region& region, PageRange) {
+    space.regions.for_each(kAllPages, [&](const Region& region, PageRange) {
       found |= region.object.get() == &file && region.shared && region.may_write;
     });
   }

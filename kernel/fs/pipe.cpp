@@ -55,12 +55,12 @@ class PipeEnd : public File {
     return events;
   }
 
-  SyscallResult control(Call&, int command, u64 argument) override {
+  SyscallResult control(Call& call, int command, u64 argument) override {
     constexpr u64 kLargestPipe = 1 << 20;
     if (command == F_GETPIPE_SZ) return pipe_->capacity;
     if (command != F_SETPIPE_SZ) return fail(EINVAL);
     if (argument > kLargestPipe) return fail(EPERM);
-    const u64 capacity = std::bit_ceil(std::max(argument, kPageSize));
+    const u64 capacity = std::bit_ceil(std::max(argument, call.page_size.bytes()));
     if (capacity < pipe_->data.size()) return fail(EBUSY);
     pipe_->bell.ring();
     return pipe_->capacity = capacity;

@@ -63,7 +63,7 @@ std::string meminfo_text(Kernel& kernel) {
       {"SReclaimable", 0},
       {"CommitLimit", u64{vm.frames.total()} + vm.swap.capacity()}};
   std::string text;
-  for (const auto& [name, pages] : lines) text += size_line(name, kibibytes(pages));
+  for (const auto& [name, pages] : lines) text += size_line(name, kernel.machine.page_size.kibibytes(pages));
   return text;
 }
 
@@ -77,8 +77,8 @@ std::string vmstat_text(Kernel& kernel) {
       {"nr_mapped", census.mapped_file},
       {"nr_file_pages", census.file},
       {"nr_dirty", census.dirty_file},
-      {"pgpgin", kibibytes(counts.file_reads + counts.swap_reads)},
-      {"pgpgout", kibibytes(counts.file_writes + counts.swap_writes)},
+      {"pgpgin", kernel.machine.page_size.kibibytes(counts.file_reads + counts.swap_reads)},
+      {"pgpgout", kernel.machine.page_size.kibibytes(counts.file_writes + counts.swap_writes)},
       {"pswpin", counts.swap_reads},
       {"pswpout", counts.swap_writes},
       {"pgfault", counts.total_faults()},
@@ -129,7 +129,9 @@ std::string swaps_text(Kernel& kernel) {
   const u64 slots = kernel.vm.swap.capacity();
   const u64 used = slots - free_memory(kernel).swap_slots;
   std::string text = "Filename\tType\tSize\tUsed\tPriority\n";
-  if (slots > 0) text += fmt::format("/swap\tfile\t{}\t{}\t-2\n", kibibytes(slots), kibibytes(used));
+  if (slots > 0)
+    text += fmt::format("/swap\tfile\t{}\t{}\t-2\n", kernel.machine.page_size.kibibytes(slots),
+                        kernel.machine.page_size.kibibytes(used));
   return text;
 }
 
@@ -156,10 +158,11 @@ Children kernel_settings(Kernel& kernel) {
 }
 
 Children vm_settings(Kernel& kernel) {
-  return {{"max_map_count", number_text(layout::kMaxRegions)},
-          {"min_free_kbytes", number_text(kibibytes(kernel.vm.daemon.low_watermark()))},
-          {"mmap_min_addr", number_text(start_of(layout::kUser.first).value)},
-          {"overcommit_memory", number_text(1)}};
+  return {
+      {"max_map_count", number_text(kMaxRegions)},
+      {"min_free_kbytes", number_text(kernel.machine.page_size.kibibytes(kernel.vm.daemon.low_watermark()))},
+      {"mmap_min_addr", number_text(kernel.machine.page_size.start_of(kernel.vm.layout.user.first).value)},
+      {"overcommit_memory", number_text(1)}};
 }
 
 NodeRef settings_directory(Kernel& kernel) {

@@ -45,7 +45,6 @@ std::string maps_text(const Process& process);
 std::string smaps_text(const Process& process);
 std::string smaps_rollup_text(const Process& process);
 
-inline u64 kibibytes(u64 pages) { return pages * (kPageSize / 1024); }
 // A line of meminfo or smaps.
 std::string size_line(std::string_view name, u64 kib);
 // In the unit of sysconf(_SC_CLK_TCK).

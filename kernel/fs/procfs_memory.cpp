@@ -9,8 +9,7 @@ namespace {
 
 void for_each_region(const Process& process, const std::function<void(const Region&)>& visit) {
   if (!process.space) return;
-  process.space->regions.for_each({Vpn(0), PageTable::kEnd},
-                                  [&](const Region& region, PageRange) { visit(region); });
+  process.space->regions.for_each(kAllPages, [&](const Region& region, PageRange) { visit(region); });
 }
 
 u64 swapped_pages(const AddressSpace& space, PageRange range) {
@@ -20,14 +19,14 @@ u64 swapped_pages(const AddressSpace& space, PageRange range) {
   return count;
 }
 
-std::string maps_line(const Region& region) {
+std::string maps_line(const Region& region, PageSize page_size) {
   const auto* const file = dynamic_cast<const FileObject*>(region.object.get());
   const Protection rights = region.protection;
   const std::string fields =
-      fmt::format("{:08x}-{:08x} {}{}{}{} {:08x} 00:0{} {} ", start_of(region.range.first).value,
-                  start_of(region.range.end).value, rights.read ? 'r' : '-', rights.write ? 'w' : '-',
-                  rights.execute ? 'x' : '-', region.shared ? 's' : 'p',
-                  region.object ? region.object_page * kPageSize : 0, file != nullptr ? 1 : 0,
+      fmt::format("{:08x}-{:08x} {}{}{}{} {:08x} 00:0{} {} ", page_size.start_of(region.range.first).value,
+                  page_size.start_of(region.range.end).value, rights.read ? 'r' : '-',
+                  rights.write ? 'w' : '-', rights.execute ? 'x' : '-', region.shared ? 's' : 'p',
+                  region.object ? region.object_page * page_size.bytes() : 0, file != nullptr ? 1 : 0,
                   file != nullptr ? file->file_number() : 0);
   std::string name;
   for (const char c : region.name) name += c == '\n' ? "\\012" : std::string(1, c);
@@ -36,6 +35,7 @@ std::string maps_line(const Region& region) {
 
 // The counts of smaps, in pages but for the first.
 struct PageCensus {
+  PageSize page_size;
   u64 proportional_bytes = 0;
   u64 resident = 0;
   std::array<std::array<u64, 2>, 2> by_shared_and_dirty{};
@@ -48,7 +48,7 @@ struct PageCensus {
     const FrameTable& frames = space.vm.frames;
     space.table.for_each_valid(range, [&](Vpn, const Pte& pte) {
       const FrameInfo& info = frames[pte.frame()];
-      proportional_bytes += kPageSize / info.mappings.size();
+      proportional_bytes += page_size.bytes() / info.mappings.size();
       ++resident;
       ++by_shared_and_dirty[info.mappings.size() > 1 ? 1 : 0][frames.dirty(pte.frame()) ? 1 : 0];
       referenced += pte.referenced;
@@ -59,7 +59,9 @@ struct PageCensus {
   }
 
   std::string text() const {
-    const auto line = [](const char* name, u64 pages) { return size_line(name, kibibytes(pages)); };
+    const auto line = [&](const char* name, u64 pages) {
+      return size_line(name, page_size.kibibytes(pages));
+    };
     return line("Rss", resident) + size_line("Pss", proportional_bytes / 1024) +
            line("Shared_Clean", by_shared_and_dirty[1][0]) + line("Shared_Dirty", by_shared_and_dirty[1][1]) +
            line("Private_Clean", by_shared_and_dirty[0][0]) +
@@ -108,27 +110,30 @@ MemoryUse memory_use(const Process& process) {
 
 std::string maps_text(const Process& process) {
   std::string text;
-  for_each_region(process, [&](const Region& region) { text += maps_line(region); });
+  for_each_region(process,
+                  [&](const Region& region) { text += maps_line(region, process.space->page_size); });
   return text;
 }
 
 std::string smaps_text(const Process& process) {
   std::string text;
   for_each_region(process, [&](const Region& region) {
-    PageCensus census;
+    PageCensus census{process.space->page_size};
     census.add(*process.space, region.range);
-    text += maps_line(region) + size_line("Size", kibibytes(region.range.size())) +
-            size_line("KernelPageSize", kibibytes(1)) + size_line("MMUPageSize", kibibytes(1)) +
-            census.text() + region_flags(region);
+    text += maps_line(region, process.space->page_size) +
+            size_line("Size", census.page_size.kibibytes(region.range.size())) +
+            size_line("KernelPageSize", census.page_size.kibibytes(1)) +
+            size_line("MMUPageSize", census.page_size.kibibytes(1)) + census.text() + region_flags(region);
   });
   return text;
 }
 
 std::string smaps_rollup_text(const Process& process) {
   if (!process.space) return "";
-  PageCensus census;
-  census.add(*process.space, layout::kUser);
-  return maps_line({.range = layout::kUser, .name = "[rollup]"}) + census.text();
+  PageCensus census{process.space->page_size};
+  census.add(*process.space, process.space->layout.user);
+  return maps_line({.range = process.space->layout.user, .name = "[rollup]"}, census.page_size) +
+         census.text();
 }
 
 }  // namespace faultline

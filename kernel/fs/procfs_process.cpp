@@ -72,7 +72,7 @@ std::string process_stat_text(const Subject& subject, const Process& process) {
                      clock_ticks(children.user_time), clock_ticks(children.system_time)) +
          fmt::format("{} {} {} 0 {} {} {} {} 0 0 0 0 0 ", 20 + process.nice, process.nice,
                      std::max<u64>(process.threads.size(), 1), clock_ticks(process.started_at),
-                     space != nullptr ? space->regions.pages() * kPageSize : 0,
+                     space != nullptr ? space->regions.pages() * space->page_size.bytes() : 0,
                      space != nullptr ? space->resident : 0, process.limits[RLIMIT_RSS].rlim_cur) +
          fmt::format("{} {} {} {} 0 0 0 {} 0 0 0 0 0 0 0 0 {} 0 0 0 0 0\n", signals.pending, signals.blocked,
                      signals.ignored, signals.caught, process.exit_signal,
@@ -89,21 +89,23 @@ std::string memory_status(const Process& process) {
   if (!process.space) return "";
   const MemoryUse use = memory_use(process);
   const AddressSpace& space = *process.space;
-  const std::initializer_list<std::pair<const char*, u64>> lines{{"VmSize", use.size},
-                                                                 {"VmLck", space.locked_pages},
-                                                                 {"VmHWM", space.peak_resident},
-                                                                 {"VmRSS", use.resident()},
-                                                                 {"RssAnon", use.anonymous},
-                                                                 {"RssFile", use.file},
-                                                                 {"RssShmem", use.shared_memory},
-                                                                 {"VmData", use.data},
-                                                                 {"VmStk", use.stack},
-                                                                 {"VmExe", use.text},
-                                                                 {"VmLib", use.library_text},
-                                                                 {"VmPTE", space.table.tables()},
-                                                                 {"VmSwap", use.swapped}};
+  const std::initializer_list<std::pair<const char*, u64>> lines{
+      {"VmSize", use.size},
+      {"VmLck", space.locked_pages},
+      {"VmHWM", space.peak_resident},
+      {"VmRSS", use.resident()},
+      {"RssAnon", use.anonymous},
+      {"RssFile", use.file},
+      {"RssShmem", use.shared_memory},
+      {"VmData", use.data},
+      {"VmStk", use.stack},
+      {"VmExe", use.text},
+      {"VmLib", use.library_text},
+      {"VmPTE", space.page_size.pages_for(space.table.bytes())},
+      {"VmSwap", use.swapped}};
   std::string text;
-  for (const auto& [name, pages] : lines) text += fmt::format("{}:\t{:>8} kB\n", name, kibibytes(pages));
+  for (const auto& [name, pages] : lines)
+    text += fmt::format("{}:\t{:>8} kB\n", name, space.page_size.kibibytes(pages));
   return text;
 }
 

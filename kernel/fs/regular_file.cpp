@@ -3,6 +3,7 @@
 #include <sys/statvfs.h>
 
 #include "kernel/kernel.hpp"
+#include "kernel/mechanisms/direct_io.hpp"
 
 namespace faultline {
 namespace {
@@ -22,8 +23,8 @@ Result<u64> move_directly(Call& call, FileObject& file, IoBuffer& buffer, u64 of
   constexpr u64 kSector = 512;
   const auto [address, size] = buffer.next_piece();
   if ((address.value | size | offset) % kSector != 0) return fail(EINVAL);
-  const u64 moved =
-      TRY(call.kernel.vm.direct_io.transfer(file, offset, address, std::min(size, most), direction));
+  const u64 moved = TRY(
+      call.kernel.vm.require<DirectIo>().transfer(file, offset, address, std::min(size, most), direction));
   buffer.resume_at(buffer.size() - buffer.left() + moved);
   return moved;
 }
@@ -116,7 +117,7 @@ Result<> RegularFile::allocate(Call& call, int mode, u64 offset, u64 length) {
   if ((mode & FALLOC_FL_KEEP_SIZE) != 0) {
     // Space past the end would escape every limit on a file's size, so none is reserved.
     if (offset >= size()) return {};
-    length = std::min(length, pages_for(size()) * kPageSize - offset);
+    length = std::min(length, call.page_size.pages_for(size()) * call.page_size.bytes() - offset);
   } else if (offset + length > size()) {
     TRY(room_to_write(call, offset + length - 1));
     TRY(check_host_has_room(host_.fd(), offset + length - std::max(offset, size())));

@@ -47,7 +47,7 @@ class ActiveInactive final : public Policy {
 
   // Keeps half of a small memory inactive, and less of a large one: a quarter of 1 GiB, an eleventh of 10.
   void refill_inactive() {
-    const u64 gibibytes = (u64{active_.size()} + inactive_.size()) >> (30 - kPageShift);
+    const u64 gibibytes = (u64{active_.size()} + inactive_.size()) >> (30 - kSmallestPage.shift);
     const u64 ratio = gibibytes == 0 ? 1 : static_cast<u64>(std::sqrt(10 * gibibytes));
     while (inactive_.size() * ratio < active_.size()) {
       bits_.clear_referenced(active_.oldest());

@@ -11,7 +11,7 @@ namespace {
 
 Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneRequest& request) {
   const auto has = [&](u64 flag) { return (request.flags & flag) != 0; };
-  if (kernel.vm.kernel_memory.nearly_full()) return fail(ENOMEM);
+  if (kernel.vm.heap->nearly_full()) return fail(ENOMEM);
   Process& child = *TRY(kernel.processes.create(has(CLONE_PARENT) ? parent.parent : &parent));
   child.group = parent.group;
   child.session = parent.session;

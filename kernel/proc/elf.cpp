@@ -12,9 +12,6 @@
 namespace faultline {
 namespace {
 
-constexpr u64 kSmallestPage = 4096;
-constexpr u64 kUserEnd = start_of(layout::kUser.end).value;
-
 tl::unexpected<ExecError> malformed(std::string reason) {
   return tl::unexpected(ExecError{ENOEXEC, std::move(reason)});
 }
@@ -54,30 +51,33 @@ ExecResult<Elf64_Ehdr> read_header(FileObject& file) {
   return header;
 }
 
-ExecResult<void> add_segment(ElfImage& image, const Elf64_Phdr& segment) {
+ExecResult<void> add_segment(ElfImage& image, const Elf64_Phdr& segment, const AddressLayout& layout) {
+  const PageSize page_size = layout.page_size;
+  const u64 user_end = page_size.start_of(layout.user.end).value;
   const u64 size = image.source.file->size();
   if (segment.p_filesz > 0 && (segment.p_offset > size || segment.p_filesz > size - segment.p_offset)) {
     return malformed("it is truncated: a segment lies past the end of the file");
   }
-  if (segment.p_align < kPageSize && kPageSize > kSmallestPage) {
+  if (segment.p_align < page_size.bytes() && page_size != kSmallestPage) {
     return malformed(
         fmt::format("{} is linked for {}-byte pages, and the machine's have {}; link it with -static "
                     "-Wl,-z,max-page-size={}",
-                    image.source.path, segment.p_align, kPageSize, kPageSize));
+                    image.source.path, segment.p_align, page_size.bytes(), page_size.bytes()));
   }
-  if (segment.p_filesz > segment.p_memsz || segment.p_vaddr >= kUserEnd ||
-      segment.p_memsz > kUserEnd - segment.p_vaddr ||
-      (segment.p_filesz > 0 && (segment.p_vaddr - segment.p_offset) % kPageSize != 0)) {
+  if (segment.p_filesz > segment.p_memsz || segment.p_vaddr >= user_end ||
+      segment.p_memsz > user_end - segment.p_vaddr ||
+      (segment.p_filesz > 0 && (segment.p_vaddr - segment.p_offset) % page_size.bytes() != 0)) {
     return malformed("a segment has an impossible address or size");
   }
-  const PageRange range{VirtAddr(segment.p_vaddr).page(), Vpn(pages_for(segment.p_vaddr + segment.p_memsz))};
+  const PageRange range{page_size.page_of(VirtAddr(segment.p_vaddr)),
+                        Vpn(page_size.pages_for(segment.p_vaddr + segment.p_memsz))};
   if (image.segments.empty()) image.span = range;
   image.span = {std::min(image.span.first, range.first), std::max(image.span.end, range.end)};
   if (image.header.e_phoff - segment.p_offset < segment.p_filesz) {
     image.headers_address = segment.p_vaddr + (image.header.e_phoff - segment.p_offset);
   }
   if (std::has_single_bit(segment.p_align))
-    image.alignment = std::max(image.alignment, segment.p_align / kPageSize);
+    image.alignment = std::max(image.alignment, segment.p_align / page_size.bytes());
   image.segments.push_back(segment);
   return {};
 }
@@ -96,29 +96,32 @@ ExecResult<void> read_interpreter(ElfImage& image, const Elf64_Phdr& segment) {
 // A segment is a private mapping of the file, and then zeros. Only a page that holds some of each is touched
 // now.
 Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Phdr& segment, u64 bias) {
+  const PageSize page_size = space.page_size;
   const Protection protection{(segment.p_flags & PF_R) != 0, (segment.p_flags & PF_W) != 0,
                               (segment.p_flags & PF_X) != 0};
   const VirtAddr start(segment.p_vaddr + bias);
   const VirtAddr zeros = start + segment.p_filesz;
-  const Vpn file_end = segment.p_filesz == 0 ? start.page() : Vpn(pages_for(zeros.value));
-  const Vpn end(pages_for(start.value + segment.p_memsz));
+  const Vpn file_end =
+      segment.p_filesz == 0 ? page_size.page_of(start) : Vpn(page_size.pages_for(zeros.value));
+  const Vpn end(page_size.pages_for(start.value + segment.p_memsz));
 
-  if (start.page() < file_end) {
-    space.map({.range = {start.page(), file_end},
+  if (page_size.page_of(start) < file_end) {
+    space.map({.range = {page_size.page_of(start), file_end},
                .protection = protection,
                .object = source.file,
-               .object_page = segment.p_offset / kPageSize,
+               .object_page = segment.p_offset / page_size.bytes(),
                .name = source.path});
   }
   if (file_end < end) space.map({{file_end, end}, protection});
-  if (segment.p_memsz == segment.p_filesz || zeros.page() >= file_end || !protection.write) return {};
-  static constexpr std::array<u8, kPageSize> kZeros{};
-  return UserMemory(space.vm.machine).write_bytes(zeros, std::span(kZeros).subspan(zeros.offset()));
+  if (segment.p_memsz == segment.p_filesz || page_size.page_of(zeros) >= file_end || !protection.write)
+    return {};
+  return UserMemory(space.vm.machine)
+      .write_bytes(zeros, PageBuffer(page_size).zeroed().subspan(page_size.offset_of(zeros)));
 }
 
 }  // namespace
 
-ExecResult<ElfImage> ElfImage::read(Mappable source) {
+ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout) {
   const ExecResult<Elf64_Ehdr> header = read_header(*source.file);
   if (!header) return tl::unexpected(header.error());
   ElfImage image{std::move(source), *header};
@@ -130,7 +133,7 @@ ExecResult<ElfImage> ElfImage::read(Mappable source) {
   }
   for (const Elf64_Phdr& segment : headers) {
     ExecResult<void> taken;
-    if (segment.p_type == PT_LOAD && segment.p_memsz > 0) taken = add_segment(image, segment);
+    if (segment.p_type == PT_LOAD && segment.p_memsz > 0) taken = add_segment(image, segment, layout);
     if (segment.p_type == PT_INTERP) taken = read_interpreter(image, segment);
     if (segment.p_type == PT_GNU_STACK) image.executable_stack = (segment.p_flags & PF_X) != 0;
     if (!taken) return tl::unexpected(taken.error());
@@ -142,12 +145,13 @@ ExecResult<ElfImage> ElfImage::read(Mappable source) {
 Result<u64> ElfImage::map_into(AddressSpace& space, std::optional<Vpn> preferred) const {
   std::optional<Vpn> base = span.first;
   if (header.e_type == ET_DYN) {
-    base = preferred ? preferred : space.regions.find_gap(span.size() + alignment - 1, layout::kUser);
+    base = preferred ? preferred : space.regions.find_gap(span.size() + alignment - 1, space.layout.user);
     if (base) *base += (span.first - *base) % alignment;
   }
-  if (!base || *base < layout::kUser.first || *base + span.size() > layout::kUser.end) return fail(ENOMEM);
+  if (!base || *base < space.layout.user.first || *base + span.size() > space.layout.user.end)
+    return fail(ENOMEM);
 
-  const u64 bias = (*base - span.first) * kPageSize;
+  const u64 bias = (*base - span.first) * space.page_size.bytes();
   for (const Elf64_Phdr& segment : segments) TRY(map_segment(space, source, segment, bias));
   return bias;
 }

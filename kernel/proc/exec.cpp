@@ -69,11 +69,12 @@ ExecResult<Mappable> follow_scripts(Kernel& kernel, Process& process, ExecReques
 }
 
 ExecResult<Executable> find_executable(Kernel& kernel, Process& process, ExecRequest& request) {
-  ExecResult<ElfImage> program = follow_scripts(kernel, process, request).and_then(ElfImage::read);
+  const auto read_image = [&](Mappable file) { return ElfImage::read(std::move(file), kernel.vm.layout); };
+  ExecResult<ElfImage> program = follow_scripts(kernel, process, request).and_then(read_image);
   if (!program) return tl::unexpected(program.error());
   if (program->interpreter.empty()) return Executable{std::move(*program)};
   ExecResult<ElfImage> interpreter =
-      open_interpreter(kernel, process, program->interpreter).and_then(ElfImage::read);
+      open_interpreter(kernel, process, program->interpreter).and_then(read_image);
   if (!interpreter) return tl::unexpected(interpreter.error());
   return Executable{std::move(*program), std::move(*interpreter)};
 }
@@ -95,7 +96,7 @@ Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequ
   const u64 path = add(request.path);
   strings.append(8, '\0');
 
-  const VirtAddr base = start_of(layout::kUser.end) - strings.size();
+  const VirtAddr base = kernel.machine.page_size.start_of(space.layout.user.end) - strings.size();
   std::vector<u64> words{request.arguments.size()};
   for (const u64 offset : offsets) words.push_back(base.value + offset);
   words.insert(words.begin() + 1 + std::ssize(request.arguments), 0);
@@ -105,7 +106,7 @@ Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequ
   words.insert(words.end(), auxiliary.begin(), auxiliary.end());
 
   const VirtAddr top((base.value - words.size() * sizeof(u64)) & ~u64{15});
-  space.map({.range = {top.page() - kInitialStackPages, layout::kUser.end},
+  space.map({.range = {kernel.machine.page_size.page_of(top) - kInitialStackPages, space.layout.user.end},
              .protection = {true, true, executable},
              .grows_down = true,
              .name = "[stack]"});
@@ -118,8 +119,8 @@ Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequ
 // Fills the process's new, empty address space, and points the CPU at its entry.
 Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable, const ExecRequest& request) {
   const ElfImage& program = executable.program;
-  const u64 bias = TRY(program.map_into(space, layout::kPositionIndependentProgram));
-  space.heap_start = space.heap_end = start_of(program.span.end) + bias;
+  const u64 bias = TRY(program.map_into(space, space.layout.position_independent_program));
+  space.heap_start = space.heap_end = kernel.machine.page_size.start_of(program.span.end) + bias;
   const u64 entry = program.header.e_entry + bias;
   const u64 interpreter_bias =
       executable.interpreter ? TRY(executable.interpreter->map_into(space, std::nullopt)) : 0;
@@ -127,7 +128,7 @@ Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable,
   std::vector<u64> auxiliary{AT_PHDR,   program.headers_address + bias,
                              AT_PHENT,  sizeof(Elf64_Phdr),
                              AT_PHNUM,  program.header.e_phnum,
-                             AT_PAGESZ, kPageSize,
+                             AT_PAGESZ, kernel.machine.page_size.bytes(),
                              AT_BASE,   interpreter_bias,
                              AT_ENTRY,  entry,
                              AT_UID,    getuid(),
@@ -173,7 +174,7 @@ ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
 
   forget_old_program(kernel, thread);
   process.space = AddressSpace::create(kernel.vm);
-  process.space->stack_limit = pages_for(process.limits[RLIMIT_STACK].rlim_cur);
+  process.space->stack_limit = kernel.machine.page_size.pages_for(process.limits[RLIMIT_STACK].rlim_cur);
   process.space->nice = process.nice;
   process.space->activate();
   process.program = executable->program.source.path;

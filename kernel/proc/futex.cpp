@@ -6,9 +6,11 @@
 namespace faultline {
 
 Futexes::Key Futexes::key_for(const AddressSpace& space, VirtAddr address) {
-  const Region* region = space.regions.find(address.page());
+  const Region* region = space.regions.find(space.page_size.page_of(address));
   if (region == nullptr || !region->shared) return {&space, address.value};
-  return {region->object.get(), region->object_index(address.page()) * kPageSize + address.offset()};
+  return {region->object.get(),
+          region->object_index(space.page_size.page_of(address)) * space.page_size.bytes() +
+              space.page_size.offset_of(address)};
 }
 
 void Futexes::enqueue(const Key& key, Thread& thread, u32 bits) {

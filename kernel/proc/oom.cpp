@@ -11,7 +11,7 @@ namespace {
 u64 pages_held(const Process& process) {
   if (!process.space) return 0;
   u64 pages = process.space->private_pages.size() + process.space->locked_pages;
-  process.space->regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+  process.space->regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
     if (region.object && region.object->file_number() == 0)
       pages += std::min(range.size(), region.object->pages().size());
   });
@@ -19,7 +19,7 @@ u64 pages_held(const Process& process) {
 }
 
 std::string shortage(const Vm& vm) {
-  if (vm.kernel_memory.nearly_full()) return "the kernel's own memory is full (see --kernel-memory)";
+  if (vm.heap->nearly_full()) return "the kernel's own memory is full (see --kernel-memory)";
   return fmt::format(
       "no page can leave the {} frames, with {} of {} swap slots in use (see --memory and --swap)",
       vm.frames.total(), vm.swap.used(), vm.swap.capacity());
@@ -48,7 +48,7 @@ bool kill_for_memory(Kernel& kernel) {
   // It will never run again, so its memory can go before it does.
   const Thread& current = *kernel.scheduler.current();
   kernel.events.set_running(victim->pid, victim->pid);
-  victim->space->unmap(layout::kUser);
+  victim->space->unmap(kernel.vm.layout.user);
   kernel.events.set_running(faulting.pid, current.tid);
   return true;
 }

@@ -9,7 +9,7 @@
 #include <optional>
 #include <string>
 
-#include "emulator/cpu.hpp"
+#include "emulator/cpu/cpu.hpp"
 #include "kernel/events.hpp"
 #include "kernel/fs/process_files.hpp"
 #include "kernel/proc/interval_timer.hpp"

@@ -3,7 +3,7 @@
 
 #include <csignal>
 
-#include "emulator/cpu.hpp"
+#include "emulator/cpu/cpu.hpp"
 
 namespace faultline {
 

@@ -56,11 +56,11 @@ timeval to_timeval(Nanoseconds time) {
   return {static_cast<time_t>(time / kSecond), static_cast<long>(time % kSecond / kMicrosecond)};
 }
 
-rusage to_rusage(const Usage& usage) {
+rusage to_rusage(const Usage& usage, PageSize page_size) {
   rusage result{};
   result.ru_utime = to_timeval(usage.user_time);
   result.ru_stime = to_timeval(usage.system_time);
-  result.ru_maxrss = static_cast<long>(usage.peak_resident * kPageSize / 1024);
+  result.ru_maxrss = static_cast<long>(page_size.kibibytes(usage.peak_resident));
   result.ru_minflt = static_cast<long>(usage.minor_faults);
   result.ru_majflt = static_cast<long>(usage.major_faults);
   result.ru_nvcsw = static_cast<long>(usage.voluntary_switches);

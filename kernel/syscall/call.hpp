@@ -27,6 +27,7 @@ class Call {
   Thread& thread;
   Process& process;
   UserMemory user;
+  const PageSize page_size = user.page_size();
 
   void wait_on(WaitQueue& queue);
   // Waits for poll() events on one of the host's descriptors.
@@ -60,7 +61,7 @@ SyscallResult zero_or_error(const Result<T>& result) {
 Result<Nanoseconds> read_timespec(const UserMemory& user, VirtAddr address);
 timespec to_timespec(Nanoseconds time);
 timeval to_timeval(Nanoseconds time);
-rusage to_rusage(const Usage& usage);
+rusage to_rusage(const Usage& usage, PageSize page_size);
 
 // Codes that only the dispatcher sees.
 inline constexpr int kSleepRestartable = 512;

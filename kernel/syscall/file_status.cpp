@@ -82,7 +82,7 @@ SyscallResult describe_file_system(Call& call, NodeRef node, VirtAddr destinatio
     info.f_type = path.starts_with("/proc")  ? PROC_SUPER_MAGIC
                   : path.starts_with("/sys") ? SYSFS_MAGIC
                                              : RAMFS_MAGIC;
-    info.f_bsize = info.f_frsize = kPageSize;
+    info.f_bsize = info.f_frsize = call.page_size.bytes();
     info.f_namelen = NAME_MAX;
     info.f_flags = 0x20;  // ST_VALID, without which the C library goes through the list of mounts.
   }

@@ -121,7 +121,7 @@ SyscallResult sys_arch_prctl(Call& call, int code, VirtAddr address) {
   u64& base = code == ARCH_SET_FS || code == ARCH_GET_FS ? registers.fs_base : registers.gs_base;
   if (code == ARCH_GET_FS || code == ARCH_GET_GS) return zero_or_error(call.user.write(address, base));
   if (code != ARCH_SET_FS && code != ARCH_SET_GS) return fail(EINVAL);
-  if (address.page() >= layout::kUser.end) return fail(EPERM);
+  if (call.page_size.page_of(address) >= call.process.space->layout.user.end) return fail(EPERM);
   base = address.value;
   call.kernel.machine.cpu.set_registers(registers);
   return 0;

@@ -8,15 +8,15 @@
 namespace faultline {
 namespace {
 
-constexpr PageRange kLowTwoGigabytes{VirtAddr(1U << 30).page(), VirtAddr(1U << 31).page()};
 constexpr int kProtSem = 0x8;
 
 Protection protection_from(int bits) {
   return {(bits & PROT_READ) != 0, (bits & PROT_WRITE) != 0, (bits & PROT_EXEC) != 0};
 }
 
-bool in_user_space(Vpn first, u64 pages) {
-  return first >= layout::kUser.first && first <= layout::kUser.end && pages <= layout::kUser.end - first;
+bool in_user_space(const AddressSpace& space, Vpn first, u64 pages) {
+  const PageRange user = space.layout.user;
+  return first >= user.first && first <= user.end && pages <= user.end - first;
 }
 
 bool is_data(const Region& region) { return region.protection.write && !region.shared && !region.grows_down; }
@@ -25,29 +25,28 @@ bool is_data(const Region& region) { return region.protection.write && !region.s
 Result<> check_data_limit(const Call& call, u64 pages) {
   const u64 limit = call.process.limits[RLIMIT_DATA].rlim_cur;
   if (limit == RLIM_INFINITY) return {};
-  call.process.space->regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
-    pages += is_data(region) ? range.size() : 0;
-  });
-  return pages <= limit / kPageSize ? Result<>() : fail(ENOMEM);
+  call.process.space->regions.for_each(
+      kAllPages, [&](const Region& region, PageRange range) { pages += is_data(region) ? range.size() : 0; });
+  return pages <= limit / call.page_size.bytes() ? Result<>() : fail(ENOMEM);
 }
 
 // Where a new mapping goes: at the hint if that is fixed or free, and otherwise in a gap.
 Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags) {
-  const Vpn wanted = hint.page();
+  const Vpn wanted = space.page_size.page_of(hint);
   if ((flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) != 0) {
-    if (hint.offset() != 0) return fail(EINVAL);
-    if (!in_user_space(wanted, pages)) return fail(wanted < layout::kUser.first ? EPERM : ENOMEM);
+    if (space.page_size.offset_of(hint) != 0) return fail(EINVAL);
+    if (!in_user_space(space, wanted, pages)) return fail(wanted < space.layout.user.first ? EPERM : ENOMEM);
     if ((flags & MAP_FIXED_NOREPLACE) != 0 && !space.regions.is_free({wanted, wanted + pages}))
       return fail(EEXIST);
     return wanted;
   }
-  if (in_user_space(wanted, pages) && space.regions.is_free({wanted, wanted + pages})) return wanted;
+  if (in_user_space(space, wanted, pages) && space.regions.is_free({wanted, wanted + pages})) return wanted;
 
   // Like Linux, it aligns a whole number of huge pages.
   const u64 slack =
       (flags & MAP_ANONYMOUS) != 0 && pages % kPagesPerHugePage == 0 ? kPagesPerHugePage - 1 : 0;
-  const std::optional<Vpn> gap =
-      space.regions.find_gap(pages + slack, (flags & MAP_32BIT) != 0 ? kLowTwoGigabytes : layout::kUser);
+  const std::optional<Vpn> gap = space.regions.find_gap(
+      pages + slack, (flags & MAP_32BIT) != 0 ? space.layout.second_gibibyte : space.layout.user);
   if (!gap) return fail(ENOMEM);
   return Vpn((gap->value + slack) & ~slack);
 }
@@ -60,13 +59,13 @@ Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd,
   if (!source.readable || (region.protection.write && !region.may_write)) return fail(EACCES);
   if (region.grows_down && (region.shared || source.file)) return fail(EINVAL);
   if (source.file) {
-    if (offset / kPageSize + pages > kNever / 2 / kPageSize) return fail(EOVERFLOW);
+    if (offset / call.page_size.bytes() + pages > kNever / 2 / call.page_size.bytes()) return fail(EOVERFLOW);
     if (region.shared && region.may_write) {
       source.file->note_writable_mapping();
       call.kernel.fs.note_writable_mapping(call.process, fd);
     }
     region.object = source.file;
-    region.object_page = offset / kPageSize;
+    region.object_page = offset / call.page_size.bytes();
     region.name = source.path;
   } else if (region.shared) {
     region.object = std::make_shared<AnonymousObject>(call.kernel.vm, pages);
@@ -78,8 +77,8 @@ Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd,
 SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, int flags, int fd, u64 offset) {
   AddressSpace& space = *call.process.space;
   const int type = flags & MAP_TYPE;
-  const u64 pages = pages_for(length);
-  if (offset % kPageSize != 0) return fail(EINVAL);
+  const u64 pages = space.page_size.pages_for(length);
+  if (offset % space.page_size.bytes() != 0) return fail(EINVAL);
   if (type == MAP_SHARED_VALIDATE && (flags & MAP_SYNC) != 0) return fail(EOPNOTSUPP);
   if ((flags & MAP_HUGETLB) != 0) return fail((flags & MAP_ANONYMOUS) != 0 ? ENOMEM : EINVAL);
 
@@ -101,12 +100,12 @@ SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, in
   const bool wanted_now = region.locked || (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE;
   space.map(std::move(region));
   if (wanted_now) populate(call, range);
-  return start_of(first).value;
+  return space.page_size.start_of(first).value;
 }
 
 SyscallResult sys_munmap(Call& call, VirtAddr address, u64 length) {
   if (length == 0) return fail(EINVAL);
-  const PageRange range = TRY(pages_of(address, length, EINVAL));
+  const PageRange range = TRY(pages_of(call, address, length, EINVAL));
   const Region* around = call.process.space->regions.find(range.first);
   if (around != nullptr && around->range.first < range.first && range.end < around->range.end)
     TRY(check_room(call, 0));
@@ -117,7 +116,7 @@ SyscallResult sys_munmap(Call& call, VirtAddr address, u64 length) {
 // As on Linux, the regions before the first that cannot be changed stay changed.
 SyscallResult sys_mprotect(Call& call, VirtAddr address, u64 length, int bits) {
   AddressSpace& space = *call.process.space;
-  PageRange range = TRY(pages_of(address, length, ENOMEM));
+  PageRange range = TRY(pages_of(call, address, length, ENOMEM));
   if ((bits & ~(PROT_READ | PROT_WRITE | PROT_EXEC | kProtSem | PROT_GROWSDOWN)) != 0) return fail(EINVAL);
   if (const Region* stack = space.regions.find(range.first);
       stack != nullptr && (bits & PROT_GROWSDOWN) != 0) {
@@ -150,16 +149,18 @@ Region relocated(const Region& region, PageRange range, Vpn to, u64 pages) {
   return copy;
 }
 
-Result<> check_remap(PageRange old, u64 pages, int flags, VirtAddr target) {
+Result<> check_remap(const AddressSpace& space, PageRange old, u64 pages, int flags, VirtAddr target) {
   const bool fixed = (flags & MREMAP_FIXED) != 0;
   const bool keep = (flags & MREMAP_DONTUNMAP) != 0;
   if ((flags & ~(MREMAP_MAYMOVE | MREMAP_FIXED | MREMAP_DONTUNMAP)) != 0 || pages == 0 ||
-      pages > layout::kUser.size() || ((fixed || keep) && (flags & MREMAP_MAYMOVE) == 0) ||
+      pages > space.layout.user.size() || ((fixed || keep) && (flags & MREMAP_MAYMOVE) == 0) ||
       (keep && pages != old.size())) {
     return fail(EINVAL);
   }
-  const bool overlaps = target.page() < old.end && old.first < target.page() + pages;
-  if (fixed && (target.offset() != 0 || !in_user_space(target.page(), pages) || overlaps))
+  const bool overlaps =
+      space.page_size.page_of(target) < old.end && old.first < space.page_size.page_of(target) + pages;
+  if (fixed && (space.page_size.offset_of(target) != 0 ||
+                !in_user_space(space, space.page_size.page_of(target), pages) || overlaps))
     return fail(EINVAL);
   return {};
 }
@@ -167,7 +168,7 @@ Result<> check_remap(PageRange old, u64 pages, int flags, VirtAddr target) {
 // Makes `old`, which is part of `region`, `pages` long. Returns false if something is in the way.
 bool grow_in_place(AddressSpace& space, const Region& region, PageRange old, u64 pages) {
   const PageRange growth{old.end, old.first + pages};
-  if (old.size() == 0 || growth.end > layout::kUser.end || !space.regions.is_free(growth)) return false;
+  if (old.size() == 0 || growth.end > space.layout.user.end || !space.regions.is_free(growth)) return false;
   space.map(relocated(region, growth, growth.first, growth.size()));
   return true;
 }
@@ -192,9 +193,9 @@ Result<Vpn> move_mapping(AddressSpace& space, const Region& region, PageRange ol
 SyscallResult sys_mremap(Call& call, VirtAddr address, u64 old_length, u64 length, int flags,
                          VirtAddr target) {
   AddressSpace& space = *call.process.space;
-  const PageRange old = TRY(pages_of(address, old_length, EINVAL));
-  const u64 pages = pages_for(length);
-  TRY(check_remap(old, pages, flags, target));
+  const PageRange old = TRY(pages_of(call, address, old_length, EINVAL));
+  const u64 pages = space.page_size.pages_for(length);
+  TRY(check_remap(space, old, pages, flags, target));
   const Region* region = space.regions.find(old.first);
   if (region == nullptr) return fail(EFAULT);
 
@@ -214,15 +215,16 @@ SyscallResult sys_mremap(Call& call, VirtAddr address, u64 old_length, u64 lengt
   const bool in_place = !must_move && grow_in_place(space, *region, old, pages);
   const Vpn to = in_place ? old.first : TRY(move_mapping(space, *region, old, pages, flags, target));
   if (locked) populate(call, {to + kept.size(), to + pages});
-  return start_of(to).value;
+  return space.page_size.start_of(to).value;
 }
 
 // Failure is not an error: it gives the break as it was.
 SyscallResult sys_brk(Call& call, VirtAddr end) {
   AddressSpace& space = *call.process.space;
-  if (end < space.heap_start || end.page() >= layout::kUser.end) return space.heap_end.value;
-  const Vpn old_end(pages_for(space.heap_end.value));
-  const Vpn new_end(pages_for(end.value));
+  if (end < space.heap_start || space.page_size.page_of(end) >= space.layout.user.end)
+    return space.heap_end.value;
+  const Vpn old_end(space.page_size.pages_for(space.heap_end.value));
+  const Vpn new_end(space.page_size.pages_for(end.value));
   if (new_end < old_end) space.unmap({new_end, old_end});
   if (new_end > old_end) {
     const bool fits = check_data_limit(call, new_end - old_end) &&
@@ -241,20 +243,21 @@ SyscallResult sys_brk(Call& call, VirtAddr end) {
 
 }  // namespace
 
-Result<PageRange> pages_of(VirtAddr address, u64 length, int if_too_long) {
-  if (address.offset() != 0) return fail(EINVAL);
-  const PageRange range{address.page(), address.page() + pages_for(length)};
-  if (range.end > layout::kUser.end) return fail(if_too_long);
+Result<PageRange> pages_of(const Call& call, VirtAddr address, u64 length, int if_too_long) {
+  const AddressSpace& space = *call.process.space;
+  if (space.page_size.offset_of(address) != 0) return fail(EINVAL);
+  const PageRange range{space.page_size.page_of(address),
+                        space.page_size.page_of(address) + space.page_size.pages_for(length)};
+  if (range.end > space.layout.user.end) return fail(if_too_long);
   return range;
 }
 
 Result<> check_room(Call& call, u64 pages) {
   const RegionMap& regions = call.process.space->regions;
-  if (regions.size() >= layout::kMaxRegions) {
-    return call.refuse(ENOMEM,
-                       "more than " + std::to_string(layout::kMaxRegions) + " regions in one process");
+  if (regions.size() >= kMaxRegions) {
+    return call.refuse(ENOMEM, "more than " + std::to_string(kMaxRegions) + " regions in one process");
   }
-  if (pages > 0 && regions.pages() + pages > call.process.limits[RLIMIT_AS].rlim_cur / kPageSize)
+  if (pages > 0 && regions.pages() + pages > call.process.limits[RLIMIT_AS].rlim_cur / call.page_size.bytes())
     return fail(ENOMEM);
   return {};
 }

@@ -8,7 +8,7 @@ namespace faultline {
 
 // The pages of a call's address and length. Fails with EINVAL if the address is not a page's, or with
 // `if_too_long` if they pass the end of user space.
-Result<PageRange> pages_of(VirtAddr address, u64 length, int if_too_long);
+Result<PageRange> pages_of(const Call& call, VirtAddr address, u64 length, int if_too_long);
 
 // Fails with ENOMEM if `pages` more would pass RLIMIT_AS, or if there are too many regions.
 Result<> check_room(Call& call, u64 pages);

@@ -27,7 +27,8 @@ PageRange mapped_start(const RegionMap& regions, PageRange range) {
 SyscallResult lock_range(Call& call, VirtAddr address, u64 length, Locking locking) {
   AddressSpace& space = *call.process.space;
   if (length > kNever - address.value) return fail(EINVAL);
-  const PageRange wanted = TRY(pages_of(start_of(address.page()), length + address.offset(), ENOMEM));
+  const PageRange wanted = TRY(pages_of(call, call.page_size.start_of(call.page_size.page_of(address)),
+                                        length + call.page_size.offset_of(address), ENOMEM));
   const PageRange range = mapped_start(space.regions, wanted);
   u64 more = 0;
   space.regions.for_each(
@@ -61,8 +62,8 @@ SyscallResult sys_mlockall(Call& call, int flags) {
   const bool on_fault = (flags & MCL_ONFAULT) != 0;
   if ((flags & MCL_CURRENT) != 0) {
     TRY(check_lockable(call, space.regions.pages() - space.locked_pages));
-    set_locking(space, layout::kUser, on_fault ? Locking::OnFault : Locking::Now);
-    populate(call, layout::kUser);
+    set_locking(space, kAllPages, on_fault ? Locking::OnFault : Locking::Now);
+    populate(call, kAllPages);
   }
   space.lock_new_regions = (flags & MCL_FUTURE) != 0;
   space.lock_new_on_fault = space.lock_new_regions && on_fault;
@@ -71,7 +72,7 @@ SyscallResult sys_mlockall(Call& call, int flags) {
 
 SyscallResult sys_munlockall(Call& call) {
   AddressSpace& space = *call.process.space;
-  set_locking(space, layout::kUser, Locking::Off);
+  set_locking(space, kAllPages, Locking::Off);
   space.lock_new_regions = space.lock_new_on_fault = false;
   return 0;
 }
@@ -82,7 +83,7 @@ SyscallResult sys_munlockall(Call& call) {
 // programs go on without locking; on ENOMEM they shrink to what fits, and would never page.
 Result<> check_lockable(Call& call, u64 pages) {
   const u64 total = call.process.space->locked_pages + pages;
-  const u64 limit = call.process.limits[RLIMIT_MEMLOCK].rlim_cur / kPageSize;
+  const u64 limit = call.process.limits[RLIMIT_MEMLOCK].rlim_cur / call.page_size.bytes();
   const u64 frames = call.kernel.vm.frames.total();
   if (limit == 0) return fail(EPERM);
   if (total > frames / 2)

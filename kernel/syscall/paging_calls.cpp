@@ -28,7 +28,7 @@ SyscallResult sys_msync(Call& call, VirtAddr address, u64 length, int flags) {
       (flags & (MS_ASYNC | MS_SYNC)) == (MS_ASYNC | MS_SYNC)) {
     return fail(EINVAL);
   }
-  const PageRange range = TRY(pages_of(address, length, ENOMEM));
+  const PageRange range = TRY(pages_of(call, address, length, ENOMEM));
   return for_each_part(*call.process.space, range, [&](const Region& region, PageRange part) -> Result<> {
     if ((flags & MS_INVALIDATE) != 0 && region.locked) return fail(EBUSY);
     if (!region.shared) return {};
@@ -40,13 +40,13 @@ SyscallResult sys_msync(Call& call, VirtAddr address, u64 length, int flags) {
 
 SyscallResult sys_mincore(Call& call, VirtAddr address, u64 length, VirtAddr vector) {
   const AddressSpace& space = *call.process.space;
-  const PageRange range = TRY(pages_of(address, length, ENOMEM));
+  const PageRange range = TRY(pages_of(call, address, length, ENOMEM));
   if (!space.regions.covers(range)) return fail(ENOMEM);
   std::vector<u8> answers;
   for (Vpn vpn = range.first; vpn < range.end && !call.kernel.stopping(); ++vpn) {
     const Page* page = space.existing_page(*space.regions.find(vpn), vpn);
     answers.push_back(page != nullptr && page->frame ? 1 : 0);
-    if (answers.size() < kPageSize && vpn + 1 < range.end) continue;
+    if (answers.size() < call.page_size.bytes() && vpn + 1 < range.end) continue;
     TRY(call.user.write_bytes(vector, answers));
     vector += answers.size();
     answers.clear();
@@ -87,8 +87,7 @@ void free_lazily(AddressSpace& space, PageRange part) {
     if (!is_sole_owner(page)) return shared.push_back(Vpn(number));
     vm.replacement.note(Reference::Kind::Clean, page.id);
     vm.machine.cpu.forget_code(page.id);
-    if (page.slot) vm.swap.release(*std::exchange(page.slot, std::nullopt));
-    if (vm.compressed.holds(page)) vm.compressed.erase(page);
+    vm.pager.discard_stored_copy(page);
     if (!page.frame) return;
     std::ranges::fill(vm.machine.ram.bytes(*page.frame), 0);
     vm.frames.clear_dirty(*page.frame);
@@ -159,7 +158,8 @@ SyscallResult sys_madvise(Call& call, VirtAddr address, u64 length, int advice) 
       (advice > MADV_DONTNEED && advice < MADV_FREE)) {
     return fail(EINVAL);
   }
-  const PageRange range = TRY(pages_of(address, length, length > kNever - address.value ? EINVAL : ENOMEM));
+  const PageRange range =
+      TRY(pages_of(call, address, length, length > kNever - address.value ? EINVAL : ENOMEM));
   return for_each_part(*call.process.space, range, [&](const Region& region, PageRange part) {
     return advise(call, region, part, advice);
   });

@@ -12,7 +12,7 @@
 namespace faultline {
 namespace {
 
-constexpr u64 kLongestArgument = 32 * kPageSize;
+constexpr u64 kPagesInLongestArgument = 32;
 constexpr u64 kAllArguments = 2 << 20;
 constexpr u64 kNamespaces = CLONE_NEWNS | CLONE_NEWCGROUP | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWUSER |
                             CLONE_NEWPID | CLONE_NEWNET | CLONE_INTO_CGROUP;
@@ -46,7 +46,7 @@ SyscallResult sys_clone(Call& call, u64 flags, VirtAddr stack, VirtAddr parent_t
 SyscallResult sys_clone3(Call& call, VirtAddr address, u64 size) {
   if (call.resumed()) return start_child(call, {}, {});
   if (size < CLONE_ARGS_SIZE_VER0) return fail(EINVAL);
-  if (size > kPageSize) return fail(E2BIG);
+  if (size > call.page_size.bytes()) return fail(E2BIG);
   clone_args args{};
   TRY(call.user.read_bytes(address, {reinterpret_cast<u8*>(&args), std::min(size, sizeof args)}));
   if ((args.stack == 0) != (args.stack_size == 0) || args.set_tid_size != 0 ||
@@ -65,7 +65,7 @@ Result<std::vector<std::string>> read_strings(const UserMemory& user, VirtAddr l
   for (; list; list += sizeof(VirtAddr)) {
     const VirtAddr address = TRY(user.read<VirtAddr>(list));
     if (!address) break;
-    Result<std::string> text = user.read_string(address, kLongestArgument);
+    Result<std::string> text = user.read_string(address, kPagesInLongestArgument * user.page_size().bytes());
     if (!text) return fail(text.error().code == EFAULT ? EFAULT : E2BIG);
     const u64 size = text->size() + 1 + sizeof(VirtAddr);
     if (size > room) return fail(E2BIG);
@@ -141,7 +141,7 @@ Result<> collect(Call& call, Process& child, int options, VirtAddr usage_address
   Usage usage = child.usage;
   usage += child.children_usage;
   if ((options & WNOWAIT) == 0) call.kernel.processes.acknowledge_change(child);
-  return call.user.write_if_wanted(usage_address, to_rusage(usage));
+  return call.user.write_if_wanted(usage_address, to_rusage(usage, call.page_size));
 }
 
 SyscallResult await_child(Call& call, int options) {

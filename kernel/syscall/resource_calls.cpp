@@ -34,7 +34,7 @@ SyscallResult sys_prlimit64(Call& call, Pid pid, u32 resource, VirtAddr wanted, 
     if (limit.rlim_cur > limit.rlim_max) return fail(EINVAL);
     if (limit.rlim_max > before.rlim_max) return fail(EPERM);
     process.limits[resource] = limit;
-    if (resource == RLIMIT_STACK) process.space->stack_limit = pages_for(limit.rlim_cur);
+    if (resource == RLIMIT_STACK) process.space->stack_limit = call.page_size.pages_for(limit.rlim_cur);
   }
   TRY(call.user.write_if_wanted(old, before));
   return 0;
@@ -50,8 +50,9 @@ SyscallResult sys_setrlimit(Call& call, u32 resource, VirtAddr limit) {
 
 SyscallResult sys_getrusage(Call& call, int who, VirtAddr address) {
   if (who != RUSAGE_SELF && who != RUSAGE_THREAD && who != RUSAGE_CHILDREN) return fail(EINVAL);
-  TRY(call.user.write(address,
-                      to_rusage(who == RUSAGE_CHILDREN ? call.process.children_usage : usage_so_far(call))));
+  TRY(call.user.write(
+      address,
+      to_rusage(who == RUSAGE_CHILDREN ? call.process.children_usage : usage_so_far(call), call.page_size)));
   return 0;
 }
 
@@ -68,10 +69,10 @@ SyscallResult sys_sysinfo(Call& call, VirtAddr address) {
   const Vm& vm = call.kernel.vm;
   struct sysinfo info {};
   info.uptime = static_cast<long>(call.kernel.scheduler.now() / kSecond);
-  info.totalram = vm.frames.total() * kPageSize;
-  info.freeram = free_memory(call.kernel).frames * kPageSize;
-  info.totalswap = vm.swap.capacity() * kPageSize;
-  info.freeswap = free_memory(call.kernel).swap_slots * kPageSize;
+  info.totalram = vm.frames.total() * call.page_size.bytes();
+  info.freeram = free_memory(call.kernel).frames * call.page_size.bytes();
+  info.totalswap = vm.swap.capacity() * call.page_size.bytes();
+  info.freeswap = free_memory(call.kernel).swap_slots * call.page_size.bytes();
   info.procs = static_cast<u16>(call.kernel.processes.thread_count());
   info.mem_unit = 1;
   TRY(call.user.write(address, info));

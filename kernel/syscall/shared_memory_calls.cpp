@@ -28,12 +28,14 @@ SyscallResult sys_shmget(Call& call, key_t key, u64 size, int flags) {
     return size <= segment.status.shm_segsz ? SyscallResult(id) : fail(EINVAL);
   }
   if (key != IPC_PRIVATE && (flags & IPC_CREAT) == 0) return fail(ENOENT);
-  if (size == 0 || pages_for(size) > layout::kUser.size()) return fail(EINVAL);
+  if (size == 0 || call.page_size.pages_for(size) > call.process.space->layout.user.size())
+    return fail(EINVAL);
   if ((flags & SHM_HUGETLB) != 0) return fail(ENOMEM);
   if (segments.by_id.size() >= kMaxSegments) return fail(ENOSPC);
 
   Segment& segment = segments.by_id[segments.next_id];
-  segment.object = segment.until_removed = std::make_shared<AnonymousObject>(call.kernel.vm, pages_for(size));
+  segment.object = segment.until_removed =
+      std::make_shared<AnonymousObject>(call.kernel.vm, call.page_size.pages_for(size));
   segment.status = {
       .shm_perm = {key, geteuid(), getegid(), geteuid(), getegid(), static_cast<mode_t>(flags & 0777)},
       .shm_segsz = size,
@@ -45,11 +47,14 @@ SyscallResult sys_shmget(Call& call, key_t key, u64 size, int flags) {
 SyscallResult sys_shmat(Call& call, int id, VirtAddr address, int flags) {
   AddressSpace& space = *call.process.space;
   Segment& segment = *TRY(find_segment(call, id));
-  const u64 pages = pages_for(segment.status.shm_segsz);
-  if ((flags & SHM_RND) != 0) address = start_of(address.page());
-  if (!address) address = start_of(space.regions.find_gap(pages, layout::kUser).value_or(Vpn()));
-  const PageRange range = TRY(pages_of(address, segment.status.shm_segsz, EINVAL));
-  if (range.first < layout::kUser.first || ((flags & SHM_REMAP) == 0 && !space.regions.is_free(range)))
+  const u64 pages = call.page_size.pages_for(segment.status.shm_segsz);
+  if ((flags & SHM_RND) != 0) address = call.page_size.start_of(call.page_size.page_of(address));
+  if (!address)
+    address = call.page_size.start_of(
+        space.regions.find_gap(pages, call.process.space->layout.user).value_or(Vpn()));
+  const PageRange range = TRY(pages_of(call, address, segment.status.shm_segsz, EINVAL));
+  if (range.first < call.process.space->layout.user.first ||
+      ((flags & SHM_REMAP) == 0 && !space.regions.is_free(range)))
     return fail(EINVAL);
   TRY(check_room(call, pages));
 
@@ -68,32 +73,33 @@ SyscallResult sys_shmat(Call& call, int id, VirtAddr address, int flags) {
 
 SyscallResult sys_shmdt(Call& call, VirtAddr address) {
   AddressSpace& space = *call.process.space;
-  const Region* first = space.regions.find(address.page());
-  if (address.offset() != 0 || first == nullptr || !first->name.starts_with(kSegmentName) || !first->shared ||
-      first->object_index(address.page()) != 0) {
+  const Region* first = space.regions.find(call.page_size.page_of(address));
+  if (call.page_size.offset_of(address) != 0 || first == nullptr || !first->name.starts_with(kSegmentName) ||
+      !first->shared || first->object_index(call.page_size.page_of(address)) != 0) {
     return fail(EINVAL);
   }
   std::vector<PageRange> parts;
-  space.regions.for_each({address.page(), address.page() + first->object->page_count()},
-                         [&](const Region& region, PageRange part) {
-                           if (region.object == first->object) parts.push_back(part);
-                         });
+  space.regions.for_each(
+      {call.page_size.page_of(address), call.page_size.page_of(address) + first->object->page_count()},
+      [&](const Region& region, PageRange part) {
+        if (region.object == first->object) parts.push_back(part);
+      });
   for (const PageRange part : parts) space.unmap(part);
   return 0;
 }
 
 // Tells of all segments together, and gives the highest id.
 SyscallResult describe_segments(Call& call, int command, VirtAddr buffer) {
-  constexpr u64 kLargest = layout::kUser.size() * kPageSize;
+  const u64 largest = call.process.space->layout.user.size() * call.page_size.bytes();
   shm_info use{};
   int highest = 0;
   for (const auto& [id, segment] : call.kernel.segments.by_id) {
     if (segment.object.expired()) continue;
     highest = id;
     ++use.used_ids;
-    use.shm_tot += pages_for(segment.status.shm_segsz);
+    use.shm_tot += call.page_size.pages_for(segment.status.shm_segsz);
   }
-  const shminfo limits{kLargest, 1, kMaxSegments, kMaxSegments, kLargest / kPageSize};
+  const shminfo limits{largest, 1, kMaxSegments, kMaxSegments, largest / call.page_size.bytes()};
   TRY(command == SHM_INFO ? call.user.write(buffer, use) : call.user.write(buffer, limits));
   return highest;
 }

@@ -1,55 +1,31 @@
 #include "kernel/vm/address_space.hpp"
 
-#include "emulator/radix_table.hpp"
 #include "kernel/vm/remapping.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
 
-namespace {
-
-using Cache = KernelMemory::Cache;
-
-std::unique_ptr<PageTable> new_page_table(Vm& vm) {
-  KernelMemory& memory = vm.kernel_memory;
-  if (!vm.config.memory.inverted_table)
-    return std::make_unique<RadixTable>(++vm.last_asid, memory.cache(Cache::PageTable));
-  if (!vm.inverted_table)
-    vm.inverted_table.emplace(vm.frames.total(), memory.pages(), memory.cache(Cache::Alias));
-  return std::make_unique<HashedTable::View>(++vm.last_asid, *vm.inverted_table);
-}
-
-// The NUMA node that is home to the fewest.
-u32 quietest_node(const Vm& vm) {
-  std::vector<u32> residents(vm.machine.mmu.numa.nodes());
-  if (residents.size() == 1) return 0;
-  for (const AddressSpace& space : vm.spaces) ++residents[space.table.home_node];
-  return static_cast<u32>(std::ranges::min_element(residents) - residents.begin());
-}
-
-}  // namespace
-
 std::shared_ptr<AddressSpace> AddressSpace::create(Vm& vm) {
   return std::allocate_shared<AddressSpace>(
-      std::pmr::polymorphic_allocator<>(vm.kernel_memory.cache(Cache::AddressSpace)), vm);
+      std::pmr::polymorphic_allocator<>(vm.heap->cache(KernelHeap::Cache::AddressSpace)), vm);
 }
 
 AddressSpace::AddressSpace(Vm& owner)
     : vm(owner),
-      owned_table(new_page_table(owner)),
-      regions(layout::kMappings, owner.kernel_memory.cache(Cache::Region)),
-      private_pages(owner.kernel_memory.cache(Cache::PageMap)) {
-  table.home_node = quietest_node(vm);
-  if (vm.config.control.needs_working_sets()) working_set.emplace(vm.config.control.window);
-  swapped_at = vm.machine.clock.now();
+      layout(owner.layout),
+      owned_table(owner.new_page_table(++owner.last_asid)),
+      regions(layout.mappings, owner.heap->cache(KernelHeap::Cache::Region)),
+      private_pages(owner.heap->cache(KernelHeap::Cache::PageMap)) {
+  for (SpaceWatcher* watcher : vm.mechanisms.space_watchers) watcher->created(*this);
   vm.spaces.push_back(*this);
 }
 
 AddressSpace::~AddressSpace() {
-  discard(layout::kUser);
+  discard(kAllPages);
   if (vm.machine.mmu.table() == &table) vm.machine.mmu.switch_to(nullptr);
   if (vm.running == this) vm.running = nullptr;
-  if (FrameAllocator* allocator = vm.replacement.allocator()) allocator->retire(*this);
+  const auto& watchers = vm.mechanisms.space_watchers;  // Last first, since each may use those before it.
+  for (auto watcher = watchers.rbegin(); watcher != watchers.rend(); ++watcher) (*watcher)->destroying(*this);
   vm.spaces.erase(vm.spaces.iterator_to(*this));
 }
 
@@ -88,8 +64,9 @@ void AddressSpace::change(PageRange range, const std::function<void(Region&)>& e
 }
 
 void AddressSpace::move_pages(PageRange from, Vpn to) {
-  move_entries(*this, from, to);
-  if (working_set) working_set->move(from, to);
+  for (SpaceWatcher* watcher : vm.mechanisms.space_watchers) watcher->moving(*this, from, to);
+  table.for_each_valid(from,
+                       [&](Vpn vpn, Pte& pte) { vm.frames.move(*this, vpn, pte, to + (vpn - from.first)); });
   std::vector<std::pair<u64, PageRef>> moving;
   private_pages.for_each(from.first.value, from.end.value,
                          [&](u64 number, Page& page) { moving.emplace_back(number, &page); });
@@ -100,16 +77,13 @@ void AddressSpace::move_pages(PageRange from, Vpn to) {
 
 void AddressSpace::discard(PageRange range) {
   unmap_entries(range);
-  if (working_set) working_set->forget(range);
+  for (SpaceWatcher* watcher : vm.mechanisms.space_watchers) watcher->discarded(*this, range);
   private_pages.erase(range.first.value, range.end.value);
 }
 
 void AddressSpace::unmap_entries(PageRange range) {
-  table.for_each_valid(range, [&](Vpn vpn, Pte& pte) {
-    if (pte.huge && vpn == huge_page_of(vpn) && vpn + kPagesPerHugePage <= range.end)
-      vm.frames.dissolve({this, vpn, &pte});
-    vm.pager.unmap(*this, vpn, pte);
-  });
+  for (SpaceWatcher* watcher : vm.mechanisms.space_watchers) watcher->unmapping(*this, range);
+  table.for_each_valid(range, [&](Vpn vpn, Pte& pte) { vm.pager.unmap(*this, vpn, pte); });
 }
 
 const Region* AddressSpace::region_for_access(Vpn vpn) {
@@ -117,8 +91,8 @@ const Region* AddressSpace::region_for_access(Vpn vpn) {
   if (region == nullptr || region->range.first <= vpn) return region;
 
   const bool may_grow = region->grows_down && region->range.end - vpn <= stack_limit &&
-                        vpn >= layout::kUser.first + layout::kStackGuardPages &&
-                        regions.is_free({vpn - layout::kStackGuardPages, vpn});
+                        vpn >= layout.user.first + layout.stack_guard_pages &&
+                        regions.is_free({vpn - layout.stack_guard_pages, vpn});
   if (!may_grow) return nullptr;
   Region growth = *region;
   growth.range = {vpn, region->range.first};
@@ -141,21 +115,22 @@ Page* AddressSpace::existing_page(const Region& region, Vpn vpn) const {
 
 bool AddressSpace::peek(VirtAddr address, std::span<u8> destination) const {
   while (!destination.empty()) {
-    const Region* region = regions.find(address.page());
+    const Region* region = regions.find(page_size.page_of(address));
     if (region == nullptr) return false;
-    const std::span<u8> part = destination.first(std::min(destination.size(), kPageSize - address.offset()));
-    const Page* page = existing_page(*region, address.page());
+    const std::span<u8> part =
+        destination.first(std::min(destination.size(), page_size.bytes() - page_size.offset_of(address)));
+    const Page* page = existing_page(*region, page_size.page_of(address));
     if (page != nullptr && page->frame) {
-      std::ranges::copy(vm.machine.ram.bytes(*page->frame).subspan(address.offset(), part.size()),
+      std::ranges::copy(vm.machine.ram.bytes(*page->frame).subspan(page_size.offset_of(address), part.size()),
                         part.begin());
     } else {
-      std::array<u8, kPageSize> bytes{};
-      const Result<> read = page != nullptr ? vm.pager.peek(*page, bytes)
-                            : region->object
-                                ? region->object->load(region->object_index(address.page()), bytes)
-                                : Result<>();
+      PageBuffer bytes(page_size);
+      const Result<> read =
+          page != nullptr  ? vm.pager.peek(*page, bytes)
+          : region->object ? region->object->load(region->object_index(page_size.page_of(address)), bytes)
+                           : Result<>();
       if (!read) return false;
-      std::ranges::copy(std::span(bytes).subspan(address.offset(), part.size()), part.begin());
+      std::ranges::copy(std::span(bytes).subspan(page_size.offset_of(address), part.size()), part.begin());
     }
     address += part.size();
     destination = destination.subspan(part.size());

@@ -2,20 +2,11 @@
 
 #include <boost/intrusive/list.hpp>
 
-#include "emulator/page_table.hpp"
-#include "kernel/vm/region_map.hpp"
-#include "kernel/vm/working_set.hpp"
+#include "emulator/mmu/page_table.hpp"
+#include "kernel/vm/layout.hpp"
+#include "kernel/vm/support/region_map.hpp"
 
 namespace faultline {
-
-// Where things go in an address space, as on Linux with randomisation off.
-namespace layout {
-inline constexpr PageRange kUser{VirtAddr(0x1'0000).page(), VirtAddr(0x7fff'ffff'f000).page()};
-inline constexpr PageRange kMappings{VirtAddr(0x5600'0000'0000).page(), VirtAddr(0x7fff'7fff'f000).page()};
-inline constexpr Vpn kPositionIndependentProgram = VirtAddr(0x5555'5555'4000).page();
-inline constexpr u64 kStackGuardPages = pages_for(1 << 20);
-inline constexpr u64 kMaxRegions = 262144;
-}  // namespace layout
 
 // A process's view of memory. Regions say what may be at each address, the private pages are what it has
 // written or zero-filled, and the page table is a cache of both that faults fill in.
@@ -57,6 +48,8 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   bool peek(VirtAddr address, std::span<u8> destination) const;
 
   Vm& vm;
+  const AddressLayout& layout;
+  const PageSize page_size = layout.page_size;
   const std::unique_ptr<PageTable> owned_table;
   PageTable& table = *owned_table;
   RegionMap regions;
@@ -71,11 +64,8 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   u64 peak_resident = 0;
   u64 locked_pages = 0;
 
-  int nice = 0;                           // That of the last process to run in it.
-  std::optional<WorkingSet> working_set;  // Kept only if some mechanism needs it.
-  u64 sampled_at = 0;                     // In its own time.
-  bool suspended = false;                 // By load control.
-  Nanoseconds swapped_at = 0;             // When that last changed.
+  int nice = 0;            // That of the last process to run in it.
+  bool suspended = false;  // The scheduler holds back its threads.
 
  private:
   void insert(Region region);

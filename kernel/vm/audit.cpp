@@ -47,14 +47,12 @@ class Auditor {
 
   void check_page_table(AddressSpace& space) {
     u64 valid = 0;
-    space.table.for_each_valid({Vpn(0), PageTable::kEnd}, [&](Vpn vpn, Pte& pte) {
+    space.table.for_each_valid(kAllPages, [&](Vpn vpn, Pte& pte) {
       ++valid;
       check_entry(space, vpn, pte);
     });
     must(valid == space.resident, "a page table has {} valid entries, but counts {}", valid, space.resident);
     entries_ += valid;
-    for (const Vpn vpn : space.working_set ? space.working_set->pages() : std::vector<Vpn>())
-      must(space.regions.find(vpn) != nullptr, "page {:#x} is in a working set, but in no region", vpn.value);
   }
 
   void check_entry(const AddressSpace& space, Vpn vpn, const Pte& pte) {
@@ -96,14 +94,10 @@ class Auditor {
          entries_);
     must(count(FrameState::Empty) + vm_.frames.total() - vm_.frames.ever_used() == vm_.frames.empty_count(),
          "the empty frames are miscounted");
-    must(count(FrameState::Compressed) == vm_.compressed.frames(),
-         "the compressed pool's frames are miscounted");
-    vm_.compressed.audit();
     must(count(FrameState::Pooled) == vm_.frames.pooled_count(), "the pooled frames are miscounted");
     must(count(FrameState::Active) == vm_.replacement.candidates(), "the policy's frames are miscounted");
-    must(count(FrameState::Modified) == vm_.modified.size() && vm_.modified.size() <= vm_.modified.limit(),
-         "the modified list is miscounted, or over its limit");
-    if (const FrameAllocator* allocator = vm_.replacement.allocator()) allocator->audit();
+    must(count(FrameState::Parked) == vm_.frames.parked_count(), "the parked frames are miscounted");
+    for (const auto& mechanism : vm_.mechanisms.all) mechanism->audit();
   }
 
   void check_frame(Frame frame, const FrameInfo& info) {
@@ -111,15 +105,12 @@ class Auditor {
     must(info.state != FrameState::InHand, "frame {} is lost: neither free nor known to the policy", number);
     must((info.pins > 0) == (info.state == FrameState::Pinned), "frame {} has {} pins, against its state",
          number, info.pins);
-    must((info.page == nullptr) == (info.state == FrameState::Empty || info.state == FrameState::Compressed),
+    must((info.page == nullptr) == (info.state == FrameState::Empty || info.state == FrameState::Store),
          "frame {} is empty and holds a page, or neither", number);
     const bool free = info.state == FrameState::Empty || info.state == FrameState::Pooled;
     must(!free || info.mappings.empty(), "frame {} is free, but still mapped", number);
-    if (info.state == FrameState::Modified)
-      must(vm_.modified.contains(frame) && info.mappings.empty(),
-           "frame {} is mapped, or off the modified list", number);
-    if (info.ahead)
-      must(info.mappings.empty(), "frame {} is mapped, yet counts as read ahead and unused", number);
+    if (info.state == FrameState::Parked)
+      must(info.mappings.empty(), "frame {} is parked, but still mapped", number);
     if (info.page == nullptr) return;
 
     must(info.page->frame == frame, "frame {} holds a page that does not know it", number);
@@ -130,10 +121,10 @@ class Auditor {
 
   // A clean page will be dropped without a write, so its bytes must be somewhere else too.
   void check_clean(Frame frame, const Page& page) {
-    static constexpr std::array<u8, kPageSize> kZeros{};
+    static constexpr std::array<u8, kLargestPage.bytes()> kZeros{};
     const u8* backing = page.slot ? vm_.swap.read(*page.slot).data() : kZeros.data();
     checks_ += kComparisonCost;
-    must(std::memcmp(vm_.machine.ram.bytes(frame).data(), backing, kPageSize) == 0,
+    must(std::memcmp(vm_.machine.ram.bytes(frame).data(), backing, vm_.machine.page_size.bytes()) == 0,
          "frame {} is marked clean, but differs from its {}: a write would be lost", frame.value,
          page.slot ? "swap slot" : "zeros");
   }

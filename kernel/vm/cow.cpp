@@ -13,7 +13,7 @@ void share_pages(AddressSpace& parent, AddressSpace& child, PageRange range) {
     const Vpn vpn(number);
     Pte* pte = parent.table.find(vpn);
     if (pte == nullptr || !pte->valid) return;
-    vm.frames.split(parent, vpn, *pte);
+    vm.frames.prepare_to_edit({&parent, vpn, pte});
     pte->writable = false;
     vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn);
     Pte& copy = vm.frames.map(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
@@ -28,7 +28,7 @@ std::shared_ptr<AddressSpace> fork_address_space(AddressSpace& parent) {
   child->heap_start = parent.heap_start;
   child->heap_end = parent.heap_end;
   child->stack_limit = parent.stack_limit;
-  parent.regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+  parent.regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
     if (region.omit_on_fork) return;
     Region copy = region;
     copy.locked = false;
@@ -43,7 +43,7 @@ bool is_sole_owner(const Page& page) { return page.use_count() == 1; }
 Result<Page*> copy_on_write(AddressSpace& space, Vpn vpn, Page& original) {
   Vm& vm = space.vm;
   // Finding a frame for the copy may evict the original, so the bytes wait here.
-  std::array<u8, kPageSize> contents;
+  PageBuffer contents(space.page_size);
   TRY(vm.pager.bring_in(original, Access::Read));
   TRY(vm.pager.peek(original, contents));
 

@@ -10,7 +10,7 @@ bool Pager::evict_one(Evictor by) {
   retry_stranded();
   while (const std::optional<Victim> victim = vm_.replacement.choose_victim()) {
     const u32 free_before = vm_.frames.free_count();
-    send_away(victim->frame, by, victim->why);
+    evict_victim(victim->frame, by, victim->why);
     if (vm_.frames.free_count() > free_before) return true;
   }
   return false;
@@ -18,31 +18,19 @@ bool Pager::evict_one(Evictor by) {
 
 void Pager::evict(Frame frame, Evictor by, std::string_view why) {
   vm_.replacement.forget(frame);
-  send_away(frame, by, why);
+  evict_victim(frame, by, why);
 }
 
-void Pager::send_away(Frame frame, Evictor by, std::string_view why) {
-  if (!compress(frame, by, why) && !buffer(frame, by, why)) page_out(frame, by, why);
+void Pager::evict_victim(Frame frame, Evictor by, std::string_view why) {
+  for (PageStore* store : vm_.mechanisms.stores) {
+    if (store->take_victim(frame, by, why)) return;
+  }
+  page_out(frame, by, why);
 }
 
-// Offers a victim to the modified list, which puts off its write.
-bool Pager::buffer(Frame frame, Evictor by, std::string_view why) {
-  if (!vm_.modified.wants(frame, by)) return false;
-  unmap_everywhere(frame);
-  vm_.machine.clock.faulting += vm_.config.costs.eviction;
+void Pager::announce_eviction(Frame frame, Evictor by, std::string_view why) {
+  ++evictions_;
   vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
-  vm_.modified.add(frame);
-  return true;
-}
-
-// Offers a victim to the compressed pool, if it would otherwise be written to swap.
-bool Pager::compress(Frame frame, Evictor by, std::string_view why) {
-  const Page& page = *vm_.frames[frame].page;
-  if (!vm_.compressed.enabled() || page.file != nullptr || !vm_.frames.dirty(frame)) return false;
-  return vm_.compressed.store(frame, [&] {
-    unmap_everywhere(frame);
-    vm_.events.emit(event::Evict{page.id, frame, by, why, vm_.replacement.hand()});
-  });
 }
 
 // Frees a frame that the policy has let go of. If swap has no room for its page, strands it instead.
@@ -55,7 +43,7 @@ void Pager::page_out(Frame frame, Evictor by, std::string_view why) {
   unmap_everywhere(frame);
   vm_.frames.put_in_pool(frame);
   vm_.machine.clock.faulting += vm_.config.costs.eviction;
-  vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
+  announce_eviction(frame, by, why);
 }
 
 // A page keeps its slot when it comes back in, so that while it stays clean it need not be written again.

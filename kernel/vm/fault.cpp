@@ -13,7 +13,6 @@
 #include "kernel/vm/fault.hpp"
 
 #include "kernel/vm/cow.hpp"
-#include "kernel/vm/huge_pages.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -21,13 +20,6 @@ namespace {
 
 // Pages that were only ever read take no frame and no slot, but each has a descriptor. This bounds those.
 constexpr u64 kSpareDescriptors = 1 << 22;
-
-struct Fault {
-  AddressSpace& space;
-  const Region& region;
-  Vpn vpn;
-  Access access;
-};
 
 Result<ServedFault> fault_private(const Fault& fault, Page& page) {
   const Pte* pte = fault.space.table.find(fault.vpn);
@@ -81,6 +73,15 @@ void map_page(const Fault& fault, const Page& page) {
   }
 }
 
+FaultResult serve_and_map(const Fault& fault) {
+  if (fault.space.vm.heap->nearly_full()) return tl::unexpected(Refusal::OutOfMemory);
+  const Result<ServedFault> served = serve(fault);
+  if (!served)
+    return tl::unexpected(served.error().code == ENOMEM ? Refusal::OutOfMemory : Refusal::Unreadable);
+  map_page(fault, *served->page);
+  return *served;
+}
+
 }  // namespace
 
 tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, Access access) {
@@ -93,22 +94,14 @@ tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, 
   return region;
 }
 
-tl::expected<ServedFault, Refusal> handle_fault(AddressSpace& space, Vpn vpn, Access access) {
+FaultResult handle_fault(AddressSpace& space, Vpn vpn, Access access) {
   const auto region = check_access(space, vpn, access);
   if (!region) return tl::unexpected(region.error());
 
-  if (space.vm.kernel_memory.nearly_full()) return tl::unexpected(Refusal::OutOfMemory);
-  if (space.vm.config.memory.huge_pages) {
-    if (Page* page = try_huge_page(space, **region, vpn, access))
-      return ServedFault{FaultKind::ZeroFill, page};
-  }
-
   const Fault fault{space, **region, vpn, access};
-  const Result<ServedFault> served = serve(fault);
-  if (!served)
-    return tl::unexpected(served.error().code == ENOMEM ? Refusal::OutOfMemory : Refusal::Unreadable);
-  map_page(fault, *served->page);
-  return *served;
+  return space.vm.mechanisms.through_filters(
+      [&](FaultFilter& filter, const auto& next) { return filter.fault(fault, next); },
+      [&] { return serve_and_map(fault); });
 }
 
 }  // namespace faultline

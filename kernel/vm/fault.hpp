@@ -1,21 +1,22 @@
 #pragma once
 
-#include "kernel/events.hpp"
 #include "kernel/vm/address_space.hpp"
+#include "kernel/vm/mechanism.hpp"
 
 namespace faultline {
 
-enum class Refusal : u8 { NotMapped, Forbidden, PastEndOfFile, Unreadable, OutOfMemory };
-
-struct ServedFault {
-  FaultKind kind;
-  Page* page;
+// An access that its region allows, and the page table does not.
+struct Fault {
+  AddressSpace& space;
+  const Region& region;
+  Vpn vpn;
+  Access access;
 };
 
 // The region that allows this access, or why there is none.
 tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, Access access);
 
 // Makes the page table allow an access that the regions allow.
-tl::expected<ServedFault, Refusal> handle_fault(AddressSpace& space, Vpn vpn, Access access);
+FaultResult handle_fault(AddressSpace& space, Vpn vpn, Access access);
 
 }  // namespace faultline

@@ -6,52 +6,40 @@
 
 namespace faultline {
 
-namespace {
-
-// The entry whose bits the MMU sets for this mapping.
-Pte& hardware_entry(const Mapping& mapping) {
-  return *(mapping.pte - (mapping.pte->huge ? mapping.vpn - huge_page_of(mapping.vpn) : 0));
+Frame EmptyFrames::take() {
+  if (stack_.empty()) return Frame(ever_taken_++);
+  const Frame frame = stack_.back();
+  stack_.pop_back();
+  return frame;
 }
-
-// A reference bit is about to be lost, before the working set's next sample can see it.
-void tell_working_set(AddressSpace& space, Vpn vpn) {
-  if (space.working_set) space.working_set->note_use(vpn, space.run_time());
-}
-
-}  // namespace
 
 // The reserved room costs the host nothing until it is used, and entries never move.
-FrameTable::FrameTable(const Config& config, Machine& machine, EventBus& events)
-    : machine_(machine),
-      events_(events),
-      hardware_bits_(config.control.hardware_bits),
-      empty_(config, machine.mmu.numa, events) {
+FrameTable::FrameTable(Machine& machine, Mechanisms& mechanisms)
+    : machine_(machine), mechanisms_(mechanisms) {
   frames_.reserve(total());
 }
 
 std::optional<Frame> FrameTable::take_empty() {
-  const std::optional<Frame> frame = empty_.take();
-  if (frame) claim(*frame, 1);
+  if (empty_count() == 0) return std::nullopt;
+  const Frame frame = empty_->take();
+  claim(frame, 1);
   return frame;
 }
 
-std::optional<Frame> FrameTable::take_huge() {
-  const std::optional<Frame> first = empty_.take_huge();
-  if (first) claim(*first, kPagesPerHugePage);
-  return first;
-}
-
-void FrameTable::claim(Frame first, u64 count) {
+void FrameTable::claim(Frame first, u32 count) {
   if (frames_.size() < first.value + count) frames_.resize(first.value + count);
-  for (u64 i = 0; i < count; ++i) (*this)[first + i].state = FrameState::InHand;
+  for (u32 i = 0; i < count; ++i) (*this)[first + i].state = FrameState::InHand;
+  peak_in_use_ = std::max(peak_in_use_, in_use_ += count);
 }
 
 void FrameTable::put_empty(Frame frame) {
   FrameInfo& info = (*this)[frame];
   info.page = nullptr;
   info.pins = 0;
+  info.dirty = false;
   info.state = FrameState::Empty;
-  empty_.put(frame);
+  --in_use_;
+  empty_->put(frame);
 }
 
 std::optional<Frame> FrameTable::oldest_pooled() const {
@@ -75,14 +63,24 @@ std::vector<Frame> FrameTable::pool() const {
   return frames;
 }
 
+void FrameTable::park(Frame frame) {
+  (*this)[frame].state = FrameState::Parked;
+  ++parked_;
+}
+
+void FrameTable::unpark(Frame frame) {
+  (*this)[frame].state = FrameState::InHand;
+  --parked_;
+}
+
 Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection protection) {
   auto& mappings = (*this)[frame].mappings;
-  Pte& pte = space.table.insert(vpn, {.valid = true,
-                                      .writable = protection.write,
-                                      .executable = protection.execute,
-                                      .traps_on_bits = !hardware_bits_,
-                                      .frame_number = frame.value,
-                                      .mapping_index = mappings.size()});
+  Pte entry = new_entry;
+  entry.writable = protection.write;
+  entry.executable = protection.execute;
+  entry.frame_number = frame.value;
+  entry.mapping_index = mappings.size();
+  Pte& pte = space.table.insert(vpn, entry);
   mappings.push_back({&space, vpn, &pte});
   (*this)[frame].exclusive = protection.write;
   space.peak_resident = std::max(space.peak_resident, ++space.resident);
@@ -90,8 +88,8 @@ Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection prote
 }
 
 void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
-  split(space, vpn, pte);
-  if (pte.referenced) tell_working_set(space, vpn);
+  prepare_to_edit({&space, vpn, &pte});
+  if (pte.referenced) note_used(space, vpn);
   FrameInfo& info = (*this)[pte.frame()];
   info.referenced = info.referenced || pte.referenced;
   info.dirty = info.dirty || pte.dirty;
@@ -114,33 +112,18 @@ void FrameTable::move(AddressSpace& space, Vpn vpn, Pte& pte, Vpn to) {
   (*this)[moving.frame()].mappings[moving.mapping_index] = {&space, to, &space.table.insert(to, moving)};
 }
 
-void FrameTable::split(AddressSpace& space, Vpn vpn, Pte& pte) {
-  if (!pte.huge) return;
-  dissolve({&space, vpn, &pte});
-  events_.emit(event::Mechanism{"huge_pages.split", 1});
+void FrameTable::prepare_to_edit(const Mapping& mapping) {
+  for (SpaceWatcher* watcher : mechanisms_.space_watchers) watcher->editing(mapping);
 }
 
-void FrameTable::dissolve(const Mapping& part) {
-  share_out_reference(part);
-  for (Pte& pte : std::span(&hardware_entry(part), kPagesPerHugePage)) pte.huge = false;
-}
-
-// Moves a huge page's one reference bit to all of its frames.
-void FrameTable::share_out_reference(const Mapping& mapping) {
-  Pte& first = hardware_entry(mapping);
-  if (!first.referenced) return;
-  for (u64 i = 0; i < kPagesPerHugePage; ++i) {
-    (*this)[first.frame() + i].referenced = true;
-    tell_working_set(*mapping.space, huge_page_of(mapping.vpn) + i);
-  }
-  first.referenced = false;
-  machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
+void FrameTable::note_used(AddressSpace& space, Vpn vpn) {
+  for (SpaceWatcher* watcher : mechanisms_.space_watchers) watcher->page_was_used(space, vpn);
 }
 
 bool FrameTable::referenced(Frame frame) const {
   const FrameInfo& info = (*this)[frame];
   return info.referenced ||
-         std::ranges::any_of(info.mappings, [](const Mapping& m) { return hardware_entry(m).referenced; });
+         std::ranges::any_of(info.mappings, [](const Mapping& m) { return m.hardware_entry().referenced; });
 }
 
 bool FrameTable::dirty(Frame frame) const {
@@ -151,9 +134,9 @@ bool FrameTable::dirty(Frame frame) const {
 // While the TLB holds a translation there is no walk, and so nothing would set a cleared bit again.
 void FrameTable::clear_referenced(Frame frame) {
   for (const Mapping& mapping : (*this)[frame].mappings) {
-    if (mapping.pte->huge) share_out_reference(mapping);
+    for (SpaceWatcher* watcher : mechanisms_.space_watchers) watcher->clearing_reference(mapping);
     if (!mapping.pte->referenced) continue;
-    tell_working_set(*mapping.space, mapping.vpn);
+    note_used(*mapping.space, mapping.vpn);
     mapping.pte->referenced = false;
     machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
   }
@@ -161,7 +144,7 @@ void FrameTable::clear_referenced(Frame frame) {
 }
 
 void FrameTable::save_reference(const Mapping& mapping) {
-  if (mapping.pte->huge) share_out_reference(mapping);
+  for (SpaceWatcher* watcher : mechanisms_.space_watchers) watcher->clearing_reference(mapping);
   if (!mapping.pte->referenced) return;
   (*this)[mapping.pte->frame()].referenced = true;
   mapping.pte->referenced = false;
@@ -171,7 +154,7 @@ void FrameTable::save_reference(const Mapping& mapping) {
 void FrameTable::clear_dirty(Frame frame) {
   (*this)[frame].dirty = false;
   for (const Mapping& mapping : (*this)[frame].mappings) {
-    split(*mapping.space, mapping.vpn, *mapping.pte);
+    prepare_to_edit(mapping);
     if (!mapping.pte->dirty) continue;
     mapping.pte->dirty = false;
     machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);

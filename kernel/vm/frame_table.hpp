@@ -4,26 +4,24 @@
 #include <boost/intrusive/list.hpp>
 #include <vector>
 
-#include "kernel/vm/empty_frames.hpp"
-#include "kernel/vm/page.hpp"
+#include "emulator/machine.hpp"
+#include "kernel/vm/mechanism.hpp"
 
 namespace faultline {
 
-class AddressSpace;
-
 enum class FrameState : u8 {
-  Empty,       // Free, and holds nothing.
-  Pooled,      // Free, but still holds a clean, unmapped page that a fault can take back.
-  Modified,    // Holds a dirty, unmapped page that is waiting to be written, and that a fault can take back.
-  Active,      // Holds a page that the policy may choose.
-  Pinned,      // Holds a page that must stay.
-  Stranded,    // Holds a dirty page that swap had no room for.
-  Compressed,  // Belongs to the compressed pool.
-  InHand,      // Between two of these.
+  Empty,     // Free, and holds nothing.
+  Pooled,    // Free, but still holds a clean, unmapped page that a fault can take back.
+  Parked,    // A PageStore holds it, with a dirty, unmapped page that a fault can take back.
+  Active,    // Holds a page that the policy may choose.
+  Pinned,    // Holds a page that must stay.
+  Stranded,  // Holds a dirty page that swap had no room for.
+  Store,     // A PageStore uses it for its own data.
+  InHand,    // Between two of these.
 };
 
 constexpr bool is_reclaimable(FrameState state) {
-  return state == FrameState::Pooled || state == FrameState::Modified;
+  return state == FrameState::Pooled || state == FrameState::Parked;
 }
 
 // One entry of a frame's reverse map.
@@ -31,6 +29,9 @@ struct Mapping {
   AddressSpace* space;
   Vpn vpn;
   Pte* pte;
+
+  // The entry whose bits the MMU sets for this page.
+  Pte& hardware_entry() const { return pte->leader(vpn); }
 };
 
 struct FrameInfo
@@ -43,29 +44,43 @@ struct FrameInfo
   bool referenced = false;
   bool dirty = false;
   bool exclusive = false;      // Its newest mapping was made writable, so no fork has shared it since.
-  bool ahead = false;          // Its page was read ahead of need, and has not been used.
   bool may_hold_slot = false;  // It is on the pager's list of such frames.
+};
+
+// Decides which empty frame is used next: the one put back last, or else the lowest that was never used.
+class EmptyFrames {
+ public:
+  virtual ~EmptyFrames() = default;
+  // There is one.
+  virtual Frame take();
+  virtual void put(Frame frame) { stack_.push_back(frame); }
+
+ private:
+  std::vector<Frame> stack_;
+  u32 ever_taken_ = 0;
 };
 
 // What is in each frame, who maps it, and which frames are free.
 class FrameTable {
  public:
-  FrameTable(const Config& config, Machine& machine, EventBus& events);
+  FrameTable(Machine& machine, Mechanisms& mechanisms);
 
   FrameInfo& operator[](Frame frame) { return frames_[frame.value]; }
   const FrameInfo& operator[](Frame frame) const { return frames_[frame.value]; }
   u32 total() const { return machine_.ram.frames(); }
   // Frames from this number on have never been used, and have no FrameInfo.
   u32 ever_used() const { return static_cast<u32>(frames_.size()); }
-  u32 empty_count() const { return empty_.count(); }
-  u32 peak_in_use() const { return empty_.most_ever_taken(); }
+  u32 empty_count() const { return total() - in_use_; }
+  u32 peak_in_use() const { return peak_in_use_; }
   u32 pooled_count() const { return static_cast<u32>(pool_.size()); }
   u32 free_count() const { return empty_count() + pooled_count(); }
 
   std::optional<Frame> take_empty();
-  // The first of a huge page's frames.
-  std::optional<Frame> take_huge();
+  // Notes that `count` frames have been taken from the empty ones.
+  void claim(Frame first, u32 count);
   void put_empty(Frame frame);
+  // Before any frame is taken.
+  void use(EmptyFrames& empty) { empty_ = &empty; }
 
   // The pool is a queue, so that a page stays there as long as it can.
   std::optional<Frame> oldest_pooled() const;
@@ -73,16 +88,18 @@ class FrameTable {
   void take_from_pool(Frame frame);
   std::vector<Frame> pool() const;
 
+  void park(Frame frame);
+  void unpark(Frame frame);
+  u32 parked_count() const { return parked_; }
+
   // Points the entry for `vpn`, which is not valid, at `frame`.
   Pte& map(AddressSpace& space, Vpn vpn, Frame frame, Protection protection);
   // Invalidates a valid entry. The frame keeps its reference and dirty bits.
   void unmap(AddressSpace& space, Vpn vpn, Pte& pte);
   // Moves a valid entry, with all of its bits, to `to`, where there is none.
   void move(AddressSpace& space, Vpn vpn, Pte& pte, Vpn to);
-  // If this valid entry is part of a huge page, makes ordinary pages of that.
-  void split(AddressSpace& space, Vpn vpn, Pte& pte);
-  // The same for a huge page that is about to go whole, which does not count as a split.
-  void dissolve(const Mapping& part);
+  // Must come before any other change to one valid entry's rights or dirty bit.
+  void prepare_to_edit(const Mapping& mapping);
 
   // A frame's bit is set if any of its mappings' is.
   bool referenced(Frame frame) const;
@@ -92,17 +109,21 @@ class FrameTable {
   // Clears one entry's reference bit, so that its next use shows. The frame keeps the bit for the policy.
   void save_reference(const Mapping& mapping);
 
+  Pte new_entry{.valid = true};  // What map() starts from.
+
  private:
   Frame number_of(const FrameInfo& info) const { return Frame(static_cast<u32>(&info - frames_.data())); }
 
-  void claim(Frame first, u64 count);
-  void share_out_reference(const Mapping& mapping);
+  void note_used(AddressSpace& space, Vpn vpn);
 
   Machine& machine_;
-  EventBus& events_;
-  const bool hardware_bits_;
+  Mechanisms& mechanisms_;
   std::vector<FrameInfo> frames_;
-  EmptyFrames empty_;
+  EmptyFrames stack_;
+  EmptyFrames* empty_ = &stack_;
+  u32 in_use_ = 0;
+  u32 peak_in_use_ = 0;
+  u32 parked_ = 0;
   boost::intrusive::list<FrameInfo> pool_;
 };
 

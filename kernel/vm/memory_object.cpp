@@ -4,7 +4,7 @@
 
 namespace faultline {
 
-MemoryObject::MemoryObject(Vm& vm) : pages_(vm.kernel_memory.cache(KernelMemory::Cache::PageMap)) {}
+MemoryObject::MemoryObject(Vm& vm) : pages_(vm.heap->cache(KernelHeap::Cache::PageMap)) {}
 
 AnonymousObject::AnonymousObject(Vm& vm, u64 page_count)
     : MemoryObject(vm), vm_(vm), page_count_(page_count) {

@@ -3,7 +3,7 @@
 #include <boost/intrusive/list.hpp>
 
 #include "kernel/result.hpp"
-#include "kernel/vm/page_map.hpp"
+#include "kernel/vm/support/page_map.hpp"
 
 namespace faultline {
 

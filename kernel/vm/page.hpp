@@ -19,7 +19,7 @@ struct Vm;
 //    yes    -     -     in memory; a slot or file holds the same bytes unless the frame is dirty
 //    no    yes    no    in swap
 //    no     no   yes    in its file
-//    no     no    no    all zeros, unless the compressed pool has it
+//    no     no    no    all zeros, unless a PageStore has it
 //
 // Address spaces share a page by holding references to it, and so they share its swap slot too.
 struct Page : boost::intrusive_ref_counter<Page, boost::thread_unsafe_counter> {
@@ -43,6 +43,6 @@ struct Page : boost::intrusive_ref_counter<Page, boost::thread_unsafe_counter> {
 using PageRef = boost::intrusive_ptr<Page>;
 
 // GCC 12's std::ranges::copy would move these a byte at a time, since only one side is const.
-inline void copy_page(ConstPageBytes from, PageBytes to) { std::memmove(to.data(), from.data(), kPageSize); }
+inline void copy_page(ConstPageBytes from, PageBytes to) { std::memmove(to.data(), from.data(), to.size()); }
 
 }  // namespace faultline

@@ -10,7 +10,7 @@ namespace faultline {
 // itself, and one of under eight frames cannot spare any.
 PageoutDaemon::PageoutDaemon(Vm& vm) : vm_(vm) {
   const MemoryConfig& config = vm.config.memory;
-  if (!config.pageout || vm.config.control.scanner) return;
+  if (!config.pageout) return;
   const u32 frames = vm.frames.total();
   low_ = std::clamp(frames / 32, std::min(frames / 8, 4U), 1024U);
   low_ = config.low_watermark.value_or(std::min(low_, config.high_watermark.value_or(low_)));

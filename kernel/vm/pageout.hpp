@@ -14,6 +14,9 @@ class PageoutDaemon {
   u32 low_watermark() const { return low_; }
   u32 high_watermark() const { return high_; }
 
+  // For a mechanism that frees frames in its place.
+  void switch_off() { low_ = high_ = 0; }
+
   // Whether free frames are below the low watermark.
   bool has_work() const;
   // If so, evicts until they reach the high one. Its writes go on in the background.

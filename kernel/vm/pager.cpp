@@ -6,15 +6,7 @@
 namespace faultline {
 namespace {
 
-FaultKind kind_for(FillSource source) {
-  constexpr std::array kKinds{FaultKind::ZeroFill, FaultKind::File, FaultKind::Swap, FaultKind::Cow,
-                              FaultKind::Compressed};
-  return kKinds[static_cast<std::size_t>(source)];
-}
-
-std::pmr::polymorphic_allocator<Page> page_memory(Vm& vm) {
-  return vm.kernel_memory.cache(KernelMemory::Cache::Page);
-}
+std::pmr::polymorphic_allocator<Page> page_memory(Vm& vm) { return vm.heap->cache(KernelHeap::Cache::Page); }
 
 }  // namespace
 
@@ -33,19 +25,10 @@ PageRef Pager::new_anonymous_page() {
 }
 
 Result<FaultKind> Pager::bring_in(Page& page, Access access) {
-  vm_.replacement.reference(page, access);
-  vm_.replacement.claim(page);
+  note_wanted(page, access);
   FaultKind kind = FaultKind::Minor;
   if (!page.frame) {
-    vm_.replacement.miss(page);
-    const Frame frame = TRY(allocate_frame());
-    const Result<FillSource> source = fill(page, frame);
-    if (!source) {
-      vm_.frames.put_empty(frame);
-      return fail(source.error().code);
-    }
-    settle(page, frame, *source);
-    kind = kind_for(*source);
+    kind = fault_kind_for(TRY(load(page, Need::Now)));
   } else if (rescue_if_free(page)) {
     kind = FaultKind::Reclaim;
   }
@@ -54,59 +37,63 @@ Result<FaultKind> Pager::bring_in(Page& page, Access access) {
 }
 
 Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access) {
-  vm_.replacement.reference(page, access);
-  vm_.replacement.claim(page);
+  note_wanted(page, access);
   vm_.replacement.miss(page);
   const Frame frame = TRY(allocate_frame());
   copy_page(contents, vm_.machine.ram.bytes(frame));
-  settle(page, frame, FillSource::Copy);
+  install(page, frame, FillSource::Copy, Need::Now);
   mark_accessed(frame, access);
   return {};
 }
 
-void Pager::zero_fill_at(Page& page, Frame frame) {
-  vm_.replacement.miss(page);
-  std::ranges::fill(vm_.machine.ram.bytes(frame), 0);
-  settle(page, frame, FillSource::Zeros);
+void Pager::note_wanted(const Page& page, Access access) {
+  vm_.replacement.reference(page, access);
+  for (FrameWatcher* watcher : vm_.mechanisms.frame_watchers) watcher->page_wanted(page);
 }
 
-bool Pager::read_ahead(Page& page) {
-  if (!Prepager::is_on_disk(page) || vm_.frames.free_count() == 0) return false;
+Result<FillSource> Pager::load(Page& page, Need need) {
   vm_.replacement.miss(page);
-  const Frame frame = *allocate_frame();
+  const Frame frame = TRY(allocate_frame());
   const Result<FillSource> source = fill(page, frame);
-  if (!source) {
+  if (source) {
+    install(page, frame, *source, need);
+  } else {
     vm_.frames.put_empty(frame);
-    return false;
   }
-  settle(page, frame, *source, /*ahead=*/true);
-  return true;
+  return source;
 }
 
 Result<> Pager::peek(const Page& page, PageBytes destination) const {
   if (page.frame) {
-    std::ranges::copy(vm_.machine.ram.bytes(*page.frame), destination.begin());
+    copy_page(vm_.machine.ram.bytes(*page.frame), destination);
   } else if (page.slot) {
     copy_page(vm_.swap.read(*page.slot), destination);
   } else if (page.file != nullptr) {
     return page.file->load(file_index_of(page.id), destination);
-  } else if (vm_.compressed.holds(page)) {
-    vm_.compressed.load(page, destination);
+  } else if (const PageStore* store = store_of(page)) {
+    store->peek(page, destination);
   } else {
     std::ranges::fill(destination, 0);
   }
   return {};
 }
 
-// An empty frame if there is one; or else the pool's oldest; or else a modified page's or a victim's, by
-// direct reclaim.
+PageStore* Pager::store_of(const Page& page) const {
+  const auto& stores = vm_.mechanisms.stores;
+  const auto found = std::ranges::find_if(stores, [&](const PageStore* store) { return store->holds(page); });
+  return found == stores.end() ? nullptr : *found;
+}
+
+// Direct reclaim: no frame is free, so the fault must free one itself. Returns false if there is no way to.
+bool Pager::reclaim() {
+  return std::ranges::any_of(vm_.mechanisms.stores, &PageStore::flush) || evict_one(Evictor::Fault) ||
+         std::ranges::any_of(vm_.mechanisms.daemons, &Daemon::wait_for_frames);
+}
+
+// An empty frame if there is one, or else the pool's oldest.
 Result<Frame> Pager::allocate_frame() {
   while (vm_.frames.free_count() == 0) {
-    if (vm_.modified.size() > 0) {
-      vm_.modified.write_cluster();
-    } else if (!evict_one(Evictor::Fault) && !vm_.direct_io.drain()) {
-      return fail(ENOMEM);
-    }
+    if (!reclaim()) return fail(ENOMEM);
   }
   if (const std::optional<Frame> empty = vm_.frames.take_empty()) return *empty;
   return recycle_oldest_pooled();
@@ -131,10 +118,9 @@ Frame Pager::recycle_oldest_pooled() {
 // Puts the bytes of a page that has no frame into `frame`, and tells where they came from.
 Result<FillSource> Pager::fill(const Page& page, Frame frame) {
   TRY(peek(page, vm_.machine.ram.bytes(frame)));
-  if (vm_.compressed.holds(page)) {
-    vm_.compressed.erase(page);
-    vm_.machine.clock.faulting += vm_.config.costs.decompression;
-    return FillSource::Compressed;
+  if (PageStore* store = store_of(page)) {
+    vm_.frames[frame].dirty = true;  // These will be the only copy.
+    return store->hand_back(page);
   }
   if (!page.slot && page.file == nullptr) return FillSource::Zeros;
   start_transfer(page, frame);
@@ -143,43 +129,39 @@ Result<FillSource> Pager::fill(const Page& page, Frame frame) {
   return FillSource::Swap;
 }
 
-// Makes a newly filled frame the page's own.
-void Pager::settle(Page& page, Frame frame, FillSource source, bool ahead) {
+void Pager::install(Page& page, Frame frame, FillSource source, Need need) {
+  for (FrameWatcher* watcher : vm_.mechanisms.frame_watchers) watcher->frame_vacated(frame);
   FrameInfo& info = vm_.frames[frame];
-  if (info.ahead) vm_.prepager.wasted(frame);
-  info.ahead = ahead;
   info.page = &page;
   info.referenced = false;
-  info.dirty = source == FillSource::Compressed;  // The pool no longer has it.
   page.frame = frame;
   vm_.machine.ram.tag(frame).page = page.id;
   if (source == FillSource::Zeros || source == FillSource::Copy)
     vm_.machine.clock.faulting += vm_.config.costs.fill;
 
   vm_.replacement.admit(frame);
-  vm_.events.emit(event::Fill{page.id, frame, source, ahead});
+  vm_.events.emit(event::Fill{page.id, frame, source, need == Need::Later});
 }
 
 bool Pager::rescue_if_free(Page& page) {
   if (!page.frame || !is_reclaimable(vm_.frames[*page.frame].state)) return false;
-  if (vm_.frames[*page.frame].state == FrameState::Modified)
-    vm_.events.emit(event::Mechanism{"modified_list.rescued", 1, page.id});
   vm_.replacement.miss(page);
-  take_off_list(*page.frame);
+  take_back(*page.frame, PageStore::Unpark::Rescued);
   vm_.replacement.admit(*page.frame);
   if (page.slot) remember_slot(*page.frame);
   vm_.events.emit(event::Rescue{page.id, *page.frame});
   return true;
 }
 
-void Pager::take_off_list(Frame frame) {
-  vm_.frames[frame].state == FrameState::Pooled ? vm_.frames.take_from_pool(frame)
-                                                : vm_.modified.remove(frame);
+// Takes a reclaimable frame from whoever has it.
+void Pager::take_back(Frame frame, PageStore::Unpark why) {
+  if (vm_.frames[frame].state == FrameState::Pooled) return vm_.frames.take_from_pool(frame);
+  for (PageStore* store : vm_.mechanisms.stores) store->unpark(frame, why);
 }
 
 // Does for the kernel's access what the MMU would: sets the bits, and waits for a frame in transit.
 void Pager::mark_accessed(Frame frame, Access access) {
-  if (vm_.frames[frame].ahead) vm_.prepager.used(frame);
+  for (FrameWatcher* watcher : vm_.mechanisms.frame_watchers) watcher->frame_used(frame);
   vm_.frames[frame].referenced = true;
   if (access == Access::Write) vm_.frames[frame].dirty = true;
   wait_until(vm_.machine.ram.tag(frame).ready_at);
@@ -222,12 +204,16 @@ void Pager::release(Page& page) {
     unmap_everywhere(*page.frame);
     const FrameState state = vm_.frames[*page.frame].state;
     if (state == FrameState::Active) vm_.replacement.forget(*page.frame);
-    if (is_reclaimable(state)) take_off_list(*page.frame);
-    if (vm_.frames[*page.frame].ahead) vm_.prepager.wasted(*page.frame);
+    if (is_reclaimable(state)) take_back(*page.frame, PageStore::Unpark::Freed);
+    for (FrameWatcher* watcher : vm_.mechanisms.frame_watchers) watcher->frame_vacated(*page.frame);
     vm_.frames.put_empty(*page.frame);
   }
-  if (page.slot) vm_.swap.release(*page.slot);
-  if (vm_.compressed.holds(page)) vm_.compressed.erase(page);
+  discard_stored_copy(page);
+}
+
+void Pager::discard_stored_copy(Page& page) {
+  if (page.slot) vm_.swap.release(*std::exchange(page.slot, std::nullopt));
+  if (PageStore* store = store_of(page)) store->discard(page);
 }
 
 void Pager::wait_until(Nanoseconds time) {

@@ -3,14 +3,14 @@
 #include <utility>
 #include <vector>
 
-#include "kernel/events.hpp"
-#include "kernel/result.hpp"
-#include "kernel/vm/page.hpp"
+#include "kernel/vm/mechanism.hpp"
 
 namespace faultline {
 
-class AddressSpace;
 struct Pte;
+
+// When a page that is being loaded will be used.
+enum class Need : u8 { Now, Later };
 
 // Moves pages between frames, swap and files. The bytes move at once; the disk's time is queued, and the
 // running thread owes the wait (see take_debt()).
@@ -27,21 +27,26 @@ class Pager {
   Result<FaultKind> bring_in(Page& page, Access access);
   // The same for a page with no frame whose bytes the caller has.
   Result<> bring_in_copy(Page& page, ConstPageBytes contents, Access access);
-  // Puts a new page of zeros into a frame that the caller has taken. This is not a reference.
-  void zero_fill_at(Page& page, Frame frame);
-  // Reads a page from the disk into a free frame, if there is one. This is not a reference.
-  bool read_ahead(Page& page);
-  // Takes a page back from the free pool or the modified list, if it is in one. Nor is this.
+  // Gives a frame to a page that has none. This is not a reference, and nor are the calls below.
+  Result<FillSource> load(Page& page, Need need);
+  // Makes a frame that the caller has taken, and filled, the page's own.
+  void install(Page& page, Frame frame, FillSource source, Need need);
+  // Takes a page back if its frame is reclaimable: in the free pool, or parked.
   bool rescue_if_free(Page& page);
   // A page's bytes, wherever they are, without touching a frame or the clock.
   Result<> peek(const Page& page, PageBytes destination) const;
+  // The store that has taken the page out of its frame, or null.
+  PageStore* store_of(const Page& page) const;
 
   // Frees the frame of the policy's next victim. Returns false if no page can leave memory.
   bool evict_one(Evictor by);
   // Moves an active frame to the free pool.
   void evict(Frame frame, Evictor by, std::string_view why);
   // The same for a frame that the policy has let go of.
-  void send_away(Frame frame, Evictor by, std::string_view why);
+  void evict_victim(Frame frame, Evictor by, std::string_view why);
+  // Emits the event for a victim.
+  void announce_eviction(Frame frame, Evictor by, std::string_view why);
+  u64 evictions() const { return evictions_; }
   // With no daemon there should be no pool either, so this empties the frames that were evicted ahead of
   // need.
   void drop_unwanted_pool();
@@ -52,6 +57,9 @@ class Pager {
   void unpin(Frame frame);
   // Removes a valid page-table entry, and the pin that it holds.
   void unmap(AddressSpace& space, Vpn vpn, Pte& pte);
+  void unmap_everywhere(Frame frame);
+  // Forgets the bytes that swap or a store has of a page.
+  void discard_stored_copy(Page& page);
   // Takes away the frame, slot and mappings of a page that is ceasing to exist.
   void release(Page& page);
 
@@ -63,25 +71,24 @@ class Pager {
   Nanoseconds owed() const;
 
  private:
+  void note_wanted(const Page& page, Access access);
+  bool reclaim();
   Result<Frame> allocate_frame();
   Frame recycle_oldest_pooled();
-  void take_off_list(Frame frame);
+  void take_back(Frame frame, PageStore::Unpark why);
   Result<FillSource> fill(const Page& page, Frame frame);
-  void settle(Page& page, Frame frame, FillSource source, bool ahead = false);
   void mark_accessed(Frame frame, Access access);
   void start_transfer(const Page& page, Frame frame);
   void remember_slot(Frame frame);
 
   void page_out(Frame frame, Evictor by, std::string_view why);
-  bool compress(Frame frame, Evictor by, std::string_view why);
-  bool buffer(Frame frame, Evictor by, std::string_view why);
-  void unmap_everywhere(Frame frame);
   std::optional<SwapSlot> find_slot();
   void retry_stranded();
 
   Vm& vm_;
   PageId last_id_;
   u64 anonymous_pages_ = 0;
+  u64 evictions_ = 0;
   Nanoseconds debt_ = 0;
   std::vector<Frame> stranded_;       // Some may have moved on since.
   std::vector<Frame> may_hold_slot_;  // Frames filled from swap or cleaned to it.

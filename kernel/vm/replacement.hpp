@@ -3,7 +3,6 @@
 #include <boost/unordered/unordered_flat_set.hpp>
 
 #include "kernel/config.hpp"
-#include "kernel/vm/allocation.hpp"
 #include "kernel/vm/page.hpp"
 
 namespace faultline {
@@ -26,11 +25,9 @@ class Replacement : private FrameBits {
   // Stops recording, for a machine that is being taken apart.
   void detach();
 
-  // Null unless processes have allowances of their own.
-  FrameAllocator* allocator() const { return allocator_; }
-  void claim(const Page& page) {
-    if (allocator_ != nullptr) allocator_->claim(page);
-  }
+  // Puts another policy in place of the configured one, before any frame is admitted.
+  void use(Policy& policy) { policy_ = &policy; }
+  FrameBits& bits() { return *this; }
 
   void miss(const Page& page) { policy_->miss(page.id); }
   // Makes a frame a candidate for eviction.
@@ -55,8 +52,8 @@ class Replacement : private FrameBits {
 
   Vm& vm_;
   Observation observation_;
-  std::unique_ptr<Policy> policy_;
-  FrameAllocator* allocator_ = nullptr;  // The policy, if it is one.
+  std::unique_ptr<Policy> configured_;
+  Policy* policy_ = configured_.get();
   u32 candidates_ = 0;
   Reference last_{PageId(), Reference::Kind::Tick};
   NextUse next_use_ = kNever;  // Of last_'s page.

@@ -11,7 +11,7 @@
 namespace faultline {
 namespace {
 
-constexpr u32 kGrowthSlots = 1024;
+constexpr u64 kGrowthBytes = 4 << 20;
 
 HostFd create_swap_file() {
   const char* variable = std::getenv("TMPDIR");
@@ -67,17 +67,19 @@ void SwapSpace::release(SwapSlot slot) { released_.push_back(slot); }
 void SwapSpace::grow_file() {
   if (!mapping_) {
     file_ = create_swap_file();
-    mapping_ = std::make_unique<HostMemory>(kGrowthSlots, "cannot map the swap file", file_.get());
+    mapping_ = std::make_unique<HostMemory>(kGrowthBytes, "cannot map the swap file", file_.get());
   }
-  const u32 more = std::min(kGrowthSlots, capacity_ - in_file_);
+  const u32 more = std::min<u32>(page_size_.pages_for(kGrowthBytes), capacity_ - in_file_);
   int error = EINTR;
-  while (error == EINTR) error = posix_fallocate(file_.get(), in_file_ * kPageSize, more * kPageSize);
+  while (error == EINTR)
+    error = posix_fallocate(file_.get(), in_file_ * page_size_.bytes(), more * page_size_.bytes());
   if (error != 0) {
     throw std::system_error(error, std::generic_category(),
                             "cannot grow the swap file (TMPDIR says where it goes)");
   }
   in_file_ += more;
-  if (in_file_ * kPageSize > mapping_->size()) mapping_->resize(std::bit_ceil(in_file_));
+  if (in_file_ * page_size_.bytes() > mapping_->size())
+    mapping_->resize(std::bit_ceil(in_file_ * page_size_.bytes()));
 }
 
 }  // namespace faultline

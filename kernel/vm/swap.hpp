@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
-#include "emulator/host_memory.hpp"
+#include "emulator/devices/host_memory.hpp"
 #include "kernel/host_fd.hpp"
 #include "kernel/vm/page.hpp"
-#include "kernel/vm/swap_buffer.hpp"
+#include "kernel/vm/support/swap_buffer.hpp"
 
 namespace faultline {
 
@@ -16,9 +16,9 @@ class SwapSpace {
  public:
   // The host counts what we touch through a mapping as our memory. So only the first slots are used that way,
   // which is the quickest, and the rest go through a buffer.
-  static constexpr u32 kMappedSlots = pages_for(48 << 20);
+  static constexpr u64 kMappedBytes = 48 << 20;
 
-  explicit SwapSpace(u32 slots) : capacity_(slots) {}
+  SwapSpace(u32 slots, PageSize page_size) : page_size_(page_size), capacity_(slots) {}
 
   // A slot that nobody holds, or nothing if swap is full. Throws if the host's disk is.
   std::optional<SwapSlot> allocate();
@@ -35,7 +35,7 @@ class SwapSpace {
   // Any slot through the mapping, to read or to write. Students' kernel files use this.
   PageBytes bytes(SwapSlot slot) {
     if (!is_mapped(slot)) buffer().evict(slot.value);
-    return mapping_->page(slot.value);
+    return mapping_->page(slot.value, page_size_);
   }
 
   u32 capacity() const { return capacity_; }
@@ -44,10 +44,11 @@ class SwapSpace {
   const std::vector<SwapSlot>& released() const { return released_; }
 
  private:
-  static bool is_mapped(SwapSlot slot) { return slot.value < kMappedSlots; }
-  SwapBuffer& buffer() { return buffer_ ? *buffer_ : buffer_.emplace(file_.get()); }
+  bool is_mapped(SwapSlot slot) const { return slot.value < kMappedBytes >> page_size_.shift; }
+  SwapBuffer& buffer() { return buffer_ ? *buffer_ : buffer_.emplace(file_.get(), page_size_); }
   void grow_file();
 
+  const PageSize page_size_;
   u32 capacity_;
   u32 ever_used_ = 0;
   u32 in_file_ = 0;

@@ -10,14 +10,16 @@ namespace {
 
 // References an address, and gives the bytes from there to the end of its frame; none if it is refused.
 std::span<u8> reach(Machine& machine, VirtAddr address, Access access) {
-  const Tlb::Entry* entry = machine.mmu.translate(address.page(), access);
+  const Tlb::Entry* entry = machine.mmu.translate(machine.page_size.page_of(address), access);
   if (entry == nullptr) return {};
-  const Frame frame = entry->frame(address.page());
+  const Frame frame = entry->frame(machine.page_size.page_of(address));
   if (access == Access::Write) machine.cpu.forget_code(machine.ram.tag(frame).page);
-  return machine.ram.bytes(frame).subspan(address.offset());
+  return machine.ram.bytes(frame).subspan(machine.page_size.offset_of(address));
 }
 
 }  // namespace
+
+PageSize UserMemory::page_size() const { return machine_.page_size; }
 
 u64 UserMemory::read_some(VirtAddr source, std::span<u8> destination) const {
   u64 done = 0;

@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "emulator/types.hpp"
 #include "kernel/result.hpp"
 
 namespace faultline {
@@ -14,6 +15,8 @@ struct Machine;
 class UserMemory {
  public:
   explicit UserMemory(Machine& machine) : machine_(machine) {}
+
+  PageSize page_size() const;
 
   // These copy as much as they can, and tell how much that was.
   u64 read_some(VirtAddr source, std::span<u8> destination) const;

@@ -1,33 +1,42 @@
 #include "kernel/vm/vm.hpp"
 
-#include "kernel/vm/trimming.hpp"
+#include "emulator/mmu/radix_table.hpp"
 
 namespace faultline {
 
+Vm::Vm(const Config& configuration, Machine& hardware, EventBus& bus)
+    : config(configuration), machine(hardware), events(bus), new_page_table([this](u32 asid) {
+        return std::make_unique<RadixTable>(asid, heap->cache(KernelHeap::Cache::PageTable));
+      }) {}
+
 void Vm::tick() {
-  if (config.control.needs_working_sets()) {
-    sample_working_sets();
-    trim_working_sets(*this);
-  }
+  for (Daemon* other : mechanisms.daemons) other->tick();
   replacement.tick();
 }
 
 void Vm::do_background_work() {
-  direct_io.complete();
+  for (Daemon* other : mechanisms.daemons) other->before_pageout();
   daemon.run();
-  scanner.run();
-  modified.write_if_idle();
+  for (Daemon* other : mechanisms.daemons) other->after_pageout();
 }
 
-void Vm::sample_working_sets() {
-  for (AddressSpace& space : spaces) {
-    const bool has_run = std::exchange(space.sampled_at, space.run_time()) != space.run_time();
-    if (has_run || &space == running) sample_working_set(space);
-  }
+Nanoseconds Vm::time_to_background_work() const {
+  Nanoseconds soonest = kNever;
+  for (const Daemon* other : mechanisms.daemons) soonest = std::min(soonest, other->time_to_work());
+  return soonest;
+}
+
+bool Vm::use_idle_cpu() { return std::ranges::any_of(mechanisms.daemons, &Daemon::use_idle_cpu); }
+
+void Vm::sample() {
+  for (Daemon* other : mechanisms.daemons) other->emit_counts();
+  events.emit(event::Sample{machine.clock.instructions, frames.total() - frames.free_count(),
+                            frames.free_count(), swap.used()});
 }
 
 u32 Vm::frames_to_share() const {
-  const u32 kept = daemon.high_watermark() + scanner.lotsfree() + modified.limit() + compressed.frames();
+  u32 kept = daemon.high_watermark();
+  for (const auto& mechanism : mechanisms.all) kept += mechanism->reserved_frames();
   return frames.total() - std::min(kept, frames.total() - 1);
 }
 

@@ -1,7 +1,7 @@
 // The engine on a machine with no kernel: each page is mapped, at its first use, to the frame of that number.
+#include "emulator/cpu/use_log.hpp"
 #include "emulator/machine.hpp"
-#include "emulator/radix_table.hpp"
-#include "emulator/use_log.hpp"
+#include "emulator/mmu/radix_table.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -29,8 +29,8 @@ class BareMachine : Traps {
   }
 
   void put(VirtAddr address, const Code& code) {
-    std::ranges::copy(code, machine.ram.memory().data() + address.value);
-    machine.cpu.forget_code(PageId(address.page().value));
+    std::ranges::copy(code, machine.ram.bytes(Frame(0)).data() + address.value);
+    machine.cpu.forget_code(PageId(kSmallestPage.page_of(address).value));
   }
 
   Registers run(u64 rcx = 0) {
@@ -45,11 +45,13 @@ class BareMachine : Traps {
 
  private:
   bool page_fault(Vpn vpn, Access access) override {
-    if (vpn < kStart.page() || vpn >= kStackTop.page()) return false;
-    if (vpn == kReadOnly.page() && access == Access::Write) return false;
+    if (vpn < kSmallestPage.page_of(kStart) || vpn >= kSmallestPage.page_of(kStackTop)) return false;
+    if (vpn == kSmallestPage.page_of(kReadOnly) && access == Access::Write) return false;
     faults.push_back({vpn, access, machine.cpu.pc()});
-    table_.insert(
-        vpn, {.valid = 1, .writable = vpn != kReadOnly.page(), .executable = 1, .frame_number = vpn.value});
+    table_.insert(vpn, {.valid = 1,
+                        .writable = vpn != kSmallestPage.page_of(kReadOnly),
+                        .executable = 1,
+                        .frame_number = vpn.value});
     return true;
   }
   void frame_busy(Nanoseconds) override {}
@@ -101,7 +103,7 @@ TEST_CASE("a direct jump to another page is as short as any other") {
   const auto bytes_for = [](u8 pages) {
     BareMachine bare;
     bare.put(kStart, {0xe9, 0, u8(pages << 4), 0, 0});
-    bare.put(kStart + 5 + pages * kPageSize, kSystemCall);
+    bare.put(kStart + 5 + pages * kSmallestPage.bytes(), kSystemCall);
     bare.run();
     return bare.machine.cpu.counts().code_bytes;
   };
@@ -134,7 +136,7 @@ TEST_CASE("an instruction that reads and then writes faults once, as a write") {
   BareMachine bare;
   put_calling_loop(bare);
   bare.run(1);
-  REQUIRE(bare.faults.back().vpn == kData.page());
+  REQUIRE(bare.faults.back().vpn == kSmallestPage.page_of(kData));
   CHECK(bare.faults.back().access == Access::Write);
 }
 

@@ -2,9 +2,9 @@
 #include <algorithm>
 #include <map>
 
-#include "emulator/hashed_table.hpp"
-#include "emulator/radix_table.hpp"
-#include "emulator/tlb.hpp"
+#include "emulator/mmu/hashed_table.hpp"
+#include "emulator/mmu/radix_table.hpp"
+#include "emulator/mmu/tlb.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -82,7 +82,7 @@ void check_against_map(PageTable& table) {
     REQUIRE(visited == decltype(visited)(model.lower_bound(first), model.lower_bound(end)));
   }
   CHECK(table.find(PageTable::kEnd + model.begin()->first) == nullptr);
-  table.for_each_valid({Vpn(0), PageTable::kEnd}, [&](Vpn, Pte& pte) { table.erase(pte); });
+  table.for_each_valid(kAllPages, [&](Vpn, Pte& pte) { table.erase(pte); });
   table.prune({Vpn(0), PageTable::kEnd});
   CHECK(table.tables() <= 1);
 }
@@ -111,14 +111,14 @@ TEST_CASE("a random TLB fills its set before it replaces and then stays in it") 
 TEST_CASE("dropping an entry that the CPU holds recalls that page alone") {
   Tlb tlb({2}, 1);
   tlb.insert(1, Vpn(1), pte_for(1));
-  tlb.lend(tlb.insert(1, Vpn(2), pte_for(2)));
+  tlb.note_cached(tlb.insert(1, Vpn(2), pte_for(2)));
   const u64 epoch = tlb.epoch();
   tlb.insert(1, Vpn(3), pte_for(3));
-  CHECK(tlb.recalled.empty());
+  CHECK(tlb.invalidations.empty());
   tlb.insert(1, Vpn(4), pte_for(4));
-  REQUIRE(tlb.recalled.size() == 1);
-  CHECK(tlb.recalled[0].pages.first == Vpn(2));
-  CHECK(tlb.recalled[0].pages.size() == 1);
+  REQUIRE(tlb.invalidations.size() == 1);
+  CHECK(tlb.invalidations[0].pages.first == Vpn(2));
+  CHECK(tlb.invalidations[0].pages.size() == 1);
   CHECK(tlb.epoch() == epoch);
 }
 

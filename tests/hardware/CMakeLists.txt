@@ -1,2 +1,2 @@
 faultline_test(hardware USES faultline_kernel)
-add_dependencies(hardware_tests faultline large_pages userland)
+add_dependencies(hardware_tests faultline userland)

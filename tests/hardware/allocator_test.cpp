@@ -1,10 +1,10 @@
 #include <algorithm>
 #include <map>
 
-#include "emulator/hashed_table.hpp"
-#include "emulator/radix_table.hpp"
+#include "emulator/mmu/hashed_table.hpp"
+#include "emulator/mmu/radix_table.hpp"
 #include "emulator/random.hpp"
-#include "kernel/vm/kernel_memory.hpp"
+#include "kernel/mechanisms/kernel_memory/kernel_memory.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -53,8 +53,8 @@ TEST_CASE("the buddy allocator refuses a block only when no aligned one is free"
 TEST_CASE("slabs go from empty to partial to full, and back to the buddy allocator") {
   Clock clock;
   EventBus events(clock);
-  KernelMemory memory(64, events);
-  SlabCache cache("test", *memory.pages());
+  KernelMemory memory(64, kSmallestPage, events);
+  SlabCache cache("test", *memory.pages(), kSmallestPage);
   const auto states = [&] {
     return std::vector{cache.usage().full, cache.usage().partial, cache.usage().empty};
   };
@@ -69,8 +69,8 @@ TEST_CASE("slabs go from empty to partial to full, and back to the buddy allocat
   CHECK(cache.allocate(1000, 8) == objects[1]);
   for (void* object : objects) cache.deallocate(object, 1000, 8);
   CHECK(states() == std::vector<u64>{0, 0, 1});
-  CHECK_THROWS((void)memory.pages()->allocate(64 * kPageSize));
-  CHECK_NOTHROW((void)memory.pages()->allocate(32 * kPageSize));
+  CHECK_THROWS((void)memory.pages()->allocate(64 * kSmallestPage.bytes()));
+  CHECK_NOTHROW((void)memory.pages()->allocate(32 * kSmallestPage.bytes()));
 }
 
 TEST_CASE("the radix and the inverted table hold what a plain map holds, with shared frames too") {
@@ -95,7 +95,7 @@ TEST_CASE("the radix and the inverted table hold what a plain map holds, with sh
       REQUIRE(
           std::equal(seen.begin(), seen.end(), model.lower_bound(range.first), model.lower_bound(range.end)));
     }
-    table->for_each_valid({Vpn(0), PageTable::kEnd}, [&](Vpn, Pte& entry) { table->erase(entry); });
+    table->for_each_valid(kAllPages, [&](Vpn, Pte& entry) { table->erase(entry); });
   }
   radix.prune({Vpn(0), PageTable::kEnd});
   CHECK(radix.tables() == 1);

@@ -18,15 +18,9 @@ long number(const nlohmann::json& stats, const char* path) {
   return stats.value(nlohmann::json::json_pointer(path), 0L);
 }
 
-bool has_large_pages() {
-  if (!file_exists(faultline_path() + "-16384")) skip("this build has no 16 KiB machine");
-  return file_exists(faultline_path() + "-16384");
-}
-
 }  // namespace
 
 TEST_CASE("larger base pages reach further with the same TLB") {
-  if (!has_large_pages()) return;
   const auto small = stats_of("--tlb 64 -- $U/random 200 20000");
   const auto large = stats_of("--tlb 64 --page-size 16K -- $U/random 200 20000");
   CHECK(number(small, "/tlb/reach_bytes") == 64 * 4096);
@@ -36,7 +30,6 @@ TEST_CASE("larger base pages reach further with the same TLB") {
 }
 
 TEST_CASE("a 16 KiB machine swaps and copies whole pages, and says why it cannot run a program") {
-  if (!has_large_pages()) return;
   const auto few = stats_of("--page-size 16K --frames 12 -- $U/fork_cow 40 400");
   const auto more = stats_of("--page-size 16K --frames 12 -- $U/fork_cow 80 400");
   CHECK(number(more, "/faults/cow") - number(few, "/faults/cow") == 10);

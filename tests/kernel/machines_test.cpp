@@ -49,8 +49,8 @@ TEST_CASE("a frame that is mapped millions of times knows each mapping") {
   const PageRef page = kernel->vm.pager.new_anonymous_page();
   REQUIRE(kernel->vm.pager.bring_in(*page, Access::Read));
   for (u64 i = 0; i < kMappings; ++i)
-    kernel->vm.frames.map(*space, layout::kUser.first + i, *page->frame, {});
-  const Vpn last = layout::kUser.first + (kMappings - 1);
+    kernel->vm.frames.map(*space, space->layout.user.first + i, *page->frame, {});
+  const Vpn last = space->layout.user.first + (kMappings - 1);
   space->unmap_entries({last, last + 1});
   CHECK(std::ranges::all_of(kernel->vm.frames[*page->frame].mappings,
                             [](const Mapping& m) { return m.pte->valid; }));

@@ -1,5 +1,5 @@
 // RegionMap, against an array with an element for each page.
-#include "kernel/vm/region_map.hpp"
+#include "kernel/vm/support/region_map.hpp"
 #include "emulator/random.hpp"
 #include "tests/support/testing.hpp"
 

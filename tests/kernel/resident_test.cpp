@@ -3,6 +3,7 @@
 #include <sys/utsname.h>
 
 #include "kernel/kernel.hpp"
+#include "kernel/mechanisms/common/working_sets.hpp"
 #include "tests/support/fuzz.hpp"
 #include "tests/support/machine.hpp"
 
@@ -57,17 +58,18 @@ TEST_CASE("a huge page is split only by a change to part of it or to its alignme
 
 TEST_CASE("a working set follows its pages when they move") {
   Config config;
+  config.control.window = 100;
   Kernel kernel(config);
+  auto& sets = kernel.vm.require<WorkingSets>();
   const auto space = AddressSpace::create(kernel.vm);
-  const Vpn from = layout::kUser.first;
+  const Vpn from = space->layout.user.first;
   space->map({.range = {from, from + 20}});
-  space->working_set.emplace(100);
-  space->working_set->note_use(from + 1, 10);
-  space->working_set->note_use(from + 2, 50);
-  space->working_set->note_use(from + 5, 50);
+  sets.of(*space).note_use(from + 1, 10);
+  sets.of(*space).note_use(from + 2, 50);
+  sets.of(*space).note_use(from + 5, 50);
   space->move_pages({from, from + 4}, from + 10);
-  space->working_set->expire(120);
-  CHECK((space->working_set->pages() == std::vector{from + 5, from + 12}));
+  sets.of(*space).expire(120);
+  CHECK((sets.of(*space).pages() == std::vector{from + 5, from + 12}));
 }
 
 TEST_CASE("random memory calls take as many anonymous faults as on Linux") {

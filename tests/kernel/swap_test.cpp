@@ -11,14 +11,15 @@
 namespace faultline::testing {
 
 TEST_CASE("a swap slot gives back what was last put in it by either way") {
-  constexpr u32 kSlots = SwapSpace::kMappedSlots + 2003;  // It ends within a cluster.
+  constexpr u32 kSlots =
+      kSmallestPage.pages_for(SwapSpace::kMappedBytes) + 2003;  // It ends within a cluster.
   constexpr u32 kUsed = 2100;
   for (const u64 seed : fuzz_seeds(2)) {
-    SwapSpace swap(kSlots);
+    SwapSpace swap(kSlots, kSmallestPage);
     while (swap.allocate()) continue;
     Random random(seed);
     std::map<u32, u64> stamps;
-    std::array<u8, kPageSize> page{};
+    std::array<u8, kSmallestPage.bytes()> page{};
     u64 place = 0;
     for (u64 step = 1; step <= 20000; ++step) {
       // Runs in either direction, with jumps between them.
@@ -29,10 +30,10 @@ TEST_CASE("a swap slot gives back what was last put in it by either way") {
       const bool writes = !stamps.contains(slot.value) || random.below(3) == 0;
       if (writes) stamps[slot.value] = step;
       std::memcpy(page.data(), &stamps[slot.value], sizeof(u64));
-      std::memcpy(&page[kPageSize - sizeof(u64)], &stamps[slot.value], sizeof(u64));
+      std::memcpy(&page[kSmallestPage.bytes() - sizeof(u64)], &stamps[slot.value], sizeof(u64));
       if (!writes) {
         REQUIRE(std::memcmp(direct ? swap.bytes(slot).data() : swap.read(slot).data(), page.data(),
-                            kPageSize) == 0);
+                            kSmallestPage.bytes()) == 0);
       } else if (direct) {
         std::ranges::copy(page, swap.bytes(slot).begin());
       } else {

@@ -1,6 +1,6 @@
 // The parts that can be judged without a guest.
-#include "kernel/vm/load_control.hpp"
-#include "kernel/vm/vm.hpp"
+#include "kernel/mechanisms/allocation.hpp"
+#include "kernel/mechanisms/load_control/load_control.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {

@@ -27,12 +27,13 @@ void tell_own_mappings(trace::Listener& listener) {
     std::getline(words, name);
     const u32 file = name.starts_with('/') ? files.try_emplace(name, files.size() + 1).first->second : 0;
     if (file != 0) listener.on_event({}, event::File{file, name});
-    listener.on_event({}, event::Map{{VirtAddr(start).page(), VirtAddr(end).page()},
-                                     {true, rights[1] == 'w'},
-                                     false,
-                                     file,
-                                     offset / kPageSize,
-                                     name});
+    listener.on_event(
+        {}, event::Map{{kSmallestPage.page_of(VirtAddr(start)), kSmallestPage.page_of(VirtAddr(end))},
+                       {true, rights[1] == 'w'},
+                       false,
+                       file,
+                       offset / kSmallestPage.bytes(),
+                       name});
   }
 }
 
@@ -50,7 +51,7 @@ struct NamedSubject {
     const auto subject = reinterpret_cast<void (*)(void (*)())>(dlsym(library, "subject"));
     subject(note_mark);
 
-    trace::Symbolizer symbolizer;
+    trace::Symbolizer symbolizer(kSmallestPage);
     tell_own_mappings(symbolizer);
     for (const VirtAddr mark : marks) symbolizer.on_fault(0, mark);
     const trace::Symbols symbols = symbolizer.resolve();
@@ -115,7 +116,7 @@ TEST_CASE("a damaged or missing program gets no names") {
   const TempFolder folder;
   const std::string whole = read_file(subject_path());
   for (const std::size_t size : {0UL, 3UL, 63UL, 200UL, 5000UL, whole.size() - 100}) {
-    trace::Symbolizer symbolizer;
+    trace::Symbolizer symbolizer(kSmallestPage);
     symbolizer.on_event(
         {}, event::File{1, size == 0 ? folder / "missing" : folder.write("cut", whole.substr(0, size))});
     symbolizer.on_event({}, event::Map{.range = {Vpn(0), Vpn(100)}, .file = 1});
@@ -130,7 +131,7 @@ TEST_CASE("the unwinder finds the callers that the C library does") {
   void* library = dlopen(subject_path().c_str(), RTLD_NOW);
   REQUIRE(library != nullptr);
   reinterpret_cast<void (*)(void (*)())>(dlsym(library, "subject"))([] {
-    trace::Symbolizer symbolizer;
+    trace::Symbolizer symbolizer(kSmallestPage);
     tell_own_mappings(symbolizer);
     ucontext_t context;
     getcontext(&context);
@@ -154,7 +155,7 @@ TEST_CASE("the unwinder finds the callers that the C library does") {
 TEST_CASE("a library that a guest cuts short does not harm the unwinder") {
   const TempFolder folder;
   const std::string path = folder.write("library", read_file(subject_path()));
-  trace::Layout layout;
+  trace::Layout layout(kSmallestPage);
   layout.apply({}, event::File{1, path});
   layout.apply({}, event::Map{{Vpn(0), Vpn(4)}, {true, false, true}, false, 1, 0, path});
   trace::Unwinder unwinder(layout);

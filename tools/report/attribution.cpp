@@ -14,7 +14,7 @@ std::string region_name(const trace::Region& region) {
 
 DataSite name_mapping(const trace::Region& region) {
   if (region.name.empty()) {
-    return {fmt::format("anon {:#x}", start_of(region.origin).value), region_name(region)};
+    return {fmt::format("anon {:#x}", region.page_size.start_of(region.origin).value), region_name(region)};
   }
   return {std::string(trace::base_name(region.name)), region.name};
 }
@@ -31,7 +31,7 @@ std::string DataSite::label() const {
 }
 
 u32 Attribution::code_at(Pid pid, VirtAddr pc) {
-  const trace::Region* region = layout_.find(pid, pc.page());
+  const trace::Region* region = layout_.find(pid, page_size().page_of(pc));
   // Code that is in no file has two sites: 1 if it is mapped, and 0 if not.
   const trace::Place place =
       region && region->file != 0 ? region->place_of(pc) : trace::Place{0, region != nullptr};
@@ -53,7 +53,7 @@ CodeSite Attribution::name_code(const trace::Region* region, trace::Place place)
 u32 Attribution::data_at(Pid pid, Vpn page) {
   const trace::Region* region = layout_.find(pid, page);
   if (!region) return data_.number_of({"[unmapped]", "[unmapped]"});
-  if (const trace::DataName* name = find_data_name(region->place_of(start_of(page)))) {
+  if (const trace::DataName* name = find_data_name(region->place_of(page_size().start_of(page)))) {
     const auto [site, is_new] = data_by_name_.try_emplace(name);
     if (is_new) site->second = data_.number_of({name->name, region_name(*region)});
     return site->second;
@@ -70,7 +70,7 @@ const trace::DataName* Attribution::find_data_name(trace::Place place) const {
   if (above == symbols_.data.begin()) return nullptr;
   const trace::DataName& name = std::prev(above)->second;
   const bool covers =
-      name.place.file == place.file && (place.offset - name.place.offset) / kPageSize < name.pages;
+      name.place.file == place.file && (place.offset - name.place.offset) / page_size().bytes() < name.pages;
   return covers ? &name : nullptr;
 }
 

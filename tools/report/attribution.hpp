@@ -55,6 +55,8 @@ class Attribution {
  public:
   explicit Attribution(const trace::Symbols& symbols) : symbols_(symbols) {}
 
+  PageSize page_size() const { return layout_.page_size(); }
+
   void apply(const Moment& moment, const Event& event) { layout_.apply(moment, event); }
 
   u32 code_at(Pid pid, VirtAddr pc);
@@ -68,7 +70,7 @@ class Attribution {
   const trace::DataName* find_data_name(trace::Place place) const;
 
   const trace::Symbols& symbols_;
-  trace::Layout layout_;
+  trace::Layout layout_{symbols_.page_size};
   Numbering<CodeSite> code_;
   Numbering<DataSite> data_;
   boost::unordered_flat_map<trace::Place, u32> code_by_place_;

@@ -15,6 +15,7 @@ void write_run(JsonWriter& json, const Summary& summary) {
   json.field("cut_short", summary.cut_short).key("run").object([&] {
     json.key("command").values(summary.run.command).field("policy", summary.run.policy);
     json.field("frames", summary.run.frames).field("pageout", summary.run.pageout);
+    json.field("page_size", summary.run.page_size.bytes());
   });
 }
 

@@ -16,12 +16,13 @@ constexpr std::array kForkKinds = {"fork", "vfork", "thread"};
 
 struct EventFields {
   JsonWriter& json;
+  PageSize page_size;
 
   void operator()(const event::Fault& fault) const {
     json.field("kind", name_of(fault.kind));
     word("access", kAccesses, fault.access);
     json.field("in_system_call", fault.in_system_call)
-        .field("address", start_of(fault.vpn))
+        .field("address", page_size.start_of(fault.vpn))
         .field("pc", fault.pc);
     page_and_frame(fault).field("waited_ns", fault.waited);
   }
@@ -98,7 +99,7 @@ struct EventFields {
   }
 
   JsonWriter& bounds(PageRange range) const {
-    return json.field("start", start_of(range.first)).field("end", start_of(range.end));
+    return json.field("start", page_size.start_of(range.first)).field("end", page_size.start_of(range.end));
   }
 
   void word(std::string_view key, const auto& words, auto choice) const {
@@ -115,15 +116,15 @@ struct EventFields {
 FaultSites follow(Attribution& sites, const Moment& moment, const Event& event) {
   sites.apply(moment, event);
   const auto* fault = std::get_if<event::Fault>(&event);
-  if (!fault) return {};
+  if (!fault) return {.page_size = sites.page_size()};
   return {&sites.code(sites.code_at(moment.pid, fault->pc)),
-          &sites.data(sites.data_at(moment.pid, fault->vpn))};
+          &sites.data(sites.data_at(moment.pid, fault->vpn)), sites.page_size()};
 }
 
 void write_event_fields(JsonWriter& json, const Moment& moment, const Event& event, FaultSites sites) {
   json.field("type", kEventTypes[event.index()]).field("time_ns", moment.time);
   json.field("pid", moment.pid).field("tid", moment.tid);
-  std::visit(EventFields{json}, event);
+  std::visit(EventFields{json, sites.page_size}, event);
   if (sites.code) json.field("function", sites.code->function);
   if (sites.code && sites.code->line != 0) json.field("line", sites.code->line_name());
   if (sites.data) json.field("data", sites.data->label()).field("region", sites.data->region);

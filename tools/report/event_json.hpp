@@ -10,6 +10,7 @@ namespace faultline::report {
 struct FaultSites {
   const CodeSite* code = nullptr;
   const DataSite* data = nullptr;
+  PageSize page_size = kSmallestPage;  // Any event has this.
 };
 
 // Applies `event` to `sites`, and looks it up there.

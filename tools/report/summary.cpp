@@ -53,7 +53,7 @@ class Summarizer final : public trace::Listener {
     fill_tables(summary);
     for (const Refaults::Page& page : refaults_.worst()) {
       summary.refaulted_pages.push_back(
-          {start_of(page.vpn), page.pid, sites_.data(page.data), page.refaults});
+          {sites_.page_size().start_of(page.vpn), page.pid, sites_.data(page.data), page.refaults});
     }
     if (totals_.references == 0) return;
     summary.miss_curve = demand_.miss_curve();

@@ -29,7 +29,7 @@ std::string cell_text(std::string_view raw) {
   return text.substr(0, end) + "...";
 }
 
-std::string format_pages(u64 pages) { return format_size(pages * kPageSize); }
+std::string format_pages(u64 pages, PageSize page_size) { return format_size(pages * page_size.bytes()); }
 std::string format_wait(Nanoseconds time) {
   return time == 0 ? "-" : format_duration(static_cast<double>(time));
 }
@@ -83,8 +83,8 @@ class Sheet {
 };
 
 std::string machine_text(const trace::RunInfo& run) {
-  return fmt::format("{} ({} frames), {}, pageout {}", format_pages(run.frames), format_count(run.frames),
-                     escape_terminal(run.policy), run.pageout ? "on" : "off");
+  return fmt::format("{} ({} frames), {}, pageout {}", format_pages(run.frames, run.page_size),
+                     format_count(run.frames), escape_terminal(run.policy), run.pageout ? "on" : "off");
 }
 
 void add_totals(Sheet& sheet, const Summary& summary) {
@@ -107,13 +107,14 @@ void add_totals(Sheet& sheet, const Summary& summary) {
                          format_count(totals.swap_reads), format_count(totals.swap_writes)));
 }
 
-void add_demand(Sheet& sheet, const MissCurve& curve, const WorkingSet& set) {
+void add_demand(Sheet& sheet, const MissCurve& curve, const WorkingSet& set, PageSize page_size) {
   sheet.line(fmt::format("  working set  {} on average and {} at most, in {} instructions",
-                         format_pages(set.mean_pages), format_pages(set.peak_pages),
+                         format_pages(set.mean_pages, page_size), format_pages(set.peak_pages, page_size),
                          format_count(set.window_instructions)));
   sheet.line(fmt::format("  needs        {} ({} frames){}: there LRU's faults level off, at {}",
-                         format_pages(curve.levels_off.frames), format_count(curve.levels_off.frames),
-                         curve.levels_off_unseen() ? " or less" : "", format_count(curve.levels_off.faults)));
+                         format_pages(curve.levels_off.frames, page_size),
+                         format_count(curve.levels_off.frames), curve.levels_off_unseen() ? " or less" : "",
+                         format_count(curve.levels_off.faults)));
   if (curve.levels_off_unseen()) sheet.line("               (run with --miss-curve exact to see below that)");
 }
 
@@ -158,14 +159,14 @@ void add_tables(Sheet& sheet, const Summary& summary) {
 }
 
 // The curve at each doubling of memory, and where it levels off.
-void add_curve(Sheet& sheet, const MissCurve& curve, u32 frames) {
+void add_curve(Sheet& sheet, const MissCurve& curve, const trace::RunInfo& run) {
   std::vector<Cells> rows{{"memory", "frames", "LRU faults", curve.sampled ? "(sampled)" : ""}};
   for (const auto [size, faults] : curve.points) {
     const char* mark = size == curve.levels_off.frames ? "levels off"
-                       : size == frames                ? "this run's memory"
+                       : size == run.frames            ? "this run's memory"
                                                        : "";
     if (*mark || std::has_single_bit(size)) {
-      rows.push_back({format_pages(size), format_count(size), format_count(faults), mark});
+      rows.push_back({format_pages(size, run.page_size), format_count(size), format_count(faults), mark});
     }
   }
   sheet.add_rows(std::move(rows), 3);
@@ -188,7 +189,8 @@ void add_changed_totals(Sheet& sheet, const Summary& before, const Summary& afte
   add("instructions", format_count, [](const Summary& run) { return run.totals.instructions; });
   add("virtual time", format_wait, [](const Summary& run) { return run.totals.duration; });
   if (before.miss_curve && after.miss_curve) {
-    add("memory needed", format_pages, [](const Summary& run) { return run.miss_curve->levels_off.frames; });
+    add("memory needed", format_size,
+        [](const Summary& run) { return run.miss_curve->levels_off.frames * run.run.page_size.bytes(); });
   }
   sheet.add_rows(std::move(rows), 3);
 }
@@ -198,11 +200,12 @@ void add_changed_totals(Sheet& sheet, const Summary& before, const Summary& afte
 std::string summary_text(const Summary& summary, std::size_t top, const Colour& colour) {
   Sheet sheet(top, colour);
   add_totals(sheet, summary);
-  if (summary.miss_curve && summary.working_set) add_demand(sheet, *summary.miss_curve, *summary.working_set);
+  if (summary.miss_curve && summary.working_set)
+    add_demand(sheet, *summary.miss_curve, *summary.working_set, summary.run.page_size);
   if (!summary.miss_curve)
     sheet.line("  needs        (run with --miss-curve sampled to learn how much memory)");
   add_tables(sheet, summary);
-  if (summary.miss_curve) add_curve(sheet, *summary.miss_curve, summary.run.frames);
+  if (summary.miss_curve) add_curve(sheet, *summary.miss_curve, summary.run);
   return sheet.text();
 }
 

@@ -31,7 +31,6 @@ class Run {
  public:
   // Parts finish in this order.
   explicit Run(std::unique_ptr<RunPart> extra) {
-    parts_.push_back(page_size_part());
     parts_.push_back(progress_part());
     parts_.push_back(log_part());
     parts_.push_back(recording_part());

@@ -16,7 +16,7 @@ constexpr u64 kHostBytesPerPage = 128;
 HostBudget::HostBudget(const Config& config)
     : figures_(open("/proc/self/statm", O_RDONLY | O_CLOEXEC)),
       at_start_(in_use()),
-      bytes_(kHostAllowance + config.machine.frames * (kPageSize + kHostBytesPerPage) +
+      bytes_(kHostAllowance + config.machine.frames * (config.machine.page_size.bytes() + kHostBytesPerPage) +
              config.memory.swap_slots * kHostBytesPerPage) {}
 
 // The file starts with the pages that are mapped, resident, and resident but backed by a file, as swap is.

@@ -6,7 +6,7 @@
 
 namespace faultline {
 
-std::vector<Option> memory_system_options(Config& config) {
+std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<Sizes>& sizes) {
   using Text = const std::string&;
   MemoryConfig& memory = config.memory;
   NumaConfig& numa = config.machine.numa;
@@ -16,9 +16,8 @@ std::vector<Option> memory_system_options(Config& config) {
        [&](Text text) {
          memory.inverted_table = one_of<bool>("page table", text, {{"radix", false}, {"inverted", true}});
        }},
-      {"--page-size", "4K|16K", "The base page; a program must be linked to suit a larger one (default 4K)",
-       [&](Text text) { memory.page_size = parse_size(text); }},
-      {"--huge-pages", "on|off", "Give large anonymous regions 2 MiB pages where they fit (default off)",
+      {"--huge-pages", "on|off",
+       "Give large anonymous regions pages 512 times as large, where they fit (default off)",
        [&](Text text) { memory.huge_pages = parse_switch(text); }},
       {"--compress", "PERCENT", "Keep evicted pages compressed, in up to this share of memory (default 0)",
        [&](Text text) {
@@ -27,9 +26,9 @@ std::vector<Option> memory_system_options(Config& config) {
        }},
       {"--kernel-memory", "SIZE",
        "Keep page tables and descriptors in slab caches, in a buddy pool of this size",
-       [&](Text text) { memory.kernel_pages = size_in_pages(text, 0, 1 << 22); }},
+       [sizes](Text text) { sizes->set_kernel_memory(text); }},
       {"--numa-nodes", "N",
-       "Divide memory into nodes (default 1; with more, every access is watched, which is slow)",
+       "Divide memory into nodes (default 1; with more, every access is watched, which takes longer)",
        [&](Text text) { numa.nodes = count_between(text, 1, 64); }},
       {"--numa-placement", "first-touch|interleave",
        "Put a new page on its process's node (default), or on each in turn",
@@ -53,9 +52,9 @@ void check_memory_system(const Config& config) {
                   memory.policy.name));
   require_setting(config.machine.numa.nodes <= config.machine.frames,
                   "--numa-nodes is more than the frames of memory");
-  require_setting(
-      memory.kernel_pages == 0 || memory.kernel_pages >= 64,
-      "--kernel-memory is under " + format_size(64 * kPageSize) + ", too little to start a program");
+  require_setting(memory.kernel_pages == 0 || memory.kernel_pages >= 64,
+                  "--kernel-memory is under " + format_size(64 * config.machine.page_size.bytes()) +
+                      ", too little to start a program");
 }
 
 }  // namespace faultline

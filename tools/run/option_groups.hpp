@@ -1,12 +1,12 @@
 // The groups of the machine's options that settings.cpp gathers, and the checks across each group's values.
 #pragma once
 
-#include "kernel/config.hpp"
+#include "tools/run/sizes.hpp"
 #include "tools/support/command.hpp"
 
 namespace faultline {
 
-std::vector<Option> memory_system_options(Config& config);
+std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<Sizes>& sizes);
 void check_memory_system(const Config& config);
 
 std::vector<Option> allocation_options(ControlConfig& control);

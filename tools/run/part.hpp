@@ -26,7 +26,6 @@ class RunPart {
 
 std::unique_ptr<RunPart> debug_part();
 std::unique_ptr<RunPart> log_part();
-std::unique_ptr<RunPart> page_size_part();
 std::unique_ptr<RunPart> progress_part();
 std::unique_ptr<RunPart> recording_part();
 std::unique_ptr<RunPart> slabinfo_part();

@@ -13,7 +13,6 @@ namespace {
 
 using Text = const std::string&;
 
-constexpr u64 kMostSwapSlots = u64{1} << 30;  // 4 TiB
 constexpr u64 kMostTlbEntries = 1 << 20;
 constexpr u64 kLatestStart = 2'500'000'000;
 
@@ -24,16 +23,18 @@ void add_group(std::vector<Option>& all, const std::string& group, std::vector<O
   }
 }
 
-std::vector<Option> memory_options(Config& config) {
-  u32& frames = config.machine.frames;
+std::vector<Option> memory_options(Config& config, const std::shared_ptr<Sizes>& sizes) {
   MemoryConfig& memory = config.memory;
   return {
+      {"--page-size", "SIZE",
+       "4K (default), 8K, 16K, 32K or 64K; a program must be linked to suit a larger page",
+       [sizes](Text text) { sizes->set_page_size(text); }},
       {"--frames", "N", "Physical memory, in frames of one page",
-       [&](Text text) { frames = count_between(text, 1, kMostFrames); }},
+       [sizes](Text text) { sizes->set_frames(text); }},
       {"--memory", "SIZE", "The same as a size, such as 64K or 2GiB (default 256M)",
-       [&](Text text) { frames = size_in_pages(text, 1, kMostFrames); }},
+       [sizes](Text text) { sizes->set_memory(text); }},
       {"--swap", "SIZE", "Swap space, or 0 for none (default 8G, sparse on the host)",
-       [&](Text text) { memory.swap_slots = size_in_pages(text, 0, kMostSwapSlots); }},
+       [sizes](Text text) { sizes->set_swap(text); }},
       offering(policy_names, {"--policy", "NAME|FILE",
                               "Replacement policy (default clock; see `faultline policies`), or a plug-in",
                               [&](Text text) { memory.policy = resolve_policy(text); }}),
@@ -66,7 +67,7 @@ std::vector<Option> hardware_options(Config& config) {
       {"--tlb-ways", "N", "Entries in each of its sets (default: fully associative)",
        [&](Text text) { machine.tlb.ways = count_between(text, 1, kMostTlbEntries); }},
       {"--tlb-policy", "fifo|random|lru",
-       "Its replacement (default fifo; lru watches every access, and is slow)",
+       "Its replacement (default fifo; lru watches every access, which takes longer)",
        [&](Text text) {
          machine.tlb.replacement = one_of<TlbReplacement>("TLB policy", text,
                                                           {{"fifo", TlbReplacement::Fifo},
@@ -86,9 +87,10 @@ std::vector<Option> hardware_options(Config& config) {
 
 std::vector<Option> machine_options(Config& config) {
   std::vector<Option> options;
-  add_group(options, "Memory", memory_options(config));
+  const auto sizes = std::make_shared<Sizes>(config);
+  add_group(options, "Memory", memory_options(config, sizes));
   add_group(options, "Machine", hardware_options(config));
-  add_group(options, "Memory system", memory_system_options(config));
+  add_group(options, "Memory system", memory_system_options(config, sizes));
   add_group(options, "Frame allocation", allocation_options(config.control));
   add_group(options, "Thrashing control", thrashing_options(config.control));
   add_group(options, "Buffering, prepaging and bits", paging_options(config.control));

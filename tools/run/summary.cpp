@@ -28,13 +28,15 @@ std::string faults_in_words(const Statistics& counts) {
 void add_paging(Rows& rows, const Kernel& kernel) {
   const Statistics& counts = kernel.statistics;
   rows.emplace_back("page faults", faults_in_words(counts));
-  rows.emplace_back("evictions", counts.evictions > 0
-                                     ? format_count(counts.evictions)
-                                     : fmt::format("none: {} was enough",
-                                                   format_size(kernel.vm.frames.peak_in_use() * kPageSize)));
+  rows.emplace_back("evictions",
+                    counts.evictions > 0
+                        ? format_count(counts.evictions)
+                        : fmt::format("none: {} was enough", format_size(kernel.vm.frames.peak_in_use() *
+                                                                         kernel.machine.page_size.bytes())));
   rows.emplace_back(
       "swap", fmt::format("{} pages read, {} written, {} at most in use", format_count(counts.swap_reads),
-                          format_count(counts.swap_writes), format_size(kernel.vm.swap.peak() * kPageSize)));
+                          format_count(counts.swap_writes),
+                          format_size(kernel.vm.swap.peak() * kernel.machine.page_size.bytes())));
   if (kernel.config.memory.pageout) {
     rows.emplace_back("pageout daemon",
                       fmt::format("woke {} times and freed {} frames; faults freed {} themselves",
@@ -96,11 +98,11 @@ class SummaryPart : public RunPart {
 
     const Colour colour(STDERR_FILENO);
     const u32 frames = kernel.vm.frames.total();
-    std::string text =
-        colour.bold(escape_terminal(fmt::format(
-            "faultline: {} ended with status {}, in {} ({}) under {}", name_, status,
-            counted(frames, "frame"), format_size(frames * kPageSize), kernel.config.memory.policy.name))) +
-        "\n";
+    std::string text = colour.bold(escape_terminal(fmt::format(
+                           "faultline: {} ended with status {}, in {} ({}) under {}", name_, status,
+                           counted(frames, "frame"), format_size(frames * kernel.machine.page_size.bytes()),
+                           kernel.config.memory.policy.name))) +
+                       "\n";
     for (const auto& [label, value] : rows)
       text += fmt::format("  {} {}\n", colour.dim(fmt::format("{:15}", label)), escape_terminal(value));
     std::fputs(text.c_str(), stderr);

@@ -72,9 +72,9 @@ class TracingPart final : public RunPart, public ReferenceSink {
     if (!trace_path_) trace_path_ = make_scratch_file();
     const trace::References references =
         references_.value_or(page_path_ ? trace::References::Sampled : trace::References::None);
-    writer_.emplace(*trace_path_,
-                    trace::RunInfo{programs.front().arguments, config.memory.policy.name,
-                                   config.machine.frames, config.memory.pageout, stacks_, references});
+    writer_.emplace(*trace_path_, trace::RunInfo{programs.front().arguments, config.memory.policy.name,
+                                                 config.machine.frames, config.memory.pageout, stacks_,
+                                                 references, config.machine.page_size});
     if (references == trace::References::Sampled) config.sampled_references = &*writer_;
     if (references == trace::References::Exact) other_recorder_ = std::exchange(config.references, this);
   }

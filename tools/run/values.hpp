@@ -16,15 +16,6 @@ inline u32 count_between(const std::string& text, u64 least, u64 most) {
   return static_cast<u32>(parse_count(text, least, most));
 }
 
-inline u32 size_in_pages(const std::string& text, u64 least, u64 most) {
-  const u64 bytes = parse_size(text);
-  if (bytes < least * kPageSize || (bytes > 0 && bytes < kPageSize) || bytes > most * kPageSize) {
-    throw std::invalid_argument(fmt::format("{} is not between one page, {}, and {}", in_quotes(text),
-                                            format_size(kPageSize), format_size(most * kPageSize)));
-  }
-  return static_cast<u32>(bytes / kPageSize);
-}
-
 inline constexpr Nanoseconds kHour = 3600 * kSecond;
 
 // A bare number counts `bare_unit`s.

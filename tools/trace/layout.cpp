@@ -48,9 +48,9 @@ void Layout::map(Pid pid, const event::Map& map) {
   const Region* old = search(pid, map.range.first);
   const Vpn origin = old && old->name == map.name ? old->origin : map.range.first;
   unmap(pid, map.range);
-  Region region{map.range,  origin,        map.protection.write && !map.shared,
-                map.file,   map.file_page, std::string(map.name),
-                ++mappings_};
+  Region region{map.range,   origin,        map.protection.write && !map.shared,
+                map.file,    map.file_page, std::string(map.name),
+                ++mappings_, page_size_};
   // Loaders put .bss in nameless memory directly after the file's writable segment.
   const Region* below = search(pid, map.range.first - 1);
   if (map.file == 0 && map.name.empty() && below && below->file != 0 && below->private_and_writable) {

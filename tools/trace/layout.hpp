@@ -15,14 +15,19 @@ struct Region {
   u64 file_page = 0;
   std::string name;
   u64 serial = 0;  // Equal for the pieces and copies of one mapping.
+  PageSize page_size = kSmallestPage;
 
   Place place_of(VirtAddr address) const {
-    return {file, file == 0 ? 0 : (file_page << kPageShift) + (address - start_of(range.first))};
+    return {file,
+            file == 0 ? 0 : (file_page << page_size.shift) + (address - page_size.start_of(range.first))};
   }
 };
 
 class Layout {
  public:
+  explicit Layout(PageSize page_size) : page_size_(page_size) {}
+
+  PageSize page_size() const { return page_size_; }
   void apply(const Moment& moment, const Event& event);
 
   // The region that holds `page`, or null. It is valid until the next apply().
@@ -34,7 +39,7 @@ class Layout {
   }
 
   Place place_of(Pid pid, VirtAddr address) {
-    const Region* region = find(pid, address.page());
+    const Region* region = find(pid, page_size_.page_of(address));
     return region ? region->place_of(address) : Place{};
   }
 
@@ -57,6 +62,7 @@ class Layout {
   void fork(Pid parent, const event::Fork& fork);
   void forget_recent() { recent_[0] = recent_[1] = nullptr; }
 
+  PageSize page_size_;
   std::map<Pid, std::shared_ptr<Space>> spaces_;
   std::map<u32, std::string> paths_;
   u64 mappings_ = 0;

@@ -74,10 +74,15 @@ void Reader::decode_block(auto decode_record) {
 
 Reader::Reader(const std::string& path) : blocks_(path) {
   if (blocks_.next() != BlockKind::Run) throw Error(path + " is cut short before its first event");
-  decode_block([&](Decoder& decoder) { run_ = decode<RunInfo>(decoder); });
+  decode_block([&](Decoder& decoder) {
+    run_ = decode<RunInfo>(decoder);
+    if (!decoder.at_end()) run_.page_size = {static_cast<unsigned>(decoder.number_up_to(kLargestPage.shift))};
+    if (run_.page_size.shift < kSmallestPage.shift) throw Malformed("the page size is too small");
+  });
+  symbols_.page_size = run_.page_size;
   read_names();
   if (cut_short_) {
-    Symbolizer symbolizer;
+    Symbolizer symbolizer(run_.page_size);
     play(symbolizer);
     symbols_ = symbolizer.resolve();
   }

@@ -35,6 +35,7 @@ struct RunInfo {
   bool pageout = false;
   bool stacks = false;
   References references = References::None;
+  PageSize page_size = kSmallestPage;
 };
 
 // A byte of a file. Unlike an address, it is the same in every process. File 0 is no file.
@@ -64,6 +65,7 @@ struct DataName {
 struct Symbols {
   std::map<Place, CodeName> code;
   std::map<Place, DataName> data;
+  PageSize page_size = kSmallestPage;  // That of the run.
 };
 
 // The addresses of the calls in progress, innermost first.

@@ -50,8 +50,9 @@ class SourceFiles {
 // One program or library, with all that is known about it.
 class Image {
  public:
-  Image(u32 number, std::string_view path, const ElfFile& file)
+  Image(u32 number, std::string_view path, const ElfFile& file, PageSize page_size)
       : number_(number),
+        page_size_(page_size),
         name_(base_name(path)),
         file_(file),
         debug_file_(file.open_debug_file()),
@@ -76,12 +77,13 @@ class Image {
     const std::vector<Extent> variables = symbols(STT_OBJECT);
     for (const GElf_Phdr& segment : file_.segments()) {
       const u64 end = segment.p_vaddr + segment.p_memsz;
-      for (u64 page = segment.p_vaddr & ~(kPageSize - 1); page < end && page + kPageSize > page;) {
+      for (u64 page = segment.p_vaddr & ~(page_size_.bytes() - 1);
+           page < end && page + page_size_.bytes() > page;) {
         const auto [name, pages] = name_pages(variables, page);
         const Place place{number_, page - segment.p_vaddr + segment.p_offset};
         if (pages == 0) break;
         if (!name.empty()) names.data[place] = {place, pages, demangle(name)};
-        page += pages * kPageSize;
+        page += pages * page_size_.bytes();
       }
     }
   }
@@ -121,11 +123,11 @@ class Image {
   }
 
   // Of the extents that have at least `least` bytes of the page, the one with most.
-  static const Extent* largest_in(std::span<const Extent> extents, u64 page, u64 least) {
+  const Extent* largest_in(std::span<const Extent> extents, u64 page, u64 least) const {
     const Extent* largest = nullptr;
     for (const Extent& extent : extents) {
-      if (extent.address >= page + kPageSize) break;
-      const u64 bytes = std::min(extent.end(), page + kPageSize) - std::max(extent.address, page);
+      if (extent.address >= page + page_size_.bytes()) break;
+      const u64 bytes = std::min(extent.end(), page + page_size_.bytes()) - std::max(extent.address, page);
       if (bytes < least) continue;
       largest = &extent;
       least = bytes + 1;
@@ -138,9 +140,9 @@ class Image {
     const auto variables = ending_after(all_variables, page);
     const auto sections = ending_after(sections_, page);
     const auto pages_before = [&](u64 end) {
-      return std::max<u64>(1, (std::max(end, page) - page) / kPageSize);
+      return std::max<u64>(1, (std::max(end, page) - page) / page_size_.bytes());
     };
-    if (const Extent* variable = largest_in(variables, page, kPageSize / 2 + 1)) {
+    if (const Extent* variable = largest_in(variables, page, page_size_.bytes() / 2 + 1)) {
       return {variable->name, pages_before(variable->end())};
     }
     if (const Extent* section = largest_in(sections, page, 1)) {
@@ -151,6 +153,7 @@ class Image {
   }
 
   u32 number_;
+  PageSize page_size_;
   std::string_view name_;
   const ElfFile& file_;
   std::unique_ptr<ElfFile> debug_file_;
@@ -176,12 +179,12 @@ void Symbolizer::add_place(Pid pid, VirtAddr address) {
 Symbols Symbolizer::resolve() const {
   std::map<u32, std::vector<u64>> offsets_by_file;
   for (const Place& place : places_) offsets_by_file[place.file].push_back(place.offset);
-  Symbols names;
+  Symbols names{.page_size = layout_.page_size()};
   for (const auto& [number, offsets] : offsets_by_file) {
     const std::string path(layout_.path_of(number));
     const std::unique_ptr<ElfFile> file = ElfFile::open(path, ElfFile::Reading::Mapped);  // No guest is left.
     if (!file) continue;
-    Image image(number, path, *file);
+    Image image(number, path, *file, names.page_size);
     for (const u64 offset : offsets) image.name_code(offset, names);
     image.name_data(names);
   }

@@ -11,6 +11,8 @@ namespace faultline::trace {
 // Listens to a run, and notes the places that will need names.
 class Symbolizer final : public Listener {
  public:
+  explicit Symbolizer(PageSize page_size) : layout_(page_size) {}
+
   void on_event(const Moment& moment, const Event& event) override;
   void on_stack(CallStack callers) override { callers_.assign(callers.begin(), callers.end()); }
 

@@ -26,6 +26,7 @@ void Writer::start() {
   if (!unwritten_run_) return;
   Encoder encoder;
   fields(encoder, *unwritten_run_);
+  if (unwritten_run_->page_size != kSmallestPage) encoder.number(unwritten_run_->page_size.shift);
   unwritten_run_.reset();
   blocks_.write(BlockKind::Run, encoder.bytes());
 }

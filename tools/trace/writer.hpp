@@ -36,7 +36,7 @@ class Writer final : public Listener, public ReferenceSink {
   std::optional<RunInfo> unwritten_run_;
   bool finished_ = false;
   Encoder encoder_;
-  Symbolizer symbolizer_;
+  Symbolizer symbolizer_{unwritten_run_->page_size};
   std::vector<VirtAddr> last_stack_;
   u64 saved_at_instruction_ = 0;
 };

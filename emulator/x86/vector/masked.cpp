@@ -33,7 +33,8 @@ void store_selected(const Form& form, const ZydisDecodedOperand& memory, const u
   emit.when(emit.get(selected, 8), [&] {
     const Value start = form.address(memory);
     const Value lanes = emit.get(selected, 8);
-    const Value room = ((start & (kPageSize - 1)) ^ (kPageSize - 1)) + 1;
+    constexpr u64 kOffsets = kSmallestPage.bytes() - 1;
+    const Value room = ((start & kOffsets) ^ kOffsets) + 1;
     const Value fitting =
         room.choose(kGenBelow, form.width, room, form.width) >> std::countr_zero(lane_bytes);
     const Value first = lanes.apply(kGenTrailingZeros, 0);

@@ -1,6 +1,6 @@
 // The kernel's state, rebuilt from its events. Every change is logged, so that it can be undone.
 
-const pageNumberOf = (address) => Number(address) / 4096;
+const pageNumberOf = (address) => Number(address) / data.run.page_size;
 
 class Machine {
   constructor() {

@@ -39,7 +39,8 @@ Matcher at_fault_of_kind(const std::string& name) {
 Matcher at_symbol(const std::string& name, GuestSymbols& symbols) {
   return at_fault([name, &symbols](Pid pid, const event::Fault& fault) {
     const auto is_involved = [&](const trace::Extent& symbol) {
-      const PageRange pages{VirtAddr(symbol.address).page(), VirtAddr(symbol.end() - 1).page() + 1};
+      const PageRange pages{symbols.page_size().page_of(VirtAddr(symbol.address)),
+                            symbols.page_size().page_of(VirtAddr(symbol.end() - 1)) + 1};
       return fault.pc.value - symbol.address < symbol.size ||
              (fault.access != Access::Fetch && pages.contains(fault.vpn));
     };

@@ -45,11 +45,12 @@ std::vector<GuestSymbols::Loaded> GuestSymbols::loaded_in(Pid pid) {
   std::vector<Loaded> loaded;
   const Process* process = kernel_.processes.find(pid);
   if (process == nullptr || !process->space) return loaded;
-  process->space->regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+  process->space->regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
     if (!region.protection.execute || !region.object) return;
     const Image& found = image(region.object->file_number());
     if (!found.file) return;
-    const u64 start_of_file = start_of(range.first).value - region.object_page * kPageSize;
+    const u64 start_of_file = kernel_.machine.page_size.start_of(range.first).value -
+                              region.object_page * kernel_.machine.page_size.bytes();
     for (const GElf_Phdr& segment : found.file->segments()) {
       if ((segment.p_flags & PF_X) != 0)
         loaded.push_back({&found, start_of_file + segment.p_offset - segment.p_vaddr});

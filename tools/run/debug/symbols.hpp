@@ -18,6 +18,8 @@ class GuestSymbols {
   // Each function or variable of this name, where the process has it.
   std::vector<trace::Extent> find(Pid pid, std::string_view name);
 
+  PageSize page_size() const { return kernel_.machine.page_size; }
+
  private:
   struct Image {
     std::string path;  // Until it has been read.

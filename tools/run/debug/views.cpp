@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "emulator/radix_table.hpp"
+#include "emulator/mmu/radix_table.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
 
@@ -21,9 +21,9 @@ std::string entry_in_words(const Pte& pte) {
                      bits_of(pte.referenced, pte.dirty), pte.huge ? " huge" : "");
 }
 
-std::string region_in_words(const Region& region) {
-  return fmt::format("{:#x}-{:#x} {} {} {}", start_of(region.range.first).value,
-                     start_of(region.range.end).value, rights_of(region.protection),
+std::string region_in_words(const Region& region, PageSize page_size) {
+  return fmt::format("{:#x}-{:#x} {} {} {}", page_size.start_of(region.range.first).value,
+                     page_size.start_of(region.range.end).value, rights_of(region.protection),
                      region.shared ? "shared" : "private", region.name.empty() ? "anonymous" : region.name);
 }
 
@@ -33,7 +33,7 @@ std::string_view state_in_words(FrameState state) {
       return "empty";
     case FrameState::Pooled:
       return "pooled";
-    case FrameState::Modified:
+    case FrameState::Parked:
       return "modified";
     case FrameState::Active:
       return "active";
@@ -41,7 +41,7 @@ std::string_view state_in_words(FrameState state) {
       return "pinned";
     case FrameState::Stranded:
       return "stranded";
-    case FrameState::Compressed:
+    case FrameState::Store:
       return "compressed";
     default:
       return "in hand";
@@ -92,7 +92,7 @@ class PageNames {
           .first->second.places.push_back(fmt::format("page {:#x} of process {}", vpn.value, pid));
     };
     space.private_pages.for_each(0, kNever, [&](u64 number, Page& page) { note(Vpn(number), page); });
-    space.regions.for_each(layout::kUser, [&](const Region& region, PageRange range) {
+    space.regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
       if (!region.object) return;
       const u64 first = region.object_index(range.first);
       region.object->pages().for_each(first, first + range.size(), [&](u64 index, Page& page) {
@@ -118,7 +118,7 @@ std::string whereabouts(const Vm& vm, const Region& region, const Page* page) {
     return fmt::format("in frame {} ({})", page->frame->value, state_in_words(vm.frames[*page->frame].state));
   }
   if (page != nullptr && page->slot) return fmt::format("in swap slot {}", page->slot->value);
-  if (page != nullptr && vm.compressed.holds(*page)) return "in the compressed pool";
+  if (page != nullptr && vm.pager.store_of(*page) != nullptr) return "in the compressed pool";
   const bool in_file =
       page != nullptr ? page->file != nullptr : region.object && region.object->file_number() != 0;
   return in_file ? "only in its file" : "in no frame and no swap slot";
@@ -148,8 +148,9 @@ Lines show_processes(Kernel& kernel) {
 
 Lines show_regions(const AddressSpace& space) {
   Lines lines;
-  space.regions.for_each(layout::kUser,
-                         [&](const Region& region, PageRange) { lines.push_back(region_in_words(region)); });
+  space.regions.for_each(kAllPages, [&](const Region& region, PageRange) {
+    lines.push_back(region_in_words(region, space.page_size));
+  });
   return lines;
 }
 
@@ -163,7 +164,7 @@ Lines show_page_table(const AddressSpace& space, PageRange range) {
 }
 
 Lines show_translation(Kernel& kernel, const AddressSpace& space, VirtAddr address) {
-  const Vpn vpn = address.page();
+  const Vpn vpn = space.page_size.page_of(address);
   if (vpn >= PageTable::kEnd) return {"the address has more bits than the page table translates"};
   const Region* region = space.regions.find(vpn);
   const Pte* pte = space.table.find(vpn);
@@ -174,15 +175,16 @@ Lines show_translation(Kernel& kernel, const AddressSpace& space, VirtAddr addre
       cached = "hit, " + entry_in_words(entry.pte);
   });
   Lines lines{fmt::format("address     {:#x} is page {:#x}, offset {:#x}", address.value, vpn.value,
-                          address.offset()),
-              "region      " + (region != nullptr ? region_in_words(*region) : "none"),
+                          space.page_size.offset_of(address)),
+              "region      " + (region != nullptr ? region_in_words(*region, space.page_size) : "none"),
               "TLB         " + cached,
               fmt::format("page table  {}: {}", path_to(space.table, vpn),
                           valid ? entry_in_words(*pte) : "not valid, so an access faults")};
   if (region != nullptr)
     lines.push_back("page        " + whereabouts(kernel.vm, *region, space.existing_page(*region, vpn)));
   if (valid)
-    lines.push_back(fmt::format("physical    {:#x}", pte->frame().value * kPageSize + address.offset()));
+    lines.push_back(fmt::format("physical    {:#x}", pte->frame().value * space.page_size.bytes() +
+                                                         space.page_size.offset_of(address)));
   return lines;
 }
 

@@ -1,0 +1,66 @@
+// The two ways into the engine: from the kernel, and from Unicorn.
+#include "emulator/cpu/engine.hpp"
+
+namespace faultline {
+
+Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level)
+    : engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {
+  engine_->state().level = level;
+}
+
+Cpu::~Cpu() = default;
+
+Stop Cpu::run() { return engine_->run(); }
+void Cpu::interrupt_within(u64 instructions) { engine_->interrupt_within(instructions); }
+void Cpu::forget_code(PageId page) { engine_->forget_code(page); }
+EngineCounts Cpu::counts() const { return engine_->counts(); }
+
+VirtAddr Cpu::pc() const { return engine_->pc(); }
+std::optional<InstructionName> Cpu::instruction() const { return engine_->instruction(); }
+Registers Cpu::registers() const { return engine_->processor().registers(); }
+void Cpu::set_registers(const Registers& registers) { engine_->processor().set_registers(registers); }
+x86::FloatState& Cpu::float_state() { return engine_->state(); }
+x86::Level Cpu::level() const { return engine_->state().level; }
+SystemCallRequest Cpu::system_call() const { return engine_->processor().system_call(); }
+void Cpu::set_result(u64 value) { engine_->processor().set_result(value); }
+
+void Cpu::save(CpuContext& context) const { context = {registers(), engine_->state()}; }
+
+void Cpu::restore(const CpuContext& context) {
+  set_registers(context.general);
+  float_state() = context.floating;
+}
+
+void Cpu::reset(VirtAddr pc, VirtAddr stack) { restore({.general = {.rsp = stack.value, .rip = pc.value}}); }
+
+namespace {
+
+Engine& engine_at(void* engine) { return *static_cast<Engine*>(engine); }
+Translator& translator_at(void* engine) { return engine_at(engine).translator(); }
+
+}  // namespace
+
+extern "C" {
+bool engine_admit_instruction(void* engine, u64 pc) {
+  return translator_at(engine).admit_instruction(VirtAddr(pc));
+}
+u32 engine_translate_instruction(void* engine) { return translator_at(engine).translate_instruction(); }
+void engine_end_block(void* engine) { translator_at(engine).end_block(); }
+u8 engine_code_byte(void* engine, u64 address) { return translator_at(engine).code_byte(VirtAddr(address)); }
+void engine_before_raising_call(void* engine) { translator_at(engine).note_instruction(); }
+void engine_jump_to_pc(void* engine) { translator_at(engine).jump_to_pc(); }
+
+void engine_before_access(void* engine, BridgeValue address, BridgeAccess* access) {
+  translator_at(engine).before_access(address, *access);
+}
+
+u64 engine_load(void* engine, u64 address, BridgeAccess access, uintptr_t from) {
+  return engine_at(engine).load(VirtAddr(address), access, from);
+}
+
+void engine_store(void* engine, u64 address, BridgeAccess access, u64 value, uintptr_t from) {
+  engine_at(engine).store(VirtAddr(address), access, value, from);
+}
+}
+
+}  // namespace faultline

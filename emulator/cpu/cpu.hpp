@@ -1,0 +1,92 @@
+#pragma once
+
+#include <memory>
+#include <string>
+
+#include "emulator/mmu/mmu.hpp"
+#include "emulator/x86/cpuid.hpp"
+#include "emulator/x86/registers.hpp"
+
+namespace faultline {
+
+// Why the CPU stopped. After a system call, a step or a breakpoint the PC is past the instruction; otherwise
+// at it.
+struct Stop {
+  enum class Reason : u8 { Interrupt, SystemCall, RefusedAccess, SingleStep, Exception };
+  Reason reason = Reason::Interrupt;
+  VirtAddr address;  // Of a refused access.
+  Access access = Access::Read;
+  x86::Exception exception{};
+  u32 error_code = 0;
+};
+
+// An instruction, as a message names it.
+struct InstructionName {
+  std::string text;       // Such as "vaddps zmm0, zmm1, zmm2".
+  std::string extension;  // Such as "AVX512F".
+};
+
+struct SystemCallRequest {
+  u64 number;
+  std::array<u64, 6> arguments;
+};
+
+// A thread's registers while it is off the CPU.
+struct CpuContext {
+  Registers general{};
+  x86::FloatState floating;
+};
+
+// How much of the reference string the MMU sees.
+enum class Observation : u8 {
+  Misses,    // Enough to keep the bits and the TLB exact.
+  Sampled,   // Also each page's first use after every 256 different pages.
+  Complete,  // Every access.
+};
+
+// How well the engine is doing. Unlike the guest's figures, these may depend on the host.
+struct EngineCounts {
+  u64 entries = 0;  // Into translated code.
+  u64 code_bytes = 0;
+};
+
+class Engine;
+
+// An x86-64 processor in ring 3.
+class Cpu {
+ public:
+  Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level);
+  ~Cpu();
+
+  x86::Level level() const;
+
+  // Runs guest code. An exception that a trap throws comes out here.
+  Stop run();
+
+  // Interrupts at the first block boundary after this many more instructions, unless one is due sooner.
+  void interrupt_within(u64 instructions);
+
+  // The instruction that is running.
+  VirtAddr pc() const;
+  // Nothing if its bytes are undefined on every processor.
+  std::optional<InstructionName> instruction() const;
+  Registers registers() const;
+  void set_registers(const Registers& registers);
+  x86::FloatState& float_state();
+  SystemCallRequest system_call() const;
+  void set_result(u64 value);
+
+  void save(CpuContext& context) const;
+  void restore(const CpuContext& context);
+  // Clears every register, as for a new program.
+  void reset(VirtAddr pc, VirtAddr stack);
+
+  // The bytes of `page` changed, or are about to, so code translated from them is stale.
+  void forget_code(PageId page);
+  EngineCounts counts() const;
+
+ private:
+  std::unique_ptr<Engine> engine_;
+};
+
+}  // namespace faultline

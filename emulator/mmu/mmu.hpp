@@ -1,0 +1,50 @@
+#pragma once
+
+#include "emulator/devices/clock.hpp"
+#include "emulator/devices/numa.hpp"
+#include "emulator/devices/ram.hpp"
+#include "emulator/mmu/tlb.hpp"
+#include "emulator/traps.hpp"
+
+namespace faultline {
+
+// Translates addresses: the TLB, then the page table, then the kernel.
+class Mmu {
+ public:
+  Mmu(Clock& clock, Ram& ram, Traps& traps, TlbConfig tlb_config, NumaConfig numa_config,
+      Nanoseconds walk_cost, u64 seed)
+      : tlb(tlb_config, seed),
+        numa(clock, numa_config, ram.frames()),
+        clock_(clock),
+        ram_(ram),
+        traps_(traps),
+        walk_cost_(walk_cost) {}
+
+  // Makes `table` the one that is walked. Nothing may be translated while there is none.
+  void switch_to(PageTable* table);
+  PageTable* table() const { return table_; }
+
+  // References a page. Gives a TLB entry that allows the access, or null if the kernel refused it.
+  Tlb::Entry* translate(Vpn vpn, Access access);
+
+  // Has every later translation reported to Traps::referenced().
+  void report_references() { reporting_ = true; }
+  u64 misses() const { return misses_; }
+
+  Tlb tlb;
+  Numa numa;
+
+ private:
+  Tlb::Entry* look_up(Vpn vpn, Access access);
+  Pte* walk(Vpn vpn, Access access);
+
+  Clock& clock_;
+  Ram& ram_;
+  Traps& traps_;
+  Nanoseconds walk_cost_;
+  PageTable* table_ = nullptr;
+  bool reporting_ = false;
+  u64 misses_ = 0;
+};
+
+}  // namespace faultline

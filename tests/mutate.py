@@ -1,0 +1,167 @@
+"""Breaks the kernel in one line at a time, and checks that a test notices: python3 tests/mutate.py [NAME...]
+
+All the breaks are compiled into one copy of the tree, in build/mutants, and FAULTLINE_MUTANT chooses one.
+"""
+
+import os
+import shutil
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+CHECKOUT = Path(__file__).resolve().parent.parent
+COPY = CHECKOUT / "build" / "mutants"
+SUITES = ["kernel", "emulator", "run"]
+SKIPPED = 77  # The status of a suite that lacked a program, and passed the rest.
+
+SWITCH = """#pragma once
+#include <cstdlib>
+#include <string_view>
+#define MUTANT(name) \\
+  [] { \\
+    static const char* const chosen = std::getenv("FAULTLINE_MUTANT"); \\
+    static const bool active = chosen != nullptr && std::string_view(chosen) == name; \\
+    return active; \\
+  }()
+"""
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """Skips an expression, or puts another in its place. It is the first to follow `after` in the file."""
+
+    name: str
+    path: str
+    after: str
+    expression: str
+    instead: str = ""
+
+    def applied_to(self, source: str) -> str:
+        start = source.find(self.after)
+        place = source.find(self.expression, start)
+        if start < 0 or place < 0:
+            sys.exit(f"{self.name}: {self.path} no longer has `{self.expression}` after `{self.after}`")
+        intact = f"({self.expression})" if self.instead else f"void({self.expression})"
+        choice = f'(MUTANT("{self.name}") ? ({self.instead or "void()"}) : {intact})'
+        return source[:place] + choice + source[place + len(self.expression) :]
+
+
+FRAMES = "kernel/vm/frame_table.cpp"
+PAGER = "kernel/vm/pager.cpp"
+EVICTION = "kernel/vm/eviction.cpp"
+REMAPPING = "kernel/vm/remapping.cpp"
+COW = "kernel/vm/cow.cpp"
+INVALIDATE = "machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn)"
+
+MUTANTS = [
+    Mutant("no-flush-on-unmap", FRAMES, "::unmap(", "machine_.mmu.tlb.invalidate(space.table.asid(), vpn)"),
+    Mutant("no-flush-on-clearing-reference", FRAMES, "::clear_referenced(", INVALIDATE),
+    Mutant("no-flush-on-cleaning", FRAMES, "::clear_dirty(", INVALIDATE),
+    Mutant(
+        "no-flush-on-fork", COW, "share_pages(", "vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn)"
+    ),
+    Mutant(
+        "no-flush-on-mprotect",
+        REMAPPING,
+        "protect_entries(",
+        "vm.machine.mmu.tlb.invalidate(space.table.asid(), vpn)",
+    ),
+    Mutant("no-flush-on-mremap", FRAMES, "::move(", "machine_.mmu.tlb.invalidate(space.table.asid(), vpn)"),
+    Mutant("no-flush-on-switch", "emulator/mmu/mmu.cpp", "::switch_to(", "tlb.invalidate_cached()"),
+    Mutant("dirty-bit-lost-on-unmap", FRAMES, "::unmap(", "info.dirty = info.dirty || pte.dirty"),
+    Mutant(
+        "reference-bit-lost-on-unmap",
+        FRAMES,
+        "::unmap(",
+        "info.referenced = info.referenced || pte.referenced",
+    ),
+    Mutant("no-write-back", EVICTION, "::page_out(", "vm_.frames.dirty(frame)", "false"),
+    Mutant("clean-page-written", EVICTION, "::page_out(", "vm_.frames.dirty(frame)", "true"),
+    Mutant("stolen-slot-stays-clean", EVICTION, "::find_slot(", "info.dirty = true"),
+    Mutant("stranded-for-good", EVICTION, "::evict_one(", "retry_stranded()"),
+    Mutant("slot-leaked", PAGER, "::release(", "vm_.swap.release(*page.slot)"),
+    Mutant("free-not-recorded", PAGER, "::release(", "vm_.replacement.note(Reference::Kind::Free, page.id)"),
+    Mutant("frame-not-zeroed", PAGER, "::peek(", "std::ranges::fill(destination, 0)"),
+    Mutant("sharer-miscounted", COW, "is_sole_owner(", "page.use_count() == 1", "page.use_count() <= 2"),
+    Mutant("sole-owner-copies", "kernel/vm/fault.cpp", " serve(", "!is_sole_owner(*own)", "true"),
+    Mutant("stale-code-after-copy", COW, "copy_on_write(", "vm.machine.cpu.forget_code(original.id)"),
+    Mutant(
+        "stale-code-after-read", "kernel/vm/user_memory.cpp", "reach(", "access == Access::Write", "false"
+    ),
+    Mutant(
+        "no-sync-on-close", "kernel/vm/files/page_cache.cpp", "::close(", "file.sync(0, kNever)", "Result<>()"
+    ),
+    Mutant("vfork-parent-runs", "kernel/proc/clone.cpp", "clone_process(", "has(CLONE_VFORK)", "false"),
+    Mutant(
+        "floats-not-restored",
+        "kernel/proc/x86_signal_frame.cpp",
+        "pop_signal_frame(",
+        "machine.cpu.float_state() = floats",
+    ),
+    Mutant(
+        "handler-not-masked",
+        "kernel/proc/signals.cpp",
+        "::enter_handlers(",
+        "set_blocked(thread, thread.blocked | action.mask | itself)",
+    ),
+]
+
+
+def write_copy() -> None:
+    """Leaves a file alone if it is already right, so that it is not compiled again."""
+    listing = ["git", "ls-files", "--cached", "--others", "--exclude-standard"]
+    for path in subprocess.check_output(listing, cwd=CHECKOUT, text=True).splitlines():
+        contents = (CHECKOUT / path).read_bytes()
+        for mutant in (mutant for mutant in MUTANTS if mutant.path == path):
+            contents = b'#include "mutant.hpp"\n' + mutant.applied_to(contents.decode()).encode()
+        target = COPY / path
+        if not target.exists() or target.read_bytes() != contents:
+            target.parent.mkdir(parents=True, exist_ok=True)
+            target.write_bytes(contents)
+            shutil.copymode(CHECKOUT / path, target)
+    if not (COPY / "mutant.hpp").exists():
+        (COPY / "mutant.hpp").write_text(SWITCH)
+
+
+def build() -> None:
+    cache = (CHECKOUT / "build" / "CMakeCache.txt").read_text().splitlines()
+    archive = [f"-D{line}" for line in cache if line.startswith("FAULTLINE_UNICORN_ARCHIVE")]
+    subprocess.run(["cmake", "--preset", "release", "-DFAULTLINE_WERROR=OFF", *archive], cwd=COPY, check=True)
+    targets = [f"{suite}_tests" for suite in SUITES]
+    subprocess.run(["cmake", "--build", "build", "--target", *targets], cwd=COPY, check=True)
+
+
+def first_failure(mutant: str) -> str | None:
+    """The name of the first test that fails."""
+    for suite in SUITES:
+        result = subprocess.run(
+            [COPY / "build" / "tests" / suite / f"{suite}_tests", "--abort-after=1"],
+            env={**os.environ, "FAULTLINE_MUTANT": mutant},
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
+        if result.returncode not in (0, SKIPPED):
+            return f"{suite}: " + result.stdout.partition("TEST CASE:")[2].strip().partition("\n")[0]
+    return None
+
+
+def main() -> int:
+    names = sys.argv[1:] or [mutant.name for mutant in MUTANTS]
+    if unknown := set(names) - {mutant.name for mutant in MUTANTS}:
+        sys.exit(f"there is no mutant called {', '.join(sorted(unknown))}")
+    write_copy()
+    build()
+    if failure := first_failure(""):
+        sys.exit(f"a test fails with no mutant: {failure}")
+    survivors = 0
+    for name in names:
+        failure = first_failure(name)
+        survivors += failure is None
+        print(f"{name:32} {failure or 'NOT NOTICED'}", flush=True)
+    return 1 if survivors > 0 else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
