@@ -5,9 +5,9 @@
 
 #include <bit>
 
+#include "kernel/abi/x86_64/x86_64.hpp"
+#include "kernel/fs/file_tree.hpp"
 #include "kernel/mechanisms/registry.hpp"
-#include "kernel/proc/first_process.hpp"
-#include "kernel/syscall/dispatch.hpp"
 #include "kernel/vm/audit.hpp"
 
 namespace faultline {
@@ -24,8 +24,13 @@ constexpr u64 kAuditChecksPerStep = 256;
 }  // namespace
 
 Kernel::Kernel(Config configuration)
-    : config(std::move(configuration)), machine(config.machine, traps, Replacement::observation_for(config)) {
+    : config(std::move(configuration)),
+      machine(config.machine, traps, Replacement::observation_for(config)),
+      architecture(std::make_unique<X86_64>(machine)) {
   events.subscribe(statistics);
+  processes.on_exit = [this](const Process& process, int status) { process_ended(process, status); };
+  fs.tree().mounts["proc"] = [this] { return proc_directory(proc_sources_); };
+  fs.tree().mounts["sys"] = sys_directory;
   attach_mechanisms(vm, processes_view);
 }
 
@@ -36,7 +41,7 @@ Kernel::~Kernel() {
 }
 
 Pid Kernel::start(const Program& program) {
-  Process& process = start_program(*this, program);
+  Process& process = loader.start(program);
   scheduler.set_aside();
   started_[process.pid] = std::nullopt;
   ++still_running_;
@@ -62,12 +67,12 @@ void Kernel::step(Thread& thread) {
   if (!signals.take_default_actions(thread)) return;
   if (thread.set_on_start)
     (void)UserMemory(machine).write(std::exchange(thread.set_on_start, {}), thread.tid);
-  if (thread.call) return attempt_system_call(*this, thread);
+  if (thread.call) return system_calls.attempt(thread);
   if (Signals::deliverable(thread) != 0) return signals.enter_handlers(thread);
 
   set_interrupt();
   const Stop stop = machine.cpu.run();
-  if (stop.reason == Stop::Reason::SystemCall) return begin_system_call(*this, thread);
+  if (stop.reason == Stop::Reason::SystemCall) return system_calls.begin(thread);
   if (stop.reason != Stop::Reason::Interrupt) traps.raise(thread, stop);
 }
 
@@ -90,8 +95,8 @@ void Kernel::do_what_is_due() {
   vm.cache.check();
   if (machine.clock.instructions >= next_tick_) tick();
   vm.do_background_work();
-  if (terminal_signals_.load(std::memory_order_relaxed) != 0) forward_terminal_signals();
-  if (machine.clock.instructions >= config.max_instructions && stop_status_ < 0) {
+  if (host_.terminal_signals.load(std::memory_order_relaxed) != 0) forward_terminal_signals();
+  if (machine.clock.instructions >= config.max_instructions && !stopping()) {
     events.emit(event::Notice{
         fmt::format("stopped after {} instructions (--max-instructions)", config.max_instructions)});
     request_stop(kRunaway);
@@ -103,12 +108,12 @@ void Kernel::tick() {
   next_tick_ = machine.clock.instructions + config.memory.tick;
   vm.tick();
   scheduler.account();
-  if (Thread* thread = scheduler.current()) check_cpu_time(*this, thread->process);
+  if (Thread* thread = scheduler.current()) check_cpu_time(signals, thread->process);
   vm.sample();
 }
 
 void Kernel::forward_terminal_signals() {
-  for (SignalSet set = terminal_signals_.exchange(0); set != 0; set &= set - 1) {
+  for (SignalSet set = host_.terminal_signals.exchange(0); set != 0; set &= set - 1) {
     const siginfo_t info = signal_info(std::countr_zero(set) + 1, SI_KERNEL);
     if (fs.foreground_group() != 0 && signals.send_to_group(fs.foreground_group(), info)) continue;
     for (auto& [pid, process] : processes.all()) (void)signals.send(process, info);
@@ -128,10 +133,10 @@ void Kernel::process_ended(const Process& process, int wait_status) {
   if (--still_running_ == 0) scheduler.arm(grace_period_, scheduler.now() + kGracePeriod);
 }
 
-bool Kernel::finished() const { return stop_status_ >= 0 || grace_over_ || processes.thread_count() == 0; }
+bool Kernel::finished() const { return stopping() || grace_over_ || processes.thread_count() == 0; }
 
 int Kernel::exit_status() const {
-  if (still_running_ > 0) return stop_status_;
+  if (still_running_ > 0) return host_.stop_status;
   for (const auto& [pid, status] : started_) {
     if (*status != 0) return *status;
   }
@@ -145,9 +150,10 @@ void Kernel::report_deadlock() {
   for (auto& [pid, process] : processes.all()) {
     for (const Thread& thread : process.threads) {
       if (++listed > kMostListed) break;
-      text += fmt::format(
-          "{} {} ({}) {}", listed == 1 ? ":" : ",", thread.tid, process.name,
-          process.stopped || !thread.call ? "is stopped" : "in " + syscall_name(thread.call->request.number));
+      text += fmt::format("{} {} ({}) {}", listed == 1 ? ":" : ",", thread.tid, process.name,
+                          process.stopped || !thread.call
+                              ? "is stopped"
+                              : "in " + system_calls.table.name_of(thread.call->request.number));
     }
   }
   events.emit(event::Notice{listed > kMostListed ? text + ", and more" : text});
@@ -174,11 +180,6 @@ void Kernel::end_all_processes() {
     process.is_zombie() ? processes.reap(process) : processes.exit(process, SIGKILL);
   }
   segments.by_id.clear();
-}
-
-bool Kernel::peek(VirtAddr address, std::span<u8> destination) {
-  const Thread* thread = scheduler.current();
-  return thread != nullptr && thread->process.space && thread->process.space->peek(address, destination);
 }
 
 }  // namespace faultline

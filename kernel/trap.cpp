@@ -35,7 +35,8 @@ bool TrapHandler::page_fault(Vpn vpn, Access access) {
   Pager& pager = kernel_.vm.pager;
   const Nanoseconds owed = pager.owed();
   auto fault = handle_fault(space(), vpn, access);
-  while (!fault && fault.error() == Refusal::OutOfMemory && kill_for_memory(kernel_)) {
+  while (!fault && fault.error() == Refusal::OutOfMemory &&
+         kill_for_memory(*kernel_.scheduler.current(), kernel_.processes, kernel_.signals)) {
     fault = handle_fault(space(), vpn, access);
   }
   if (fault) {
@@ -51,23 +52,18 @@ void TrapHandler::served(Thread& thread, const ServedFault& fault, Vpn vpn, Acce
                          Nanoseconds waited) {
   const bool major = fault.kind == FaultKind::File || fault.kind == FaultKind::Swap;
   ++(major ? thread.process.usage.major_faults : thread.process.usage.minor_faults);
-  if (waited > 0 && thread.process.threads.size() > 1) in_transit_.push_back(vpn);
+  if (waited > 0 && thread.process.threads.size() > 1) kernel_.scheduler.in_transit.push_back(vpn);
   kernel_.events.emit(event::Fault{fault.kind, access, thread.call.has_value(), vpn, kernel_.machine.cpu.pc(),
                                    fault.page->id, *fault.page->frame, waited});
   // An audit needs the kernel at rest, which it is between two blocks.
   if (kernel_.config.audit != Config::Audit::Off) kernel_.machine.cpu.interrupt_within(0);
 }
 
-void TrapHandler::hide_frames_in_transit() {
-  for (const Vpn vpn : in_transit_) kernel_.machine.mmu.tlb.invalidate(space().table.asid(), vpn);
-  in_transit_.clear();
-}
-
 void TrapHandler::frame_busy(Nanoseconds time) { kernel_.vm.pager.wait_until(time); }
 
 bool TrapHandler::timer_interrupt() {
   const bool go_on = kernel_.keep_running();
-  in_transit_.clear();
+  kernel_.scheduler.in_transit.clear();
   return !go_on;
 }
 
@@ -93,8 +89,8 @@ void TrapHandler::copy_code(Vpn vpn, PageBytes destination) {
 void TrapHandler::raise(Thread& thread, const Stop& stop) {
   if (stop.reason == Stop::Reason::RefusedAccess) return raise_refusal(thread, stop);
   Cpu& cpu = kernel_.machine.cpu;
-  const auto [signal, code, names_pc, cause] = signal_for(stop, cpu.float_state());
-  note_exception(thread.last_exception, stop);
+  const auto [signal, code, names_pc, cause] = kernel_.architecture->signal_for(stop);
+  kernel_.architecture->note_exception(thread.last_exception, stop);
   kernel_.signals.force(thread, fault_info(signal, code, names_pc ? cpu.pc() : VirtAddr()),
                         explain(thread, signal, cause));
 }
@@ -130,7 +126,8 @@ void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
   const Pte* pte = vpn < kernel_.vm.layout.user.end ? space().table.find(vpn) : nullptr;
   const bool mapped =
       pte != nullptr && pte->valid && space().regions.find(vpn)->protection.allows(Access::Read);
-  note_page_fault(thread.last_exception, stop, mapped || vpn >= kernel_.vm.layout.user.end);
+  kernel_.architecture->note_page_fault(thread.last_exception, stop,
+                                        mapped || vpn >= kernel_.vm.layout.user.end);
   switch (last_refusal_) {
     case Refusal::NotMapped:
       return force(SIGSEGV, SEGV_MAPERR,

@@ -23,9 +23,6 @@ class TrapHandler : public Traps {
   std::optional<PageId> code_page(Vpn vpn) override;
   void copy_code(Vpn vpn, PageBytes destination) override;
 
-  // Drops the TLB's entries for the pages that the current thread is about to wait for, so that another
-  // thread of its process that touches one waits too.
-  void hide_frames_in_transit();
   // Turns an exception that stopped the CPU into a signal.
   void raise(Thread& thread, const Stop& stop);
 
@@ -36,7 +33,6 @@ class TrapHandler : public Traps {
   void raise_refusal(Thread& thread, const Stop& stop);
 
   Kernel& kernel_;
-  std::vector<Vpn> in_transit_;
   Refusal last_refusal_ = Refusal::NotMapped;
   std::set<std::string> named_extensions_;  // Each with the file that used it.
 };

@@ -95,9 +95,9 @@ MUTANTS = [
     Mutant("vfork-parent-runs", "kernel/proc/clone.cpp", "clone_process(", "has(CLONE_VFORK)", "false"),
     Mutant(
         "floats-not-restored",
-        "kernel/proc/x86_signal_frame.cpp",
+        "kernel/abi/x86_64/signal_frame.cpp",
         "pop_signal_frame(",
-        "machine.cpu.float_state() = floats",
+        "machine_.cpu.float_state() = floats",
     ),
     Mutant(
         "handler-not-masked",

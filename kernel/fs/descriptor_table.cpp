@@ -60,7 +60,7 @@ Result<int> install(Process& process, FileRef file, int flags, int lowest) {
   return fd;
 }
 
-Result<> install_pair(Call& call, const std::array<FileRef, 2>& files, int flags, VirtAddr destination) {
+Result<> install_pair(Caller& call, const std::array<FileRef, 2>& files, int flags, VirtAddr destination) {
   DescriptorTable& table = *call.process.files.descriptors;
   const int first = TRY(table.first_free(0, descriptor_limit(call.process)));
   const int second = TRY(table.first_free(first + 1, descriptor_limit(call.process)));

@@ -44,6 +44,6 @@ Result<NodeRef> node_of(const Process& process, int fd);
 // Gives a file the lowest free descriptor. Of `flags`, only O_CLOEXEC counts.
 Result<int> install(Process& process, FileRef file, int flags, int lowest = 0);
 // The same for two files, whose descriptors are written to `destination`.
-Result<> install_pair(Call& call, const std::array<FileRef, 2>& files, int flags, VirtAddr destination);
+Result<> install_pair(Caller& call, const std::array<FileRef, 2>& files, int flags, VirtAddr destination);
 
 }  // namespace faultline

@@ -4,7 +4,6 @@
 
 #include "kernel/fs/file_tree.hpp"
 #include "kernel/fs/terminal.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -25,12 +24,12 @@ class DeviceFile : public File {
   DeviceFile(NodeRef its_node, int its_flags, Device device)
       : File(std::move(its_node), its_flags), device_(device) {}
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override {
+  Result<u64> read(Caller& call, IoBuffer& buffer) override {
     u64 done = 0;
     while (device_ != Device::Null && buffer.left() > 0) {
       std::array<u8, kSmallestPage.bytes()> bytes{};
       const auto piece = std::span(bytes).first(std::min(buffer.left(), bytes.size()));
-      if (device_ >= Device::Random) call.kernel.random.fill(piece);
+      if (device_ >= Device::Random) call.fs.random.fill(piece);
       const auto count = buffer.put(piece);
       if (!count) return done_or(done, count.error());
       done += *count;
@@ -38,13 +37,13 @@ class DeviceFile : public File {
     return done;
   }
 
-  Result<u64> write(Call&, IoBuffer& buffer) override {
+  Result<u64> write(Caller&, IoBuffer& buffer) override {
     if (device_ == Device::Full) return fail(ENOSPC);
     return buffer.left();
   }
 
-  Result<u64> read_at(Call& call, IoBuffer& buffer, u64) override { return read(call, buffer); }
-  Result<u64> write_at(Call& call, IoBuffer& buffer, u64) override { return write(call, buffer); }
+  Result<u64> read_at(Caller& call, IoBuffer& buffer, u64) override { return read(call, buffer); }
+  Result<u64> write_at(Caller& call, IoBuffer& buffer, u64) override { return write(call, buffer); }
   Result<u64> seek(i64, int) override { return 0; }
 
   Result<Mappable> mappable() override {
@@ -81,11 +80,11 @@ class DevDirectory : public VirtualNode {
 
 NodeRef terminal_node() { return device_node("tty", terminal_number()); }
 
-NodeRef dev_directory(Kernel& kernel) {
+NodeRef dev_directory(FileSystem& fs) {
   auto directory = std::make_shared<DevDirectory>();
-  directory->children = [&kernel] {
+  directory->children = [&fs] {
     Children children{
-        {"fd", virtual_link("/proc/self/fd")},       {"shm", kernel.fs.tree().shared_memory()},
+        {"fd", virtual_link("/proc/self/fd")},       {"shm", fs.tree().shared_memory()},
         {"stdin", virtual_link("/proc/self/fd/0")},  {"stdout", virtual_link("/proc/self/fd/1")},
         {"stderr", virtual_link("/proc/self/fd/2")}, {"tty", terminal_node()}};
     for (const auto& [name, device] : kDevices)
@@ -103,12 +102,11 @@ FileRef inherit_device(const FileStatus& status, int flags) {
   return nullptr;
 }
 
-Result<FileRef> open_device(Call& call, const NodeRef& node, int flags) {
+Result<FileRef> open_device(Caller& call, const NodeRef& node, int flags) {
   const FileStatus status = TRY(node->status());
-  if (S_ISCHR(status.st_mode) && status.st_rdev == terminal_number())
-    return call.kernel.fs.terminal().open(flags);
+  if (S_ISCHR(status.st_mode) && status.st_rdev == terminal_number()) return call.fs.terminal().open(flags);
   if (FileRef file = inherit_device(status, flags)) return file;
-  return call.kernel.fs.tree().refuse(EACCES, "the device " + node->path() + " (no flag allows it)");
+  return call.fs.tree().refuse(EACCES, "the device " + node->path() + " (no flag allows it)");
 }
 
 }  // namespace faultline

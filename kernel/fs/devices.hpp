@@ -5,10 +5,10 @@
 
 namespace faultline {
 
-NodeRef dev_directory(Kernel& kernel);
+NodeRef dev_directory(FileSystem& fs);
 NodeRef terminal_node();
 // Opens the device that has the node's number, wherever the node is. Any that this kernel lacks is refused.
-Result<FileRef> open_device(Call& call, const NodeRef& node, int flags);
+Result<FileRef> open_device(Caller& call, const NodeRef& node, int flags);
 // This kernel's version of a host device such as /dev/null, or null if it has none.
 FileRef inherit_device(const FileStatus& status, int flags);
 

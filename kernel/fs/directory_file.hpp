@@ -9,7 +9,7 @@ class DirectoryFile : public SeekableFile {
  public:
   using SeekableFile::SeekableFile;
 
-  Result<u64> read_at(Call&, IoBuffer&, u64) override { return fail(EISDIR); }
+  Result<u64> read_at(Caller&, IoBuffer&, u64) override { return fail(EISDIR); }
   Result<> sync() override { return {}; }
   // Gives as many of getdents64()'s records as fit.
   Result<u64> read_entries(IoBuffer& buffer);

@@ -13,7 +13,7 @@ Epoll::~Epoll() {
 }
 
 // Instances nest one deep at most, which rules out loops.
-Result<> Epoll::change(int operation, int fd, const FileRef& file, epoll_event event) {
+Result<> Epoll::change(int operation, int fd, const FileRef& file, PollEvent event) {
   if (file->bell() == nullptr) return fail(EPERM);
   if (file.get() == this || operation < EPOLL_CTL_ADD || operation > EPOLL_CTL_MOD) return fail(EINVAL);
   std::erase_if(interests_, [](const Interest& interest) { return interest.file.expired(); });
@@ -40,15 +40,15 @@ bool Epoll::holds_another() const {
 }
 
 // The events that an interest has to report now.
-u32 Epoll::news(Call& call, const Interest& interest) {
+u32 Epoll::news(Caller& call, const Interest& interest) {
   const FileRef file = interest.file.lock();
   if (!file || interest.is_quiet(*file)) return 0;
   const u32 wanted = interest.event.events;
   return file->ready(call, wanted) & (wanted | EPOLLERR | EPOLLHUP);
 }
 
-std::vector<epoll_event> Epoll::collect(Call& call, u64 most) {
-  std::vector<epoll_event> events;
+std::vector<PollEvent> Epoll::collect(Caller& call, u64 most) {
+  std::vector<PollEvent> events;
   std::list<Interest> reported;  // These go to the back, so that every file gets its turn.
   for (auto next = interests_.begin(); next != interests_.end() && events.size() < most;) {
     const auto interest = next++;
@@ -63,7 +63,7 @@ std::vector<epoll_event> Epoll::collect(Call& call, u64 most) {
   return events;
 }
 
-u32 Epoll::ready(Call& call, u32) {
+u32 Epoll::ready(Caller& call, u32) {
   const auto has_news = [&](const Interest& interest) { return news(call, interest) != 0; };
   return std::any_of(interests_.begin(), interests_.end(), has_news) ? kReadable : 0;
 }
@@ -76,7 +76,7 @@ Bell* Epoll::bell() {
   return &changed_;
 }
 
-void Epoll::watch(Call& call, u32) {
+void Epoll::watch(Caller& call, u32) {
   call.wait_on(changed_.sleepers);
   for (const Interest& interest : interests_) {
     const FileRef file = interest.file.lock();

@@ -15,19 +15,19 @@ class Epoll : public File {
   ~Epoll() override;
 
   // epoll_ctl().
-  Result<> change(int operation, int fd, const FileRef& file, epoll_event event);
+  Result<> change(int operation, int fd, const FileRef& file, PollEvent event);
   // Gives up to `most` events, and counts them as reported.
-  std::vector<epoll_event> collect(Call& call, u64 most);
+  std::vector<PollEvent> collect(Caller& call, u64 most);
 
-  u32 ready(Call& call, u32 wanted) override;
+  u32 ready(Caller& call, u32 wanted) override;
   Bell* bell() override;
-  void watch(Call& call, u32 wanted) override;
+  void watch(Caller& call, u32 wanted) override;
 
  private:
   struct Interest {
     int fd;
     std::weak_ptr<File> file;
-    epoll_event event;
+    PollEvent event;
     bool spent = false;        // A one-shot that has been reported.
     u64 reported_at = kNever;  // The bell's count when it last was.
 
@@ -36,7 +36,7 @@ class Epoll : public File {
     }
   };
 
-  static u32 news(Call& call, const Interest& interest);
+  static u32 news(Caller& call, const Interest& interest);
   bool holds_another() const;
 
   std::list<Interest> interests_;

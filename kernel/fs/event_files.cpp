@@ -3,7 +3,6 @@
 #include <sys/signalfd.h>
 
 #include "kernel/fs/virtual_node.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -26,7 +25,7 @@ signalfd_siginfo as_signal_record(const siginfo_t& info) {
 EventFile::EventFile(int its_flags, u64 count, bool semaphore)
     : File(anonymous_node("eventfd"), its_flags), count_(count), semaphore_(semaphore) {}
 
-Result<u64> EventFile::read(Call&, IoBuffer& buffer) {
+Result<u64> EventFile::read(Caller&, IoBuffer& buffer) {
   if (buffer.size() < sizeof count_) return fail(EINVAL);
   if (count_ == 0) return fail(EAGAIN);
   const u64 taken = semaphore_ ? 1 : count_;
@@ -35,7 +34,7 @@ Result<u64> EventFile::read(Call&, IoBuffer& buffer) {
   return buffer.put_value(taken);
 }
 
-Result<u64> EventFile::write(Call&, IoBuffer& buffer) {
+Result<u64> EventFile::write(Caller&, IoBuffer& buffer) {
   if (buffer.size() != sizeof count_) return fail(EINVAL);
   const u64 added = TRY(buffer.take_one<u64>());
   if (added > kFull) return fail(EINVAL);
@@ -45,7 +44,7 @@ Result<u64> EventFile::write(Call&, IoBuffer& buffer) {
   return sizeof added;
 }
 
-u32 EventFile::ready(Call&, u32) { return (count_ > 0 ? POLLIN : 0) | (count_ < kFull ? POLLOUT : 0); }
+u32 EventFile::ready(Caller&, u32) { return (count_ > 0 ? POLLIN : 0) | (count_ < kFull ? POLLOUT : 0); }
 
 TimerFile::TimerFile(int its_flags, Scheduler& scheduler, Nanoseconds its_epoch)
     : File(anonymous_node("timerfd"), its_flags), epoch(its_epoch), scheduler_(scheduler) {}
@@ -71,7 +70,7 @@ itimerspec TimerFile::setting() const {
   return {to_timespec(interval_), to_timespec(next == kNever ? 0 : next - scheduler_.now())};
 }
 
-Result<u64> TimerFile::read(Call&, IoBuffer& buffer) {
+Result<u64> TimerFile::read(Caller&, IoBuffer& buffer) {
   const u64 count = expirations();
   if (buffer.size() < sizeof count) return fail(EINVAL);
   if (count == 0) return fail(EAGAIN);
@@ -81,7 +80,7 @@ Result<u64> TimerFile::read(Call&, IoBuffer& buffer) {
 
 SignalFile::SignalFile(int its_flags) : File(anonymous_node("signalfd"), its_flags) {}
 
-Result<u64> SignalFile::read(Call& call, IoBuffer& buffer) {
+Result<u64> SignalFile::read(Caller& call, IoBuffer& buffer) {
   if (buffer.size() < sizeof(signalfd_siginfo)) return fail(EINVAL);
   u64 done = 0;
   while (buffer.left() >= sizeof(signalfd_siginfo)) {
@@ -92,7 +91,7 @@ Result<u64> SignalFile::read(Call& call, IoBuffer& buffer) {
   return done_or(done, {EAGAIN});
 }
 
-u32 SignalFile::ready(Call& call, u32) {
+u32 SignalFile::ready(Caller& call, u32) {
   return ((call.thread.pending.set() | call.process.pending.set()) & mask) != 0 ? POLLIN : 0;
 }
 
@@ -102,6 +101,6 @@ Bell* SignalFile::bell() {
   return &bell_;
 }
 
-void SignalFile::watch(Call& call, u32) { call.wait_on(call.kernel.signals.arrivals); }
+void SignalFile::watch(Caller& call, u32) { call.wait_on(call.signals.arrivals); }
 
 }  // namespace faultline

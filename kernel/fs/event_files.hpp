@@ -9,9 +9,9 @@ class EventFile : public File {
  public:
   EventFile(int its_flags, u64 count, bool semaphore);
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override;
-  Result<u64> write(Call& call, IoBuffer& buffer) override;
-  u32 ready(Call& call, u32 wanted) override;
+  Result<u64> read(Caller& call, IoBuffer& buffer) override;
+  Result<u64> write(Caller& call, IoBuffer& buffer) override;
+  u32 ready(Caller& call, u32 wanted) override;
   Bell* bell() override { return &bell_; }
 
  private:
@@ -31,8 +31,8 @@ class TimerFile : public File {
   void set(Nanoseconds due, Nanoseconds interval);
   itimerspec setting() const;
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override;
-  u32 ready(Call&, u32) override { return expirations() > 0 ? kReadable : 0; }
+  Result<u64> read(Caller& call, IoBuffer& buffer) override;
+  u32 ready(Caller&, u32) override { return expirations() > 0 ? kReadable : 0; }
   Bell* bell() override { return &bell_; }
 
   const Nanoseconds epoch;
@@ -53,10 +53,10 @@ class SignalFile : public File {
  public:
   explicit SignalFile(int its_flags);
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override;
-  u32 ready(Call& call, u32 wanted) override;
+  Result<u64> read(Caller& call, IoBuffer& buffer) override;
+  u32 ready(Caller& call, u32 wanted) override;
   Bell* bell() override;
-  void watch(Call& call, u32 wanted) override;
+  void watch(Caller& call, u32 wanted) override;
 
   SignalSet mask = 0;
 

@@ -1,16 +1,14 @@
 #include "kernel/fs/file.hpp"
 
-#include "kernel/kernel.hpp"
-
 namespace faultline {
 
-Result<u64> SeekableFile::read(Call& call, IoBuffer& buffer) {
+Result<u64> SeekableFile::read(Caller& call, IoBuffer& buffer) {
   const u64 count = TRY(read_at(call, buffer, position_));
   position_ += count;
   return count;
 }
 
-Result<u64> SeekableFile::write(Call& call, IoBuffer& buffer) {
+Result<u64> SeekableFile::write(Caller& call, IoBuffer& buffer) {
   if ((flags & O_APPEND) != 0) position_ = size();
   const u64 count = TRY(write_at(call, buffer, position_));
   position_ += count;
@@ -25,8 +23,8 @@ Result<u64> SeekableFile::seek(i64 offset, int whence) {
   return position_ = position;
 }
 
-tl::unexpected<Errno> broken_pipe(Call& call) {
-  call.kernel.signals.send(call.thread, signal_info(SIGPIPE, SI_USER, &call.process));
+tl::unexpected<Errno> broken_pipe(Caller& call) {
+  call.signals.send(call.thread, signal_info(SIGPIPE, SI_USER, &call.process));
   return fail(EPIPE);
 }
 

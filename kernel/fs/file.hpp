@@ -2,10 +2,10 @@
 
 #include <fcntl.h>
 
+#include "kernel/fs/caller.hpp"
 #include "kernel/fs/file_system.hpp"
 #include "kernel/fs/io_buffer.hpp"
 #include "kernel/fs/locks.hpp"
-#include "kernel/syscall/call.hpp"
 
 namespace faultline {
 
@@ -43,28 +43,28 @@ class File {
   bool blocks() const { return (flags & O_NONBLOCK) == 0; }
 
   // A write may take only part of the buffer, and is then asked for the rest.
-  virtual Result<u64> read(Call&, IoBuffer&) { return fail(EINVAL); }
-  virtual Result<u64> write(Call&, IoBuffer&) { return fail(EINVAL); }
-  virtual Result<u64> read_at(Call&, IoBuffer&, u64 /*offset*/) { return fail(ESPIPE); }
-  virtual Result<u64> write_at(Call&, IoBuffer&, u64 /*offset*/) { return fail(ESPIPE); }
+  virtual Result<u64> read(Caller&, IoBuffer&) { return fail(EINVAL); }
+  virtual Result<u64> write(Caller&, IoBuffer&) { return fail(EINVAL); }
+  virtual Result<u64> read_at(Caller&, IoBuffer&, u64 /*offset*/) { return fail(ESPIPE); }
+  virtual Result<u64> write_at(Caller&, IoBuffer&, u64 /*offset*/) { return fail(ESPIPE); }
   virtual Result<u64> seek(i64 /*offset*/, int /*whence*/) { return fail(ESPIPE); }
 
-  virtual Result<> truncate(Call&, u64 /*size*/) { return fail(EINVAL); }
-  virtual Result<> allocate(Call&, int /*mode*/, u64 /*offset*/, u64 /*length*/) { return fail(ENODEV); }
+  virtual Result<> truncate(Caller&, u64 /*size*/) { return fail(EINVAL); }
+  virtual Result<> allocate(Caller&, int /*mode*/, u64 /*offset*/, u64 /*length*/) { return fail(ENODEV); }
   virtual Result<> sync() { return fail(EINVAL); }
   virtual Result<Mappable> mappable() { return fail(ENODEV); }
   // What FIONREAD gives.
   virtual Result<u64> unread() { return fail(ENOTTY); }
-  virtual SyscallResult ioctl(Call&, u32 /*request*/, VirtAddr /*argument*/) { return fail(ENOTTY); }
+  virtual SyscallResult ioctl(Caller&, u32 /*request*/, VirtAddr /*argument*/) { return fail(ENOTTY); }
   // The commands of fcntl() that only some files know.
-  virtual SyscallResult control(Call&, int /*command*/, u64 /*argument*/) { return fail(EINVAL); }
+  virtual SyscallResult control(Caller&, int /*command*/, u64 /*argument*/) { return fail(EINVAL); }
 
   // The poll() events that hold now. Those outside `wanted` may be left out.
-  virtual u32 ready(Call&, u32 /*wanted*/) { return kReadable | kWritable; }
+  virtual u32 ready(Caller&, u32 /*wanted*/) { return kReadable | kWritable; }
   // Null for a file that is always ready.
   virtual Bell* bell() { return nullptr; }
   // Has a call that is about to sleep wait for these events.
-  virtual void watch(Call& call, u32 /*wanted*/) {
+  virtual void watch(Caller& call, u32 /*wanted*/) {
     if (Bell* const own = bell()) call.wait_on(own->sleepers);
   }
 
@@ -78,8 +78,8 @@ class SeekableFile : public File {
  public:
   using File::File;
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override;
-  Result<u64> write(Call& call, IoBuffer& buffer) override;
+  Result<u64> read(Caller& call, IoBuffer& buffer) override;
+  Result<u64> write(Caller& call, IoBuffer& buffer) override;
   Result<u64> seek(i64 offset, int whence) override;
 
  protected:
@@ -89,6 +89,6 @@ class SeekableFile : public File {
 };
 
 // Sends the caller SIGPIPE, and gives the error that goes with it.
-tl::unexpected<Errno> broken_pipe(Call& call);
+tl::unexpected<Errno> broken_pipe(Caller& call);
 
 }  // namespace faultline

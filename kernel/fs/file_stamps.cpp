@@ -1,6 +1,7 @@
 #include "kernel/fs/file_stamps.hpp"
 
-#include "kernel/kernel.hpp"
+#include "kernel/abi/time.hpp"
+#include "kernel/proc/scheduler.hpp"
 
 namespace faultline {
 namespace {
@@ -29,7 +30,8 @@ blkcnt_t data_sectors(const FileStatus& status) {
 
 }  // namespace
 
-FileStamps::FileStamps(const Kernel& kernel) : kernel_(kernel), host_time_at_boot_(host_now()) {}
+FileStamps::FileStamps(const Scheduler& scheduler, u64 start_time)
+    : scheduler_(scheduler), start_time_(start_time), host_time_at_boot_(host_now()) {}
 
 void FileStamps::made(FileId file) {
   // The host may have reused the inode of a file that was removed.
@@ -79,14 +81,13 @@ u64 FileStamps::shown_inode(FileId file) const {
 FileTimes FileStamps::for_host(FileTimes times) const {
   for (timespec& time : times) {
     const bool is_date = static_cast<u64>(time.tv_nsec) < kSecond;
-    const bool in_this_run =
-        time.tv_sec >= static_cast<time_t>(kernel_.config.start_time) && !is_earlier(now(), time);
+    const bool in_this_run = time.tv_sec >= static_cast<time_t>(start_time_) && !is_earlier(now(), time);
     if (is_date && in_this_run && is_earlier(host_now(), time)) time.tv_nsec = UTIME_NOW;
   }
   return times;
 }
 
-timespec FileStamps::now() const { return to_timespec(kernel_.real_time()); }
+timespec FileStamps::now() const { return to_timespec(scheduler_.real_time()); }
 
 // Notes that a file has just changed in some way.
 FileStamps::Stamp& FileStamps::stamp(FileId file) {

@@ -11,16 +11,16 @@
 
 namespace faultline {
 
-class Kernel;
+class Scheduler;
 
 // The times of access and of modification, as utimensat() takes them.
 using FileTimes = std::array<timespec, 2>;
 
 class FileStamps {
  public:
-  explicit FileStamps(const Kernel& kernel);
+  FileStamps(const Scheduler& scheduler, u64 start_time);
 
-  // Call these after the host has made the change.
+  // Caller these after the host has made the change.
   void made(FileId file);
   void contents_changed(FileId file);
   void attributes_changed(FileId file);
@@ -50,7 +50,8 @@ class FileStamps {
   Stamp& stamp(FileId file);
   bool changed_from_outside(const FileStatus& status) const;
 
-  const Kernel& kernel_;
+  const Scheduler& scheduler_;
+  const u64 start_time_;
   const timespec host_time_at_boot_;
   std::map<FileId, Stamp> stamps_;  // A removed file's stays, since the file may still be open.
   u64 files_made_ = 0;

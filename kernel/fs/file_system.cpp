@@ -12,7 +12,6 @@
 #include "kernel/fs/pipe.hpp"
 #include "kernel/fs/socket.hpp"
 #include "kernel/fs/terminal.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -36,12 +35,18 @@ void raise_host_descriptor_limit() {
 
 }  // namespace
 
-FileSystem::FileSystem(Kernel& kernel)
-    : kernel_(kernel),
+FileSystem::FileSystem(Vm& its_vm, Random& its_random, Scheduler& its_scheduler, ProcessTable& its_processes,
+                       Refusals& its_refusals)
+    : config(its_vm.config),
+      vm(its_vm),
+      random(its_random),
+      scheduler(its_scheduler),
+      processes(its_processes),
+      refusals(its_refusals),
       locks_(std::make_unique<LockTable>()),
       sockets_(std::make_unique<SocketTable>()),
-      tree_(std::make_unique<FileTree>(kernel)),
-      terminal_(std::make_unique<Terminal>(kernel)),
+      tree_(std::make_unique<FileTree>(*this)),
+      terminal_(std::make_unique<Terminal>(*this)),
       host_umask_(read_host_umask()) {
   raise_host_descriptor_limit();
 }
@@ -52,10 +57,10 @@ ProcessFiles FileSystem::first_files() {
   ProcessFiles files{std::make_shared<DescriptorTable>(),
                      std::make_shared<Whereabouts>(Whereabouts{tree_->working_directory(), host_umask_})};
   for (int fd = 0; fd < 3; ++fd) {
-    const int host_fd = kernel_.config.host.standard_streams.at(fd);
+    const int host_fd = config.host.standard_streams.at(fd);
     // No inherited descriptor is close-on-exec. This stream was closed, and the emulator has used its number.
     if (host_fd == fd && fcntl(host_fd, F_GETFD) != 0) continue;
-    if (const auto file = inherit_stream(kernel_, host_fd)) files.descriptors->put(fd, {*file});
+    if (const auto file = inherit_stream(*this, host_fd)) files.descriptors->put(fd, {*file});
   }
   return files;
 }
@@ -77,11 +82,9 @@ void FileSystem::on_exec(Process& process) {
   descriptors->close_for_exec();
 }
 
-void FileSystem::on_exit(Process& process) { process.files = {}; }
-
 Result<Mappable> FileSystem::open_program(Process& process, int directory, const std::string& path,
                                           int flags) {
-  const NodeRef node = TRY(find_node(kernel_, process, directory, path, flags));
+  const NodeRef node = TRY(find_node(*this, process, directory, path, flags));
   if (node->type() == S_IFLNK) return fail(ELOOP);
   const HostNode* const file = node->on_host();
   if (file == nullptr || file->type() != S_IFREG) return fail(EACCES);
@@ -113,7 +116,7 @@ void FileSystem::shut_down() {
 
 Result<std::shared_ptr<FileObject>> FileSystem::pages_of(const HostNode& node, int host_fd) {
   // A private file's name on the host differs from run to run, and is of no use afterwards.
-  return kernel_.vm.cache.open(host_fd, node.zone() == Zone::Private ? node.path() : node.host_path());
+  return vm.cache.open(host_fd, node.zone() == Zone::Private ? node.path() : node.host_path());
 }
 
 std::shared_ptr<Pipe> FileSystem::fifo(FileId id) {

@@ -7,22 +7,18 @@
 #include <string>
 #include <vector>
 
-#include "kernel/events.hpp"
-#include "kernel/fs/process_files.hpp"
-#include "kernel/result.hpp"
+#include "kernel/proc/process_table.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 
-class FileObject;
 class FileTree;
 class HostNode;
-class Kernel;
 class LockTable;
 class SocketTable;
 class Terminal;
 class VirtualNode;
 struct Pipe;
-struct Process;
 
 // An open file, as mmap() and execve() see it.
 struct Mappable {
@@ -36,7 +32,8 @@ struct Mappable {
 class FileSystem {
  public:
   // Throws if the configuration names a directory that cannot be used.
-  explicit FileSystem(Kernel& kernel);
+  FileSystem(Vm& its_vm, Random& its_random, Scheduler& its_scheduler, ProcessTable& its_processes,
+             Refusals& its_refusals);
   ~FileSystem();
 
   // The standard streams and the working directory, for a program that the user starts.
@@ -46,7 +43,6 @@ class FileSystem {
   // A child's files, shared or copied as CLONE_FILES and CLONE_FS say.
   ProcessFiles inherit(const ProcessFiles& parent, u64 clone_flags);
   void on_exec(Process& process);
-  void on_exit(Process& process);
 
   // Opens a regular file that the user may execute. The arguments are execveat()'s.
   Result<Mappable> open_program(Process& process, int directory, const std::string& path, int flags);
@@ -78,10 +74,15 @@ class FileSystem {
   // A node with a new inode number, which /proc shows as "kind:[number]".
   std::shared_ptr<VirtualNode> unnamed_node(mode_t mode, const std::string& kind);
 
+  const Config& config;
+  Vm& vm;
+  Random& random;
+  Scheduler& scheduler;
+  ProcessTable& processes;
+  Refusals& refusals;
   u64 queued_bytes = 0;  // The host memory that pipes and sockets hold.
 
  private:
-  Kernel& kernel_;
   std::unique_ptr<LockTable> locks_;
   std::unique_ptr<SocketTable> sockets_;
   std::unique_ptr<FileTree> tree_;

@@ -8,8 +8,6 @@
 
 #include "kernel/fs/devices.hpp"
 #include "kernel/fs/path.hpp"
-#include "kernel/fs/procfs.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -17,44 +15,30 @@ namespace {
 // The root, with this kernel's own directories in place of the host's.
 class RootDirectory : public HostNode {
  public:
-  RootDirectory(Kernel& kernel, FileTree& tree, HostFd fd, const FileStatus& status, Zone zone)
-      : HostNode(tree, std::move(fd), status, zone), kernel_(kernel) {}
+  using HostNode::HostNode;
 
   std::string path() const override { return "/"; }
   Result<NodeRef> parent() override { return shared_from_this(); }
 
   Result<NodeRef> child(const std::string& name) override {
-    if (!is_mount(name)) return HostNode::child(name);
-    const NodeRef node = name == "tmp"    ? tmp
-                         : name == "dev"  ? dev_directory(kernel_)
-                         : name == "proc" ? proc_directory(kernel_)
-                                          : sys_directory();
+    if (!tree_.mounts.contains(name)) return HostNode::child(name);
+    const NodeRef node = tree_.mounts.at(name)();
     node->found_in(shared_from_this(), name);
     return node;
   }
 
   Result<Listing> list() override {
     Listing listing = TRY(HostNode::list());
-    for (const char* name : kMounts) {
+    for (const auto& [name, make] : tree_.mounts) {
       if (!holds(name)) listing.push_back(entry_for(name, *TRY(child(name))));
     }
     return listing;
   }
 
   Result<HostNodeRef> home_of(const std::string& name) override {
-    if (is_mount(name)) return fail(EBUSY);
+    if (tree_.mounts.contains(name)) return fail(EBUSY);
     return HostNode::home_of(name);
   }
-
-  NodeRef tmp;
-
- private:
-  static constexpr std::array kMounts{"dev", "proc", "sys", "tmp"};
-  static bool is_mount(const std::string& name) {
-    return std::count(kMounts.begin(), kMounts.end(), name) > 0;
-  }
-
-  Kernel& kernel_;
 };
 
 std::pair<HostFd, FileStatus> open_named_directory(const char* flag, const std::string& path) {
@@ -89,8 +73,9 @@ std::optional<std::string> path_below(const std::string& directory, const std::s
 
 }  // namespace
 
-FileTree::FileTree(Kernel& kernel) : stamps(kernel), kernel_(kernel), libraries_(loaded_libraries()) {
-  const HostAccess& access = kernel.config.host;
+FileTree::FileTree(FileSystem& fs)
+    : stamps(fs.scheduler, fs.config.start_time), fs_(fs), libraries_(loaded_libraries()) {
+  const HostAccess& access = fs.config.host;
   for (const std::string& path : access.allow_write) {
     writable_held_.push_back(open_named_directory("--allow-write", path).first);
   }
@@ -104,9 +89,10 @@ FileTree::FileTree(Kernel& kernel) : stamps(kernel), kernel_(kernel), libraries_
   if (root_on_host_.empty()) throw std::runtime_error("the host's /proc is not mounted");
   if (root_on_host_ == "/") root_on_host_.clear();
   const Zone zone = zone_by_ancestry(fd.get());
-  const auto root = std::make_shared<RootDirectory>(kernel, *this, std::move(fd), status, zone);
+  const auto root = std::make_shared<RootDirectory>(*this, std::move(fd), status, zone);
   root_ = root;
-  root->tmp = tmp_ = std::make_shared<ScratchDirectory>(*this, "/tmp", host_directory(root->fd(), "tmp"));
+  mounts = {{"dev", [&fs] { return dev_directory(fs); }}, {"tmp", [this] { return tmp_; }}};
+  tmp_ = std::make_shared<ScratchDirectory>(*this, "/tmp", host_directory(root->fd(), "tmp"));
   shared_memory_ = std::make_shared<ScratchDirectory>(
       *this, "/dev/shm", works_in_host_shared_memory() ? host_directory(AT_FDCWD, "/dev/shm") : nullptr);
 }
@@ -181,7 +167,7 @@ std::string FileTree::guest_path(const std::string& host_path) const {
 }
 
 Result<> FileTree::permit_change(const HostNode& node, const std::string& name) {
-  const HostAccess& access = kernel_.config.host;
+  const HostAccess& access = fs_.config.host;
   if (libraries_.contains(node.id()))
     return refuse(ETXTBSY, "changing " + node.path() + ", which faultline is running");
   if (node.zone() == Zone::Private || (node.zone() == Zone::Writable && !access.rehearsal)) return {};
@@ -202,8 +188,8 @@ Result<HostNodeRef> FileTree::directory_to_change(Node& directory, const std::st
 
 tl::unexpected<Errno> FileTree::refuse(int code, std::string what) {
   constexpr u64 kMostLines = 20;
-  const bool fits = kernel_.refusals.size() < kMostLines || kernel_.refusals.contains(what);
-  kernel_.refusals.insert(fits ? std::move(what) : "more files (--strace shows them all)");
+  const bool fits = fs_.refusals.size() < kMostLines || fs_.refusals.contains(what);
+  fs_.refusals.insert(fits ? std::move(what) : "more files (--strace shows them all)");
   return fail(code);
 }
 

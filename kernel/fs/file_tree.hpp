@@ -16,12 +16,10 @@
 
 namespace faultline {
 
-class Kernel;
-
 class FileTree {
  public:
   // Throws if the configuration names a directory that cannot be used.
-  explicit FileTree(Kernel& kernel);
+  explicit FileTree(FileSystem& fs);
 
   const NodeRef& root() const { return root_; }
   NodeRef shared_memory() const { return shared_memory_; }
@@ -47,13 +45,15 @@ class FileTree {
   std::vector<std::string> left_in_tmp() const;
 
   FileStamps stamps;
+  // What makes each directory that stands in the root in place of the host's.
+  std::map<std::string, std::function<NodeRef()>> mounts;
 
  private:
   HostNodeRef host_directory(int parent, const std::string& path);
   Zone zone_by_ancestry(int directory) const;
   bool works_in_host_shared_memory() const;
 
-  Kernel& kernel_;
+  FileSystem& fs_;
   std::set<FileId> libraries_;  // A write to one would change the code that keeps these rules.
   std::set<FileId> writable_;
   std::vector<HostFd> writable_held_;  // So that the host cannot give their inodes to others.

@@ -12,7 +12,6 @@
 #include "kernel/fs/file_tree.hpp"
 #include "kernel/fs/pipe.hpp"
 #include "kernel/fs/regular_file.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -76,12 +75,12 @@ Result<FileStatus> HostNode::status() const { return tree_.stamps.shown(TRY(stat
 
 std::string HostNode::path() const { return tree_.guest_path(host_path()); }
 
-Result<FileRef> HostNode::open(Call& call, int flags) {
+Result<FileRef> HostNode::open(Caller& call, int flags) {
   switch (type()) {
     case S_IFREG:
       return open_regular(call, flags);
     case S_IFIFO:
-      return open_fifo(call, shared_from_this(), call.kernel.fs.fifo(id_), flags);
+      return open_fifo(call, shared_from_this(), call.fs.fifo(id_), flags);
     case S_IFSOCK:
       return fail(ENXIO);
     default:
@@ -89,18 +88,18 @@ Result<FileRef> HostNode::open(Call& call, int flags) {
   }
 }
 
-Result<FileRef> HostNode::open_regular(Call& call, int flags) {
+Result<FileRef> HostNode::open_regular(Caller& call, int flags) {
   const bool truncates = (flags & O_TRUNC) != 0;
   if ((flags & O_ACCMODE) != O_RDONLY || truncates) TRY(tree_.permit_change(*this));
   HostFd opened = TRY(reopen(flags & (O_ACCMODE | O_TRUNC)));
   if (truncates) {
     const FileStatus emptied = TRY(status_on_host(fd()));
-    if (FileObject* cached = call.kernel.vm.cache.find(emptied)) cached->resized(0);
+    if (FileObject* cached = call.fs.vm.cache.find(emptied)) cached->resized(0);
     // Left to itself, the cache would go by whether the host's clock had ticked since the last write.
-    call.kernel.vm.cache.forget_if_closed(emptied);
+    call.fs.vm.cache.forget_if_closed(emptied);
     note_new_contents();
   }
-  return RegularFile::open(call.kernel, std::move(opened), zone_, flags);
+  return RegularFile::open(call.fs, std::move(opened), zone_, flags);
 }
 
 Result<Link> HostNode::link() {

@@ -29,7 +29,7 @@ class HostNode : public Node {
 
   Result<FileStatus> status() const override;
   std::string path() const override;
-  Result<FileRef> open(Call& call, int flags) override;
+  Result<FileRef> open(Caller& call, int flags) override;
   Result<Link> link() override;
   HostNode* on_host() override { return this; }
 
@@ -49,7 +49,7 @@ class HostNode : public Node {
   FileTree& tree_;
 
  private:
-  Result<FileRef> open_regular(Call& call, int flags);
+  Result<FileRef> open_regular(Caller& call, int flags);
 
   HostFd fd_;
   FileId id_;

@@ -9,7 +9,6 @@
 #include "kernel/fs/inherited_file.hpp"
 #include "kernel/fs/terminal.hpp"
 #include "kernel/fs/virtual_node.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -18,10 +17,10 @@ namespace {
 constexpr int kInputPatience = 250;
 constexpr int kOutputPatience = 1000;
 
-FileRef inherit_as_pipe(Kernel& kernel, int host_fd, int flags, HostChannel::Pace pace) {
+FileRef inherit_as_pipe(FileSystem& fs, int host_fd, int flags, HostChannel::Pace pace) {
   const auto channel = std::make_shared<HostChannel>(host_fd, pace);
-  const auto node = kernel.fs.unnamed_node(S_IFIFO | 0600, "pipe");
-  node->opener = [channel, flags](Call&, NodeRef self, int wanted) -> Result<FileRef> {
+  const auto node = fs.unnamed_node(S_IFIFO | 0600, "pipe");
+  node->opener = [channel, flags](Caller&, NodeRef self, int wanted) -> Result<FileRef> {
     if (!allows_as_much(flags, wanted)) return fail(EACCES);
     return std::make_shared<HostStream>(std::move(self), wanted, channel);
   };
@@ -65,9 +64,9 @@ Result<u64> HostChannel::read(IoBuffer& buffer) {
 }
 
 // A pipe that polls as writable has room for PIPE_BUF bytes, so the host's write() does not block.
-Result<u64> HostChannel::write(Call& call, IoBuffer& buffer) {
+Result<u64> HostChannel::write(Caller& call, IoBuffer& buffer) {
   bell.ring();
-  const bool rehearsal = call.kernel.config.host.rehearsal;
+  const bool rehearsal = call.fs.config.host.rehearsal;
   if (!rehearsal && (ready(POLLOUT) & (POLLOUT | POLLERR | POLLHUP)) == 0) return fail(EAGAIN);
   std::array<u8, PIPE_BUF> piece;
   const u64 size = TRY(buffer.take(piece));
@@ -98,26 +97,26 @@ Result<u64> HostChannel::unread() const {
   return gathered_.size() + count;
 }
 
-u32 HostStream::ready(Call&, u32 wanted) {
+u32 HostStream::ready(Caller&, u32 wanted) {
   return channel_->ready(wanted & ((readable() ? kReadable : 0) | (writable() ? kWritable : 0)));
 }
 
-void HostStream::watch(Call& call, u32 wanted) {
+void HostStream::watch(Caller& call, u32 wanted) {
   call.wait_on_host(channel_->fd(), static_cast<short>(wanted & (kReadable | kWritable)));
 }
 
-Result<FileRef> inherit_stream(Kernel& kernel, int host_fd) {
-  if (kernel.config.host.spooled_input && host_fd == kernel.config.host.standard_streams[0])
-    return inherit_as_pipe(kernel, host_fd, O_RDONLY, HostChannel::Pace::Finished);
+Result<FileRef> inherit_stream(FileSystem& fs, int host_fd) {
+  if (fs.config.host.spooled_input && host_fd == fs.config.host.standard_streams[0])
+    return inherit_as_pipe(fs, host_fd, O_RDONLY, HostChannel::Pace::Finished);
   const FileStatus status = TRY(status_on_host(host_fd));
   const int flags = TRY(from_host(fcntl(host_fd, F_GETFL))) & (O_ACCMODE | O_APPEND);
   // The size of a file in /proc or /sys says nothing of its contents, so it cannot have pages.
-  if (S_ISREG(status.st_mode) && !shows_host_kernel(host_fd)) return inherit_file(kernel, host_fd, flags);
-  if (isatty(host_fd) != 0) return kernel.fs.terminal().inherit(host_fd, flags);
+  if (S_ISREG(status.st_mode) && !shows_host_kernel(host_fd)) return inherit_file(fs, host_fd, flags);
+  if (isatty(host_fd) != 0) return fs.terminal().inherit(host_fd, flags);
   if (FileRef device = inherit_device(status, flags)) return device;
 
   // Whatever else it is, the guest can only read and write it, as it would a pipe.
-  return inherit_as_pipe(kernel, host_fd, flags, HostChannel::Pace::Patient);
+  return inherit_as_pipe(fs, host_fd, flags, HostChannel::Pace::Patient);
 }
 
 }  // namespace faultline

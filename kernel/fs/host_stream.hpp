@@ -23,7 +23,7 @@ class HostChannel {
 
   int fd() const { return fd_; }
   Result<u64> read(IoBuffer& buffer);
-  Result<u64> write(Call& call, IoBuffer& buffer);
+  Result<u64> write(Caller& call, IoBuffer& buffer);
   u32 ready(u32 wanted);
   Result<u64> unread() const;
 
@@ -46,18 +46,18 @@ class HostStream : public File {
   HostStream(NodeRef its_node, int its_flags, std::shared_ptr<HostChannel> channel)
       : File(std::move(its_node), its_flags), channel_(std::move(channel)) {}
 
-  Result<u64> read(Call&, IoBuffer& buffer) override { return channel_->read(buffer); }
-  Result<u64> write(Call& call, IoBuffer& buffer) override { return channel_->write(call, buffer); }
+  Result<u64> read(Caller&, IoBuffer& buffer) override { return channel_->read(buffer); }
+  Result<u64> write(Caller& call, IoBuffer& buffer) override { return channel_->write(call, buffer); }
   Result<u64> unread() override { return channel_->unread(); }
-  u32 ready(Call&, u32 wanted) override;
+  u32 ready(Caller&, u32 wanted) override;
   Bell* bell() override { return &channel_->bell; }
-  void watch(Call& call, u32 wanted) override;
+  void watch(Caller& call, u32 wanted) override;
 
  protected:
   std::shared_ptr<HostChannel> channel_;
 };
 
 // The guest's view of one of the host's descriptors. Fails if that is not open.
-Result<FileRef> inherit_stream(Kernel& kernel, int host_fd);
+Result<FileRef> inherit_stream(FileSystem& fs, int host_fd);
 
 }  // namespace faultline

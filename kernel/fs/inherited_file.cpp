@@ -1,7 +1,6 @@
 #include "kernel/fs/inherited_file.hpp"
 
 #include "kernel/fs/regular_file.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -10,15 +9,15 @@ namespace {
 // /dev/stdout, gives the same stream.
 class InheritedNode : public HostNode {
  public:
-  InheritedNode(Kernel& kernel, HostFd fd, const FileStatus& status, int flags, bool is_input)
-      : HostNode(kernel.fs.tree(), std::move(fd), status, Zone::ReadOnly),
-        rehearsal(kernel.config.host.rehearsal),
+  InheritedNode(FileSystem& fs, HostFd fd, const FileStatus& status, int flags, bool is_input)
+      : HostNode(fs.tree(), std::move(fd), status, Zone::ReadOnly),
+        rehearsal(fs.config.host.rehearsal),
         host_flags(flags) {
     if (rehearsal && !is_input) rehearsed_position = lseek(this->fd(), 0, SEEK_CUR);
   }
 
-  Result<FileRef> open(Call& call, int flags) override { return open_stream(call.kernel, flags); }
-  Result<FileRef> open_stream(Kernel& kernel, int flags);
+  Result<FileRef> open(Caller& call, int flags) override { return open_stream(call.fs, flags); }
+  Result<FileRef> open_stream(FileSystem& fs, int flags);
 
   const bool rehearsal;
   const int host_flags;
@@ -32,18 +31,18 @@ class InheritedFile : public RegularFile {
                 std::shared_ptr<FileObject> pages)
       : RegularFile(its_node, its_flags, std::move(pages)), stream_(*its_node) {}
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override {
+  Result<u64> read(Caller& call, IoBuffer& buffer) override {
     const u64 count = TRY(read_at(call, buffer, TRY(seek(0, SEEK_CUR))));
     TRY(seek(static_cast<i64>(count), SEEK_CUR));
     return count;
   }
 
-  Result<u64> write(Call& call, IoBuffer& buffer) override {
+  Result<u64> write(Caller& call, IoBuffer& buffer) override {
     const bool appends = ((flags | stream_.host_flags) & O_APPEND) != 0;
     return write_out(call, buffer, TRY(seek(0, appends ? SEEK_END : SEEK_CUR)), true);
   }
 
-  Result<u64> write_at(Call& call, IoBuffer& buffer, u64 offset) override {
+  Result<u64> write_at(Caller& call, IoBuffer& buffer, u64 offset) override {
     return write_out(call, buffer, (stream_.host_flags & O_APPEND) != 0 ? size() : offset, false);
   }
 
@@ -53,11 +52,11 @@ class InheritedFile : public RegularFile {
     return stream_.rehearsed_position.emplace(TRY(SeekableFile::seek(offset, whence)));
   }
 
-  Result<> truncate(Call& call, u64 new_size) override {
+  Result<> truncate(Caller& call, u64 new_size) override {
     return stream_.rehearsal ? Result<>() : RegularFile::truncate(call, new_size);
   }
 
-  Result<> allocate(Call& call, int mode, u64 offset, u64 length) override {
+  Result<> allocate(Caller& call, int mode, u64 offset, u64 length) override {
     return stream_.rehearsal ? Result<>() : RegularFile::allocate(call, mode, offset, length);
   }
 
@@ -66,7 +65,7 @@ class InheritedFile : public RegularFile {
   }
 
  private:
-  Result<u64> write_out(Call& call, IoBuffer& buffer, u64 offset, bool advances) {
+  Result<u64> write_out(Caller& call, IoBuffer& buffer, u64 offset, bool advances) {
     Chunk chunk;
     const u64 room = std::min(TRY(room_to_write(call, offset)), kChunkSize);
     const u64 size = TRY(buffer.take(std::span(chunk).first(room)));
@@ -88,20 +87,20 @@ class InheritedFile : public RegularFile {
   InheritedNode& stream_;
 };
 
-Result<FileRef> InheritedNode::open_stream(Kernel& kernel, int flags) {
+Result<FileRef> InheritedNode::open_stream(FileSystem& fs, int flags) {
   if (!allows_as_much(host_flags, flags)) return fail(EACCES);
   const auto self = std::static_pointer_cast<InheritedNode>(shared_from_this());
-  return std::make_shared<InheritedFile>(self, flags, TRY(kernel.fs.pages_of(*this, fd())));
+  return std::make_shared<InheritedFile>(self, flags, TRY(fs.pages_of(*this, fd())));
 }
 
 }  // namespace
 
-Result<FileRef> inherit_file(Kernel& kernel, int host_fd, int flags) {
+Result<FileRef> inherit_file(FileSystem& fs, int host_fd, int flags) {
   HostFd copy(TRY(from_host(fcntl(host_fd, F_DUPFD_CLOEXEC, 3))));
   const FileStatus status = TRY(status_on_host(host_fd));
-  const bool is_input = host_fd == kernel.config.host.standard_streams[0];
-  return std::make_shared<InheritedNode>(kernel, std::move(copy), status, flags, is_input)
-      ->open_stream(kernel, flags);
+  const bool is_input = host_fd == fs.config.host.standard_streams[0];
+  return std::make_shared<InheritedNode>(fs, std::move(copy), status, flags, is_input)
+      ->open_stream(fs, flags);
 }
 
 }  // namespace faultline

@@ -5,6 +5,6 @@
 namespace faultline {
 
 // memfd_create(). The file is a private one of the host's with no name, so it pages to that and not to swap.
-Result<FileRef> make_memory_file(Kernel& kernel, const std::string& name, bool sealable);
+Result<FileRef> make_memory_file(FileSystem& fs, const std::string& name, bool sealable);
 
 }  // namespace faultline

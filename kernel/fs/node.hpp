@@ -1,18 +1,18 @@
 // A node is anything that a path can name. A file (file.hpp) is a node that has been opened.
 #pragma once
 
-#include <sys/stat.h>
-
 #include <memory>
 #include <string>
 #include <vector>
 
+#include "kernel/abi/common.hpp"
 #include "kernel/result.hpp"
 
 namespace faultline {
 
-class Call;
+class Caller;
 class File;
+class FileSystem;
 class HostNode;
 class Node;
 using FileRef = std::shared_ptr<File>;
@@ -49,7 +49,7 @@ class Node : public std::enable_shared_from_this<Node> {
   // As a guest would name it, with links resolved.
   virtual std::string path() const = 0;
   // `flags` are open()'s. Directories are opened without asking their node.
-  virtual Result<FileRef> open(Call& call, int flags) = 0;
+  virtual Result<FileRef> open(Caller& call, int flags) = 0;
   virtual Result<Link> link() = 0;
   virtual HostNode* on_host() { return nullptr; }
 

@@ -3,8 +3,8 @@
 #include <climits>
 
 #include "kernel/fs/descriptor_table.hpp"
+#include "kernel/fs/file_system.hpp"
 #include "kernel/fs/file_tree.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -54,33 +54,33 @@ Result<Place> walk(const NodeRef& root, const NodeRef& start, std::string path, 
   }
 }
 
-Result<Place> find_place(Kernel& kernel, const Process& process, int directory, std::string path,
+Result<Place> find_place(FileSystem& fs, const Process& process, int directory, std::string path,
                          Follow follow) {
   if (path.empty()) return fail(ENOENT);
   const NodeRef start = path[0] == '/' ? nullptr : TRY(node_of(process, directory));
-  return walk(kernel.fs.tree().root(), start, std::move(path), follow);
+  return walk(fs.tree().root(), start, std::move(path), follow);
 }
 
-Result<Place> find_place(Call& call, int directory, UserString path, Follow follow) {
-  return find_place(call.kernel, call.process, directory, TRY(read_path(call, path)), follow);
+Result<Place> find_place(Caller& call, int directory, UserString path, Follow follow) {
+  return find_place(call.fs, call.process, directory, TRY(read_path(call, path)), follow);
 }
 
-Result<NodeRef> find_node(Kernel& kernel, const Process& process, int directory, std::string path,
+Result<NodeRef> find_node(FileSystem& fs, const Process& process, int directory, std::string path,
                           int flags) {
   if (path.empty() && (flags & AT_EMPTY_PATH) != 0) return node_of(process, directory);
   const Follow follow = (flags & AT_SYMLINK_NOFOLLOW) != 0 ? Follow::IfSlashFollows : Follow::Always;
-  const Place place = TRY(find_place(kernel, process, directory, std::move(path), follow));
+  const Place place = TRY(find_place(fs, process, directory, std::move(path), follow));
   if (!place.node) return fail(ENOENT);
   if (place.slash_follows && !place.node->is_directory()) return fail(ENOTDIR);
   return place.node;
 }
 
-Result<NodeRef> find_node(Call& call, int directory, UserString path, int flags) {
+Result<NodeRef> find_node(Caller& call, int directory, UserString path, int flags) {
   if (!path.address && (flags & AT_EMPTY_PATH) != 0) return node_of(call.process, directory);
-  return find_node(call.kernel, call.process, directory, TRY(read_path(call, path)), flags);
+  return find_node(call.fs, call.process, directory, TRY(read_path(call, path)), flags);
 }
 
-Result<std::string> read_path(const Call& call, UserString path) {
+Result<std::string> read_path(const Caller& call, UserString path) {
   return call.user.read_string(path.address, PATH_MAX);
 }
 

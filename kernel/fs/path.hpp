@@ -1,8 +1,8 @@
 // From a path to a node.
 #pragma once
 
+#include "kernel/fs/caller.hpp"
 #include "kernel/fs/node.hpp"
-#include "kernel/syscall/call.hpp"
 
 namespace faultline {
 
@@ -21,14 +21,14 @@ struct Place {
 Result<Place> walk(const NodeRef& root, const NodeRef& start, std::string path, Follow follow);
 
 // The same, with the arguments of the *at() calls.
-Result<Place> find_place(Kernel& kernel, const Process& process, int directory, std::string path,
+Result<Place> find_place(FileSystem& fs, const Process& process, int directory, std::string path,
                          Follow follow);
-Result<Place> find_place(Call& call, int directory, UserString path, Follow follow);
+Result<Place> find_place(Caller& call, int directory, UserString path, Follow follow);
 
 // The node must exist. Of `flags`, AT_EMPTY_PATH and AT_SYMLINK_NOFOLLOW count.
-Result<NodeRef> find_node(Kernel& kernel, const Process& process, int directory, std::string path, int flags);
-Result<NodeRef> find_node(Call& call, int directory, UserString path, int flags = 0);
+Result<NodeRef> find_node(FileSystem& fs, const Process& process, int directory, std::string path, int flags);
+Result<NodeRef> find_node(Caller& call, int directory, UserString path, int flags = 0);
 
-Result<std::string> read_path(const Call& call, UserString path);
+Result<std::string> read_path(const Caller& call, UserString path);
 
 }  // namespace faultline

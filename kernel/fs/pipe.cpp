@@ -28,13 +28,13 @@ class PipeEnd : public File {
   // Whether the other end has been open at any time since this one was.
   bool has_met_partner() const { return partners().opened > partners_gone_; }
 
-  Result<u64> read(Call&, IoBuffer& buffer) override {
+  Result<u64> read(Caller&, IoBuffer& buffer) override {
     if (pipe_->data.empty() && pipe_->writers.open > 0) return fail(EAGAIN);
     if (!pipe_->data.empty()) pipe_->bell.ring();
     return pipe_->data.drain_into(buffer);
   }
 
-  Result<u64> write(Call& call, IoBuffer& buffer) override {
+  Result<u64> write(Caller& call, IoBuffer& buffer) override {
     if (pipe_->readers.open == 0) return broken_pipe(call);
     const bool atomic = buffer.size() <= PIPE_BUF;
     if (room() < (atomic ? buffer.left() : 1)) return fail(EAGAIN);
@@ -42,11 +42,11 @@ class PipeEnd : public File {
     return pipe_->data.fill_from(buffer, room());
   }
 
-  Result<> allocate(Call&, int, u64, u64) override { return fail(ESPIPE); }
+  Result<> allocate(Caller&, int, u64, u64) override { return fail(ESPIPE); }
   Result<u64> unread() override { return pipe_->data.size(); }
   Bell* bell() override { return &pipe_->bell; }
 
-  u32 ready(Call&, u32) override {
+  u32 ready(Caller&, u32) override {
     u32 events = 0;
     if (readable() && !pipe_->data.empty()) events |= kReadable;
     if (readable() && pipe_->writers.open == 0 && has_met_partner()) events |= POLLHUP;
@@ -55,7 +55,7 @@ class PipeEnd : public File {
     return events;
   }
 
-  SyscallResult control(Call& call, int command, u64 argument) override {
+  SyscallResult control(Caller& call, int command, u64 argument) override {
     constexpr u64 kLargestPipe = 1 << 20;
     if (command == F_GETPIPE_SZ) return pipe_->capacity;
     if (command != F_SETPIPE_SZ) return fail(EINVAL);
@@ -79,14 +79,14 @@ class PipeEnd : public File {
 std::array<FileRef, 2> make_pipe(FileSystem& fs, int flags) {
   const auto pipe = std::make_shared<Pipe>(fs);
   const auto node = fs.unnamed_node(S_IFIFO | 0600, "pipe");
-  node->opener = [pipe](Call&, NodeRef self, int open_flags) {
+  node->opener = [pipe](Caller&, NodeRef self, int open_flags) {
     return std::make_shared<PipeEnd>(std::move(self), open_flags, pipe);
   };
   return {std::make_shared<PipeEnd>(node, flags | O_RDONLY, pipe),
           std::make_shared<PipeEnd>(node, flags | O_WRONLY, pipe)};
 }
 
-Result<FileRef> open_fifo(Call& call, NodeRef node, std::shared_ptr<Pipe> pipe, int flags) {
+Result<FileRef> open_fifo(Caller& call, NodeRef node, std::shared_ptr<Pipe> pipe, int flags) {
   const bool blocks = (flags & O_NONBLOCK) == 0;
   if (!blocks && (flags & O_ACCMODE) == O_WRONLY && pipe->readers.open == 0) return fail(ENXIO);
   // The end counts as open while the call sleeps, so that its partner's open() need not.

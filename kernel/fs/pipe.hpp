@@ -24,6 +24,6 @@ struct Pipe {
 // The read end and the write end of a new pipe.
 std::array<FileRef, 2> make_pipe(FileSystem& fs, int flags);
 // Opens a named pipe, sleeping until it has another end if `flags` ask for that.
-Result<FileRef> open_fifo(Call& call, NodeRef node, std::shared_ptr<Pipe> pipe, int flags);
+Result<FileRef> open_fifo(Caller& call, NodeRef node, std::shared_ptr<Pipe> pipe, int flags);
 
 }  // namespace faultline

@@ -2,7 +2,6 @@
 
 #include <sys/statvfs.h>
 
-#include "kernel/kernel.hpp"
 #include "kernel/mechanisms/direct_io.hpp"
 
 namespace faultline {
@@ -18,13 +17,13 @@ Result<> check_host_has_room(int host_fd, u64 bytes) {
 
 // Moves the buffer's next piece, up to `most` bytes, past the page cache. As on Linux, it must be whole
 // sectors.
-Result<u64> move_directly(Call& call, FileObject& file, IoBuffer& buffer, u64 offset, u64 most,
+Result<u64> move_directly(Caller& call, FileObject& file, IoBuffer& buffer, u64 offset, u64 most,
                           DirectIo::Direction direction) {
   constexpr u64 kSector = 512;
   const auto [address, size] = buffer.next_piece();
   if ((address.value | size | offset) % kSector != 0) return fail(EINVAL);
-  const u64 moved = TRY(
-      call.kernel.vm.require<DirectIo>().transfer(file, offset, address, std::min(size, most), direction));
+  const u64 moved =
+      TRY(call.fs.vm.require<DirectIo>().transfer(file, offset, address, std::min(size, most), direction));
   buffer.resume_at(buffer.size() - buffer.left() + moved);
   return moved;
 }
@@ -41,17 +40,17 @@ bool goes_directly(int flags, const IoBuffer& buffer) {
 
 }  // namespace
 
-Result<u64> room_to_write(Call& call, u64 offset) {
+Result<u64> room_to_write(Caller& call, u64 offset) {
   const u64 limit = call.process.limits[RLIMIT_FSIZE].rlim_cur;
   if (offset < limit) return limit - offset;
-  call.kernel.signals.send(call.thread, signal_info(SIGXFSZ, SI_USER, &call.process));
+  call.signals.send(call.thread, signal_info(SIGXFSZ, SI_USER, &call.process));
   return fail(EFBIG);
 }
 
-Result<FileRef> RegularFile::open(Kernel& kernel, HostFd fd, Zone zone, int flags) {
+Result<FileRef> RegularFile::open(FileSystem& fs, HostFd fd, Zone zone, int flags) {
   const FileStatus status = TRY(status_on_host(fd.get()));
-  const auto node = std::make_shared<HostNode>(kernel.fs.tree(), std::move(fd), status, zone);
-  return std::make_shared<RegularFile>(node, flags, TRY(kernel.fs.pages_of(*node, node->fd())));
+  const auto node = std::make_shared<HostNode>(fs.tree(), std::move(fd), status, zone);
+  return std::make_shared<RegularFile>(node, flags, TRY(fs.pages_of(*node, node->fd())));
 }
 
 u64 RegularFile::size() {
@@ -63,7 +62,7 @@ u64 RegularFile::size() {
   return actual;
 }
 
-Result<u64> RegularFile::read_at(Call& call, IoBuffer& buffer, u64 offset) {
+Result<u64> RegularFile::read_at(Caller& call, IoBuffer& buffer, u64 offset) {
   if (offset >= pages_->size() && offset >= size()) return 0;
   Chunk chunk;
   u64 done = 0;
@@ -85,7 +84,7 @@ Result<u64> RegularFile::read_at(Call& call, IoBuffer& buffer, u64 offset) {
   return done;
 }
 
-Result<u64> RegularFile::write_at(Call& call, IoBuffer& buffer, u64 offset) {
+Result<u64> RegularFile::write_at(Caller& call, IoBuffer& buffer, u64 offset) {
   if ((flags & O_APPEND) != 0) offset = size();
   // A write that the limit cuts short raises no signal.
   if (buffer.left() < buffer.size() && offset >= call.process.limits[RLIMIT_FSIZE].rlim_cur) return 0;
@@ -103,7 +102,7 @@ Result<u64> RegularFile::seek(i64 offset, int whence) {
   return position_ = TRY(from_host(lseek(host_.fd(), offset, whence)));
 }
 
-Result<> RegularFile::truncate(Call& call, u64 new_size) {
+Result<> RegularFile::truncate(Caller& call, u64 new_size) {
   if (new_size > size()) TRY(room_to_write(call, new_size - 1));
   TRY(from_host(ftruncate(host_.fd(), static_cast<off_t>(new_size))));
   host_.note_new_contents();
@@ -111,7 +110,7 @@ Result<> RegularFile::truncate(Call& call, u64 new_size) {
   return {};
 }
 
-Result<> RegularFile::allocate(Call& call, int mode, u64 offset, u64 length) {
+Result<> RegularFile::allocate(Caller& call, int mode, u64 offset, u64 length) {
   constexpr int kZeroes = FALLOC_FL_PUNCH_HOLE | FALLOC_FL_ZERO_RANGE;
   if ((mode & ~(FALLOC_FL_KEEP_SIZE | kZeroes)) != 0) return fail(EOPNOTSUPP);
   if ((mode & FALLOC_FL_KEEP_SIZE) != 0) {

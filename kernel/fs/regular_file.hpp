@@ -11,13 +11,13 @@ class RegularFile : public SeekableFile {
   // `its_node` holds a descriptor that allows what `open_flags` ask.
   RegularFile(const HostNodeRef& its_node, int open_flags, std::shared_ptr<FileObject> pages)
       : SeekableFile(its_node, open_flags), host_(*its_node), pages_(std::move(pages)) {}
-  static Result<FileRef> open(Kernel& kernel, HostFd fd, Zone zone, int flags);
+  static Result<FileRef> open(FileSystem& fs, HostFd fd, Zone zone, int flags);
 
-  Result<u64> read_at(Call& call, IoBuffer& buffer, u64 offset) override;
-  Result<u64> write_at(Call& call, IoBuffer& buffer, u64 offset) override;
+  Result<u64> read_at(Caller& call, IoBuffer& buffer, u64 offset) override;
+  Result<u64> write_at(Caller& call, IoBuffer& buffer, u64 offset) override;
   Result<u64> seek(i64 offset, int whence) override;
-  Result<> truncate(Call& call, u64 new_size) override;
-  Result<> allocate(Call& call, int mode, u64 offset, u64 length) override;
+  Result<> truncate(Caller& call, u64 new_size) override;
+  Result<> allocate(Caller& call, int mode, u64 offset, u64 length) override;
   Result<> sync() override;
   Result<Mappable> mappable() override;
   Result<u64> unread() override;
@@ -31,6 +31,6 @@ class RegularFile : public SeekableFile {
 };
 
 // How many bytes RLIMIT_FSIZE leaves from `offset` on. If none, sends SIGXFSZ and fails.
-Result<u64> room_to_write(Call& call, u64 offset);
+Result<u64> room_to_write(Caller& call, u64 offset);
 
 }  // namespace faultline

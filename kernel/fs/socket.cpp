@@ -1,7 +1,6 @@
 #include "kernel/fs/socket.hpp"
 
 #include "kernel/fs/virtual_node.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 
@@ -21,11 +20,11 @@ Result<PassedFile> SocketTable::pass(FileRef file) const {
   return PassedFile{std::move(file), tickets_};
 }
 
-Socket::Socket(Call& call, int its_type, int its_flags)
-    : File(call.kernel.fs.unnamed_node(S_IFSOCK | 0777, "socket"), O_RDWR | its_flags),
+Socket::Socket(Caller& call, int its_type, int its_flags)
+    : File(call.fs.unnamed_node(S_IFSOCK | 0777, "socket"), O_RDWR | its_flags),
       type(its_type),
       owner{call.process.pid, geteuid(), getegid()},
-      fs_(call.kernel.fs) {}
+      fs_(call.fs) {}
 
 Socket::~Socket() { shut_down(true, true); }
 
@@ -45,7 +44,7 @@ Result<> Socket::listen() {
   return {};
 }
 
-Result<> Socket::connect(Call& call, const SocketRef& target) {
+Result<> Socket::connect(Caller& call, const SocketRef& target) {
   if (target->type != type) return fail(EPROTOTYPE);
   if (type == SOCK_DGRAM) {
     peer_ = target;
@@ -158,12 +157,12 @@ Result<u64> Socket::receive_message(IoBuffer& buffer, Envelope& envelope, bool p
   return count;
 }
 
-Result<u64> Socket::read(Call&, IoBuffer& buffer) {
+Result<u64> Socket::read(Caller&, IoBuffer& buffer) {
   Envelope envelope;
   return receive(buffer, envelope, false);
 }
 
-Result<u64> Socket::write(Call& call, IoBuffer& buffer) {
+Result<u64> Socket::write(Caller& call, IoBuffer& buffer) {
   Envelope envelope;
   const Result<u64> count = send(buffer, envelope, nullptr);
   return !count && count.error().code == EPIPE && type == SOCK_STREAM ? broken_pipe(call) : count;
@@ -173,7 +172,7 @@ Result<u64> Socket::unread() {
   return type == SOCK_DGRAM && !inbox_.empty() ? inbox_.front().data.size() : queued_;
 }
 
-u32 Socket::ready(Call&, u32) {
+u32 Socket::ready(Caller&, u32) {
   if (listening_) return backlog_.empty() ? 0 : kReadable;
   const SocketRef peer = peer_.lock();
   u32 events = !peer || peer->room() > 0 ? kWritable : 0;
@@ -183,7 +182,7 @@ u32 Socket::ready(Call&, u32) {
   return events;
 }
 
-void Socket::watch(Call& call, u32 wanted) {
+void Socket::watch(Caller& call, u32 wanted) {
   call.wait_on(bell_.sleepers);
   const SocketRef peer = peer_.lock();
   if (peer && (wanted & kWritable) != 0) call.wait_on(peer->bell_.sleepers);

@@ -44,12 +44,12 @@ class Socket : public File, public std::enable_shared_from_this<Socket> {
   static constexpr u64 kCapacity = 208 << 10;
 
   // `its_type` is SOCK_STREAM, SOCK_DGRAM or SOCK_SEQPACKET.
-  Socket(Call& call, int its_type, int its_flags);
+  Socket(Caller& call, int its_type, int its_flags);
   ~Socket() override;
 
   static void join(Socket& a, Socket& b);
   Result<> listen();
-  Result<> connect(Call& call, const SocketRef& target);
+  Result<> connect(Caller& call, const SocketRef& target);
   Result<SocketRef> accept();
   void shut_down(bool reading, bool writing);
 
@@ -57,12 +57,12 @@ class Socket : public File, public std::enable_shared_from_this<Socket> {
   Result<u64> send(IoBuffer& buffer, Envelope& envelope, SocketRef target);
   Result<u64> receive(IoBuffer& buffer, Envelope& envelope, bool peek);
 
-  Result<u64> read(Call& call, IoBuffer& buffer) override;
-  Result<u64> write(Call& call, IoBuffer& buffer) override;
+  Result<u64> read(Caller& call, IoBuffer& buffer) override;
+  Result<u64> write(Caller& call, IoBuffer& buffer) override;
   Result<u64> unread() override;
-  u32 ready(Call& call, u32 wanted) override;
+  u32 ready(Caller& call, u32 wanted) override;
   Bell* bell() override { return &bell_; }
-  void watch(Call& call, u32 wanted) override;
+  void watch(Caller& call, u32 wanted) override;
 
   bool listening() const { return listening_; }
   bool connected() const { return connected_; }

@@ -7,7 +7,6 @@
 #include "kernel/fs/devices.hpp"
 #include "kernel/fs/host_node.hpp"
 #include "kernel/fs/host_stream.hpp"
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
@@ -19,27 +18,27 @@ class TerminalFile : public HostStream {
                    std::make_shared<HostChannel>(host_fd, HostChannel::Pace::Interactive)) {}
 
   // A job in the background is stopped when it tries to read.
-  Result<u64> read(Call& call, IoBuffer& buffer) override {
+  Result<u64> read(Caller& call, IoBuffer& buffer) override {
     if (!in_background(call)) return HostStream::read(call, buffer);
     if (Signals::ignores(call.process, SIGTTIN) || (call.thread.blocked & signal_bit(SIGTTIN)) != 0) {
       return fail(EIO);
     }
-    call.kernel.signals.send_to_group(call.process.group, signal_info(SIGTTIN, SI_KERNEL));
+    call.signals.send_to_group(call.process.group, signal_info(SIGTTIN, SI_KERNEL));
     return fail(EAGAIN);
   }
 
-  void watch(Call& call, u32 wanted) override {
-    call.wait_on(call.kernel.fs.terminal().foreground_changed);
+  void watch(Caller& call, u32 wanted) override {
+    call.wait_on(call.fs.terminal().foreground_changed);
     HostStream::watch(call, wanted);
   }
 
-  SyscallResult ioctl(Call& call, u32 request, VirtAddr argument) override {
-    return call.kernel.fs.terminal().ioctl(call, channel_->fd(), request, argument);
+  SyscallResult ioctl(Caller& call, u32 request, VirtAddr argument) override {
+    return call.fs.terminal().ioctl(call, channel_->fd(), request, argument);
   }
 
  private:
-  static bool in_background(Call& call) {
-    const Pid foreground = call.kernel.fs.terminal().foreground();
+  static bool in_background(Caller& call) {
+    const Pid foreground = call.fs.terminal().foreground();
     return foreground != 0 && foreground != call.process.group;
   }
 };
@@ -52,7 +51,7 @@ Result<Setting> terminal_setting(int host_fd, u32 getter) {
 }
 
 template <class T>
-SyscallResult give_to_user(Call& call, VirtAddr destination, const T& value) {
+SyscallResult give_to_user(Caller& call, VirtAddr destination, const T& value) {
   return zero_or_error(call.user.write(destination, value));
 }
 
@@ -69,7 +68,7 @@ Result<FileRef> Terminal::open(int flags) {
 }
 
 // Only the requests named here reach the host. Others, such as TIOCSTI, could type into the user's shell.
-SyscallResult Terminal::ioctl(Call& call, int host_fd, u32 request, VirtAddr argument) {
+SyscallResult Terminal::ioctl(Caller& call, int host_fd, u32 request, VirtAddr argument) {
   switch (request) {
     case TCGETS:
       return give_to_user(call, argument, TRY(terminal_setting<Modes>(host_fd, TCGETS)));
@@ -101,16 +100,16 @@ SyscallResult Terminal::ioctl(Call& call, int host_fd, u32 request, VirtAddr arg
 }
 
 template <class Setting>
-SyscallResult Terminal::set(Call& call, int host_fd, u32 getter, u32 setter, VirtAddr argument,
+SyscallResult Terminal::set(Caller& call, int host_fd, u32 getter, u32 setter, VirtAddr argument,
                             std::optional<Saved<Setting>>& saved) {
   const Setting value = TRY(call.user.read<Setting>(argument));
-  if (kernel_.config.host.rehearsal) return 0;
+  if (fs_.config.host.rehearsal) return 0;
   const Setting before = TRY(terminal_setting<Setting>(host_fd, getter));
   if (!saved && value != before) saved = {host_fd, before};
   return from_host(::ioctl(host_fd, setter, &value));
 }
 
-SyscallResult Terminal::set_foreground(Call& call, VirtAddr argument) {
+SyscallResult Terminal::set_foreground(Caller& call, VirtAddr argument) {
   const i32 group = TRY(call.user.read<i32>(argument));
   if (group < 0) return fail(EINVAL);
   foreground_ = group;
@@ -119,7 +118,7 @@ SyscallResult Terminal::set_foreground(Call& call, VirtAddr argument) {
 }
 
 Pid Terminal::foreground() const {
-  const auto& all = kernel_.processes.all();
+  const auto& all = fs_.processes.all();
   const auto is_member = [&](const auto& entry) { return entry.second.group == foreground_; };
   return std::any_of(all.begin(), all.end(), is_member) ? foreground_.load() : 0;
 }

@@ -13,7 +13,7 @@ namespace faultline {
 // this kernel's: to the host, all guests are one process.
 class Terminal {
  public:
-  explicit Terminal(Kernel& kernel) : kernel_(kernel) {}
+  explicit Terminal(FileSystem& fs) : fs_(fs) {}
   Terminal(const Terminal&) = delete;
   Terminal& operator=(const Terminal&) = delete;
   ~Terminal() { restore(); }
@@ -22,7 +22,7 @@ class Terminal {
   FileRef inherit(int host_fd, int flags);
   // Opens /dev/tty.
   Result<FileRef> open(int flags);
-  SyscallResult ioctl(Call& call, int host_fd, u32 request, VirtAddr argument);
+  SyscallResult ioctl(Caller& call, int host_fd, u32 request, VirtAddr argument);
   void restore();
 
   // The group that may read, or 0 for all.
@@ -43,11 +43,11 @@ class Terminal {
   };
 
   template <class Setting>
-  SyscallResult set(Call& call, int host_fd, u32 getter, u32 setter, VirtAddr argument,
+  SyscallResult set(Caller& call, int host_fd, u32 getter, u32 setter, VirtAddr argument,
                     std::optional<Saved<Setting>>& saved);
-  SyscallResult set_foreground(Call& call, VirtAddr argument);
+  SyscallResult set_foreground(Caller& call, VirtAddr argument);
 
-  Kernel& kernel_;
+  FileSystem& fs_;
   int inherited_fd_ = -1;  // A standard stream that can both read and write it.
   HostFd opened_;
   std::atomic<Pid> foreground_ = 0;

@@ -14,7 +14,7 @@ class TextFile : public SeekableFile {
   TextFile(NodeRef its_node, int its_flags, std::function<Result<std::string>()> make)
       : SeekableFile(std::move(its_node), its_flags), make_(std::move(make)) {}
 
-  Result<u64> read_at(Call&, IoBuffer& buffer, u64 offset) override {
+  Result<u64> read_at(Caller&, IoBuffer& buffer, u64 offset) override {
     if (offset == 0 || text_.empty()) text_ = TRY(make_());
     return offset < text_.size() ? buffer.put(bytes_of(text_).subspan(offset)) : 0;
   }
@@ -46,7 +46,7 @@ Result<FileStatus> VirtualNode::status() const {
   return status;
 }
 
-Result<FileRef> VirtualNode::open(Call& call, int flags) {
+Result<FileRef> VirtualNode::open(Caller& call, int flags) {
   if (!opener) return fail(ENXIO);
   return opener(call, shared_from_this(), flags);
 }
@@ -107,7 +107,7 @@ NodeRef virtual_link(const std::string& text) {
 
 NodeRef virtual_text(std::function<Result<std::string>()> text) {
   auto node = std::make_shared<VirtualNode>(S_IFREG | 0444);
-  node->opener = [make = std::move(text)](Call&, NodeRef self, int flags) -> Result<FileRef> {
+  node->opener = [make = std::move(text)](Caller&, NodeRef self, int flags) -> Result<FileRef> {
     if (asks_to_write(flags)) return fail(EACCES);
     return std::make_shared<TextFile>(std::move(self), flags, make);
   };

@@ -12,7 +12,7 @@ using Children = std::vector<std::pair<std::string, NodeRef>>;
 // Directories make their children anew for each lookup, so nothing here goes stale.
 class VirtualNode : public Node {
  public:
-  using Opener = std::function<Result<FileRef>(Call&, NodeRef, int flags)>;
+  using Opener = std::function<Result<FileRef>(Caller&, NodeRef, int flags)>;
 
   // With no `inode`, the number follows from the path.
   explicit VirtualNode(mode_t mode, std::string path = {}, u64 inode = 0)
@@ -20,7 +20,7 @@ class VirtualNode : public Node {
 
   Result<FileStatus> status() const override;
   std::string path() const override { return path_; }
-  Result<FileRef> open(Call& call, int flags) override;
+  Result<FileRef> open(Caller& call, int flags) override;
   Result<Link> link() override;
   Result<NodeRef> child(const std::string& name) override;
   Result<NodeRef> parent() override;

@@ -3,16 +3,16 @@
 
 #include <linux/sched.h>
 
-#include "kernel/kernel.hpp"
 #include "kernel/vm/cow.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 namespace {
 
-Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneRequest& request) {
+Result<Thread*> clone_process(ProcessTable& processes, Process& parent, const CloneRequest& request) {
   const auto has = [&](u64 flag) { return (request.flags & flag) != 0; };
-  if (kernel.vm.heap->nearly_full()) return fail(ENOMEM);
-  Process& child = *TRY(kernel.processes.create(has(CLONE_PARENT) ? parent.parent : &parent));
+  if (parent.space->vm.heap->nearly_full()) return fail(ENOMEM);
+  Process& child = *TRY(processes.create(has(CLONE_PARENT) ? parent.parent : &parent));
   child.group = parent.group;
   child.session = parent.session;
   child.name = parent.name;
@@ -24,7 +24,7 @@ Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneReques
   child.in_vfork = has(CLONE_VFORK) && !has(CLONE_PARENT);
 
   child.space = has(CLONE_VM) ? parent.space : fork_address_space(*parent.space);
-  child.files = kernel.fs.inherit(parent.files, request.flags);
+  child.files = request.files;
   child.actions = has(CLONE_SIGHAND) ? parent.actions : std::make_shared<SignalActions>(*parent.actions);
   for (SignalAction& action : *child.actions) {
     if (has(CLONE_CLEAR_SIGHAND) && action.catches()) action = {};
@@ -32,40 +32,32 @@ Result<Thread*> clone_process(Kernel& kernel, Process& parent, const CloneReques
   return &child.threads.front();
 }
 
-void set_child_registers(Cpu& cpu, Thread& child, const CloneRequest& request) {
-  const Registers parent = cpu.registers();
-  Registers registers = parent;
-  registers.rax = 0;
-  if (request.stack) registers.rsp = request.stack.value;
-  if ((request.flags & CLONE_SETTLS) != 0) registers.fs_base = request.tls;
-  cpu.set_registers(registers);
-  cpu.save(child.context);
-  cpu.set_registers(parent);
-}
-
 }  // namespace
 
-Result<Pid> clone_thread(Kernel& kernel, Thread& parent, const CloneRequest& request) {
+Result<Pid> clone_thread(ProcessTable& processes, Scheduler& scheduler, const Architecture& architecture,
+                         Thread& parent, const CloneRequest& request) {
   const auto has = [&](u64 flag) { return (request.flags & flag) != 0; };
   if ((has(CLONE_THREAD) && !has(CLONE_SIGHAND)) || (has(CLONE_SIGHAND) && !has(CLONE_VM)))
     return fail(EINVAL);
+  const Vm& vm = parent.process.space->vm;
   // The machine's own limit is left to the process table, which tells the user of it.
   const u64 limit = parent.process.limits[RLIMIT_NPROC].rlim_cur;
-  if (limit < kernel.config.max_threads && kernel.processes.thread_count() >= limit) return fail(EAGAIN);
-  Thread& child = *TRY(has(CLONE_THREAD) ? kernel.processes.create_thread(parent.process)
-                                         : clone_process(kernel, parent.process, request));
+  if (limit < vm.config.max_threads && processes.thread_count() >= limit) return fail(EAGAIN);
+  Thread& child = *TRY(has(CLONE_THREAD) ? processes.create_thread(parent.process)
+                                         : clone_process(processes, parent.process, request));
   child.name = parent.name;
   child.blocked = parent.blocked;
   if (!has(CLONE_VM) || has(CLONE_VFORK)) child.signal_stack = parent.signal_stack;
   if (has(CLONE_CHILD_SETTID)) child.set_on_start = request.child_tid;
   if (has(CLONE_CHILD_CLEARTID)) child.clear_on_exit = request.child_tid;
-  set_child_registers(kernel.machine.cpu, child, request);
+  child.context = architecture.child_context(request.stack,
+                                             has(CLONE_SETTLS) ? std::optional(request.tls) : std::nullopt);
 
-  kernel.events.emit(event::Fork{has(CLONE_THREAD) ? ForkKind::Thread
-                                 : has(CLONE_VM)   ? ForkKind::Vfork
-                                                   : ForkKind::Fork,
-                                 child.tid});
-  kernel.scheduler.wake(child);
+  vm.events.emit(event::Fork{has(CLONE_THREAD) ? ForkKind::Thread
+                             : has(CLONE_VM)   ? ForkKind::Vfork
+                                               : ForkKind::Fork,
+                             child.tid});
+  scheduler.wake(child);
   return child.tid;
 }
 

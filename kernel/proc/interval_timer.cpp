@@ -2,7 +2,7 @@
 
 #include <climits>
 
-#include "kernel/kernel.hpp"
+#include "kernel/proc/signals.hpp"
 
 namespace faultline {
 namespace {
@@ -11,18 +11,23 @@ namespace {
 constexpr Nanoseconds kShortestInterval = 20 * kMicrosecond;
 
 // As on Linux, SIGXCPU comes each second past the soft limit, and SIGKILL at the hard one.
-void enforce_cpu_limit(Kernel& kernel, Process& process) {
+void enforce_cpu_limit(Signals& signals, Process& process) {
   rlimit& limit = process.limits[RLIMIT_CPU];
   const u64 seconds = (process.usage.user_time + process.usage.system_time) / kSecond;
   if (seconds < limit.rlim_cur) return;
-  (void)kernel.signals.send(process, signal_info(seconds >= limit.rlim_max ? SIGKILL : SIGXCPU, SI_KERNEL));
+  (void)signals.send(process, signal_info(seconds >= limit.rlim_max ? SIGKILL : SIGXCPU, SI_KERNEL));
   limit.rlim_cur = std::min(seconds + 1, limit.rlim_max);
+}
+
+Thread* thread_of(Process& process, Pid tid) {
+  const auto found = std::ranges::find(process.threads, tid, &Thread::tid);
+  return found == process.threads.end() ? nullptr : &*found;
 }
 
 }  // namespace
 
 void IntervalTimer::set(std::optional<Nanoseconds> delay, Nanoseconds interval) {
-  kernel_.scheduler.account();
+  scheduler_.account();
   interval_ = interval;
   due_.reset();
   alarm_.cancel();
@@ -30,7 +35,7 @@ void IntervalTimer::set(std::optional<Nanoseconds> delay, Nanoseconds interval) 
 }
 
 Nanoseconds IntervalTimer::remaining() const {
-  kernel_.scheduler.account();
+  scheduler_.account();
   return due_ ? std::max(*due_, now() + kMicrosecond) - now() : 0;
 }
 
@@ -44,21 +49,21 @@ void IntervalTimer::expire_if_due() {
 }
 
 Nanoseconds IntervalTimer::now() const {
-  if (purpose.counts == Counts::Elapsed) return kernel_.scheduler.now();
+  if (purpose.counts == Counts::Elapsed) return scheduler_.now();
   if (purpose.counts == Counts::UserTime) return process_.usage.user_time;
   if (purpose.counts == Counts::ProcessTime) return process_.usage.user_time + process_.usage.system_time;
-  const Thread* thread = kernel_.processes.find_thread(purpose.counted_thread);
+  const Thread* thread = thread_of(process_, purpose.counted_thread);
   return thread != nullptr ? thread->cpu_time : 0;
 }
 
 void IntervalTimer::start(Nanoseconds due) {
   due_ = due;
-  if (purpose.counts == Counts::Elapsed) kernel_.scheduler.arm(alarm_, due);
+  if (purpose.counts == Counts::Elapsed) scheduler_.arm(alarm_, due);
 }
 
 // A timer has at most one signal queued, which counts the expiries that come while it waits.
 void IntervalTimer::signal(u64 missed) {
-  Thread* thread = kernel_.processes.find_thread(purpose.receiver);
+  Thread* thread = thread_of(process_, purpose.receiver);
   if (purpose.receiver != 0 && thread == nullptr) return;
   siginfo_t info = purpose.info;
   if (info.si_code == SI_TIMER) {
@@ -67,14 +72,14 @@ void IntervalTimer::signal(u64 missed) {
     overrun = static_cast<int>(std::min<u64>(overrun + missed + (queued != nullptr ? 1 : 0), INT_MAX));
     if (queued != nullptr) return;
   }
-  (void)(thread != nullptr ? kernel_.signals.send(*thread, info) : kernel_.signals.send(process_, info));
+  (void)(thread != nullptr ? signals_.send(*thread, info) : signals_.send(process_, info));
 }
 
-void check_cpu_time(Kernel& kernel, Process& process) {
+void check_cpu_time(Signals& signals, Process& process) {
   for (auto& [id, timer] : process.timers) {
     if (timer.purpose.counts != IntervalTimer::Counts::Elapsed) timer.expire_if_due();
   }
-  enforce_cpu_limit(kernel, process);
+  enforce_cpu_limit(signals, process);
 }
 
 }  // namespace faultline

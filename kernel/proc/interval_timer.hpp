@@ -8,7 +8,7 @@
 
 namespace faultline {
 
-class Kernel;
+class Signals;
 struct Process;
 
 // A timer of setitimer() or timer_create(), which signals its process.
@@ -24,8 +24,8 @@ class IntervalTimer {
     i32 clock = 0;  // As the guest named it.
   };
 
-  IntervalTimer(Kernel& kernel, Process& process, const Purpose& its_purpose)
-      : purpose(its_purpose), kernel_(kernel), process_(process) {}
+  IntervalTimer(Scheduler& scheduler, Signals& signals, Process& process, const Purpose& its_purpose)
+      : purpose(its_purpose), scheduler_(scheduler), signals_(signals), process_(process) {}
 
   // With no delay, it stops.
   void set(std::optional<Nanoseconds> delay, Nanoseconds interval);
@@ -42,7 +42,8 @@ class IntervalTimer {
   void start(Nanoseconds due);
   void signal(u64 missed);
 
-  Kernel& kernel_;
+  Scheduler& scheduler_;
+  Signals& signals_;
   Process& process_;
   Timer alarm_{[this] { expire_if_due(); }};
   std::optional<Nanoseconds> due_;
@@ -50,6 +51,6 @@ class IntervalTimer {
 };
 
 // Signals a process whose CPU time has run out a timer, or has passed RLIMIT_CPU.
-void check_cpu_time(Kernel& kernel, Process& process);
+void check_cpu_time(Signals& signals, Process& process);
 
 }  // namespace faultline

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "kernel/kernel.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 namespace {
@@ -27,29 +27,29 @@ std::string shortage(const Vm& vm) {
 
 }  // namespace
 
-bool kill_for_memory(Kernel& kernel) {
-  Process& faulting = kernel.scheduler.current()->process;
+bool kill_for_memory(const Thread& current, ProcessTable& processes, Signals& signals) {
+  Process& faulting = current.process;
+  Vm& vm = faulting.space->vm;
   if ((faulting.pending.set() & signal_bit(SIGKILL)) != 0) return false;
   Process* victim = &faulting;
   u64 most = pages_held(faulting);
-  for (auto& [pid, process] : kernel.processes.all()) {
+  for (auto& [pid, process] : processes.all()) {
     if (const u64 pages = pages_held(process); pages > most)
       std::tie(victim, most) = std::pair(&process, pages);
   }
-  kernel.events.emit(
+  vm.events.emit(
       event::Notice{fmt::format("out of memory: {}; killing process {} ({}), which holds the most, {} pages",
-                                shortage(kernel.vm), victim->pid, victim->name, most)});
-  kernel.events.emit(event::Mechanism{"oom.kills", 1});
+                                shortage(vm), victim->pid, victim->name, most)});
+  vm.events.emit(event::Mechanism{"oom.kills", 1});
 
-  for (auto& [pid, process] : kernel.processes.all()) {
-    if (process.space == victim->space) (void)kernel.signals.send(process, signal_info(SIGKILL, SI_KERNEL));
+  for (auto& [pid, process] : processes.all()) {
+    if (process.space == victim->space) (void)signals.send(process, signal_info(SIGKILL, SI_KERNEL));
   }
   if (victim->space == faulting.space) return false;
   // It will never run again, so its memory can go before it does.
-  const Thread& current = *kernel.scheduler.current();
-  kernel.events.set_running(victim->pid, victim->pid);
-  victim->space->unmap(kernel.vm.layout.user);
-  kernel.events.set_running(faulting.pid, current.tid);
+  vm.events.set_running(victim->pid, victim->pid);
+  victim->space->unmap(vm.layout.user);
+  vm.events.set_running(faulting.pid, current.tid);
   return true;
 }
 

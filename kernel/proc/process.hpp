@@ -1,8 +1,5 @@
 #pragma once
 
-#include <poll.h>
-#include <sys/resource.h>
-
 #include <list>
 #include <map>
 #include <memory>
@@ -10,12 +7,12 @@
 #include <string>
 
 #include "emulator/cpu/cpu.hpp"
+#include "kernel/abi/architecture.hpp"
 #include "kernel/events.hpp"
-#include "kernel/fs/process_files.hpp"
 #include "kernel/proc/interval_timer.hpp"
+#include "kernel/proc/process_files.hpp"
 #include "kernel/proc/signal_state.hpp"
 #include "kernel/proc/waiting.hpp"
-#include "kernel/proc/x86_exceptions.hpp"
 
 namespace faultline {
 

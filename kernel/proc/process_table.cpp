@@ -3,7 +3,8 @@
 #include <linux/futex.h>
 #include <sys/wait.h>
 
-#include "kernel/kernel.hpp"
+#include "kernel/vm/user_memory.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 namespace {
@@ -11,39 +12,39 @@ namespace {
 constexpr int kMaxRobustLocks = 2048;
 
 // Marks a robust mutex as abandoned, if the dying thread holds it.
-void abandon_lock(Kernel& kernel, const Thread& thread, VirtAddr address) {
-  const UserMemory user(kernel.machine);
+void abandon_lock(Futexes& futexes, const Thread& thread, VirtAddr address) {
+  const UserMemory user(thread.process.space->vm.machine);
   const Result<u32> word = user.read<u32>(address);
   if (!word || static_cast<Pid>(*word & FUTEX_TID_MASK) != thread.tid) return;
   if (user.write<u32>(address, (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED)) {
-    kernel.futexes.wake(Futexes::key_for(*thread.process.space, address), 1);
+    futexes.wake(Futexes::key_for(*thread.process.space, address), 1);
   }
 }
 
 // Does what a thread asked to have done to its memory when it goes. That memory must be the CPU's.
-void say_farewell(Kernel& kernel, Thread& thread) {
+void say_farewell(Futexes& futexes, Thread& thread) {
   struct RobustList {
     VirtAddr first;
     u64 word_offset;
     VirtAddr pending;
   };
-  const UserMemory user(kernel.machine);
+  const UserMemory user(thread.process.space->vm.machine);
   const VirtAddr head = std::exchange(thread.robust_list, {});
   if (const Result<RobustList> list = head ? user.read<RobustList>(head) : fail(EFAULT)) {
     const auto untagged = [](VirtAddr entry) { return VirtAddr(entry.value & ~u64{1}); };
     VirtAddr entry = untagged(list->first);
     for (int i = 0; i < kMaxRobustLocks && entry && entry != head; ++i) {
       const VirtAddr next = untagged(user.read<VirtAddr>(entry).value_or(VirtAddr()));
-      abandon_lock(kernel, thread, entry + list->word_offset);
+      abandon_lock(futexes, thread, entry + list->word_offset);
       entry = next;
     }
-    if (list->pending) abandon_lock(kernel, thread, untagged(list->pending) + list->word_offset);
+    if (list->pending) abandon_lock(futexes, thread, untagged(list->pending) + list->word_offset);
   }
 
   const VirtAddr id_word = std::exchange(thread.clear_on_exit, {});
   const bool watched = thread.process.threads.size() > 1 || thread.process.space.use_count() > 1;
   if (id_word && watched && user.write<u32>(id_word, 0)) {
-    kernel.futexes.wake(Futexes::key_for(*thread.process.space, id_word), 1);
+    futexes.wake(Futexes::key_for(*thread.process.space, id_word), 1);
   }
 }
 
@@ -79,7 +80,7 @@ Result<Process*> ProcessTable::create(Process* parent) {
   Process& process = processes_[pid];
   process.pid = pid;
   process.parent = parent;
-  process.started_at = kernel_.scheduler.now();
+  process.started_at = scheduler_.now();
   if (parent != nullptr) parent->children[pid] = &process;
   add_thread(process, pid);
   return &process;
@@ -93,7 +94,7 @@ void ProcessTable::exit_thread(Thread& thread, int wait_status) {
   Process& process = thread.process;
   if (process.threads.size() == 1) return exit(process, wait_status);
   destroy(thread);
-  kernel_.signals.wake_receivers(process);
+  signals_.wake_receivers(process);
 }
 
 void ProcessTable::leave_only(Thread& survivor) {
@@ -101,26 +102,26 @@ void ProcessTable::leave_only(Thread& survivor) {
   for (auto next = process.threads.begin(); next != process.threads.end();) {
     if (Thread& other = *next++; &other != &survivor) destroy(other);
   }
-  say_farewell(kernel_, survivor);
+  say_farewell(futexes_, survivor);
   threads_.erase(survivor.tid);
   survivor.tid = process.pid;
   threads_[survivor.tid] = &survivor;
-  kernel_.events.set_running(process.pid, survivor.tid);
+  vm_.events.set_running(process.pid, survivor.tid);
 }
 
 void ProcessTable::exit(Process& process, int wait_status) {
   // The current thread goes last, since the others' farewells fault in its name.
-  Thread* current = kernel_.scheduler.current();
+  Thread* current = scheduler_.current();
   if (current != nullptr && &current->process == &process) leave_only(*current);
   while (!process.threads.empty()) destroy(process.threads.front());
 
-  kernel_.events.set_running(process.pid, process.pid);
+  vm_.events.set_running(process.pid, process.pid);
   process.timers.clear();
   release_memory(process);
-  kernel_.fs.on_exit(process);
-  kernel_.vm.pager.take_debt();
-  kernel_.events.emit(event::Exit{shell_status(wait_status)});
-  kernel_.process_ended(process, wait_status);
+  process.files = {};
+  vm_.pager.take_debt();
+  vm_.events.emit(event::Exit{shell_status(wait_status)});
+  on_exit(process, wait_status);
   give_away_children(process);
   tell_parent(process, wait_status, WIFSIGNALED(wait_status) ? CLD_KILLED : CLD_EXITED);
 }
@@ -150,7 +151,7 @@ void ProcessTable::tell_parent(Process& child, int wait_status, int code) {
     const int signal = child.is_zombie()                    ? child.exit_signal
                        : (action.flags & SA_NOCLDSTOP) != 0 ? 0
                                                             : SIGCHLD;
-    if (signal != 0) (void)kernel_.signals.send(*parent, child_info(child, signal, code));
+    if (signal != 0) (void)signals_.send(*parent, child_info(child, signal, code));
     parent->changed_children[child.pid] = &child;
     parent->child_changed.wake_all();
     collected = action.handler != SignalAction::kIgnore && (action.flags & SA_NOCLDWAIT) == 0;
@@ -175,9 +176,9 @@ siginfo_t child_info(const Process& child, int signal, int code) {
 
 // Zombies count against the limit, or a parent that never waits could fill the host with them.
 Result<Pid> ProcessTable::allocate_id() {
-  if (std::max(threads_.size(), processes_.size()) >= kernel_.config.max_threads) {
-    kernel_.refusals.insert("more than " + std::to_string(kernel_.config.max_threads) +
-                            " processes or threads (--max-threads)");
+  if (std::max(threads_.size(), processes_.size()) >= vm_.config.max_threads) {
+    refusals_.insert("more than " + std::to_string(vm_.config.max_threads) +
+                     " processes or threads (--max-threads)");
     return fail(EAGAIN);
   }
   do {
@@ -187,17 +188,17 @@ Result<Pid> ProcessTable::allocate_id() {
 }
 
 Thread& ProcessTable::add_thread(Process& process, Pid tid) {
-  Thread& thread = process.threads.emplace_back(kernel_.scheduler, process, tid);
-  kernel_.machine.cpu.save(thread.context);
+  Thread& thread = process.threads.emplace_back(scheduler_, process, tid);
+  vm_.machine.cpu.save(thread.context);
   threads_[tid] = &thread;
   return thread;
 }
 
 void ProcessTable::destroy(Thread& thread) {
-  const Thread* current = kernel_.scheduler.current();
-  if (current != nullptr && current->process.space == thread.process.space) say_farewell(kernel_, thread);
-  kernel_.futexes.withdraw(thread);
-  kernel_.scheduler.remove(thread);
+  const Thread* current = scheduler_.current();
+  if (current != nullptr && current->process.space == thread.process.space) say_farewell(futexes_, thread);
+  futexes_.withdraw(thread);
+  scheduler_.remove(thread);
   threads_.erase(thread.tid);
   thread.process.threads.remove_if([&](const Thread& other) { return &other == &thread; });
 }
@@ -215,7 +216,7 @@ void ProcessTable::give_away_children(Process& process) {
     if (child->is_zombie()) {
       tell_parent(*child, *child->wait_status, WIFSIGNALED(*child->wait_status) ? CLD_KILLED : CLD_EXITED);
     } else if (child->parent_death_signal != 0) {
-      (void)kernel_.signals.send(*child, signal_info(child->parent_death_signal, SI_USER, &process));
+      (void)signals_.send(*child, signal_info(child->parent_death_signal, SI_USER, &process));
     }
   }
 }

@@ -1,18 +1,22 @@
 #pragma once
 
+#include "kernel/proc/futex.hpp"
 #include "kernel/proc/process.hpp"
+#include "kernel/proc/signals.hpp"
+#include "kernel/refusals.hpp"
 #include "kernel/result.hpp"
 
 namespace faultline {
 
-class Kernel;
+struct Vm;
 
 inline constexpr Pid kMaxPid = 4'194'304;
 
 // Every process and thread, from birth to reaping.
 class ProcessTable {
  public:
-  explicit ProcessTable(Kernel& kernel) : kernel_(kernel) {}
+  ProcessTable(Vm& vm, Scheduler& scheduler, Signals& signals, Futexes& futexes, Refusals& refusals)
+      : vm_(vm), scheduler_(scheduler), signals_(signals), futexes_(futexes), refusals_(refusals) {}
 
   Process* find(Pid pid);
   Thread* find_thread(Pid tid);
@@ -37,13 +41,20 @@ class ProcessTable {
   // The parent has collected that change. A zombie is reaped.
   void acknowledge_change(Process& child);
 
+  // Told of each process that ends, with its wait status.
+  std::function<void(const Process&, int)> on_exit;
+
  private:
   Result<Pid> allocate_id();
   Thread& add_thread(Process& process, Pid tid);
   void destroy(Thread& thread);
   void give_away_children(Process& process);
 
-  Kernel& kernel_;
+  Vm& vm_;
+  Scheduler& scheduler_;
+  Signals& signals_;
+  Futexes& futexes_;
+  Refusals& refusals_;
   std::map<Pid, Process> processes_;
   std::map<Pid, Thread*> threads_;
   Pid last_id_ = 1;  // Programs take process 1 for init.

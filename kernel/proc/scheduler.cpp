@@ -1,7 +1,9 @@
 #include "kernel/proc/scheduler.hpp"
 
-#include "kernel/kernel.hpp"
+#include "kernel/abi/time.hpp"
 #include "kernel/priority.hpp"
+#include "kernel/vm/address_space.hpp"
+#include "kernel/vm/pager.hpp"
 
 namespace faultline {
 namespace {
@@ -28,8 +30,8 @@ void WaitQueue::wake_all() {
 }
 
 Nanoseconds Scheduler::now() const {
-  const Clock& clock = kernel_.machine.clock;
-  return kernel_.config.lockstep ? clock.without_paging() : clock.now();
+  const Clock& clock = machine_.clock;
+  return config_.lockstep ? clock.without_paging() : clock.now();
 }
 
 void Scheduler::arm(Timer& timer, Nanoseconds due) {
@@ -59,7 +61,7 @@ void Scheduler::remove(Thread& thread) {
   stop_waiting(thread);
   if (&thread != current_) return;
   account();
-  kernel_.vm.pager.take_debt();
+  pager_.take_debt();
   current_ = nullptr;
 }
 
@@ -67,10 +69,10 @@ bool Scheduler::current_may_continue() {
   fire_timers();
   if (current_ == nullptr) return false;
   Thread& thread = *current_;
-  thread.disk_ready_at = std::max(thread.disk_ready_at, kernel_.vm.pager.take_debt());
+  thread.disk_ready_at = std::max(thread.disk_ready_at, pager_.take_debt());
   if (thread.state != ThreadState::Runnable || thread.is_linked()) return false;
 
-  if (thread.disk_ready_at > kernel_.machine.clock.now()) await_disk(thread);
+  if (thread.disk_ready_at > machine_.clock.now()) await_disk(thread);
   if (thread.state != ThreadState::Runnable) return false;
   if (thread.process.space->suspended) {
     held_.push_back(thread);
@@ -100,15 +102,14 @@ Thread* Scheduler::dispatch() {
 }
 
 void Scheduler::switch_to(Thread& thread) {
-  Machine& machine = kernel_.machine;
   thread.unlink();
   if (&thread != current_) {
     account();
-    if (current_ != nullptr) machine.cpu.save(current_->context);
-    machine.cpu.restore(thread.context);
+    if (current_ != nullptr) machine_.cpu.save(current_->context);
+    machine_.cpu.restore(thread.context);
     thread.process.space->activate();
-    machine.clock.in_system += kernel_.config.costs.context_switch;
-    kernel_.events.set_running(thread.process.pid, thread.tid);
+    machine_.clock.in_system += config_.costs.context_switch;
+    events_.set_running(thread.process.pid, thread.tid);
     current_ = &thread;
     ++switches_;
   }
@@ -117,7 +118,7 @@ void Scheduler::switch_to(Thread& thread) {
 
 void Scheduler::begin_turn(Thread& thread) {
   const int nice = thread.process.space->nice = thread.process.nice;
-  turn_ends_ = now() + std::max<u64>(1, kernel_.config.quantum * weight_of(nice) / kNormalWeight);
+  turn_ends_ = now() + std::max<u64>(1, config_.quantum * weight_of(nice) / kNormalWeight);
 }
 
 void Scheduler::release(const AddressSpace& space) {
@@ -129,8 +130,8 @@ void Scheduler::set_aside() {
   if (current_ == nullptr) return;
   account();
   Thread& thread = *std::exchange(current_, nullptr);
-  kernel_.machine.cpu.save(thread.context);
-  thread.disk_ready_at = std::max(thread.disk_ready_at, kernel_.vm.pager.take_debt());
+  machine_.cpu.save(thread.context);
+  thread.disk_ready_at = std::max(thread.disk_ready_at, pager_.take_debt());
   if (thread.state == ThreadState::Runnable && !thread.is_linked()) run_queue_.push_back(thread);
 }
 
@@ -140,14 +141,14 @@ bool Scheduler::idle() {
   if (!timers_.empty()) wait = timers_.begin()->due() - std::min(timers_.begin()->due(), now());
   if (!host_waiters_.empty() && awaiting_disk_ == 0 && await_host(wait.value_or(kNever))) return true;
   if (!wait) return false;
-  Clock& clock = kernel_.machine.clock;
+  Clock& clock = machine_.clock;
   (awaiting_disk_ > 0 ? clock.awaiting_disk : clock.asleep) += *wait;
   return true;
 }
 
 void Scheduler::account() {
-  const Clock& clock = kernel_.machine.clock;
-  const Nanoseconds busy = kernel_.config.lockstep ? clock.instructions + clock.in_system : clock.busy();
+  const Clock& clock = machine_.clock;
+  const Nanoseconds busy = config_.lockstep ? clock.instructions + clock.in_system : clock.busy();
   const Nanoseconds in_user = clock.instructions - std::exchange(accounted_instructions_, clock.instructions);
   const Nanoseconds in_all = busy - std::exchange(accounted_time_, busy);
   if (current_ == nullptr) return;
@@ -179,9 +180,9 @@ void Scheduler::wake_from_timer(Thread& thread) {
 // Makes the current thread wait for its transfers. If nothing else can happen meanwhile, the clock just moves
 // on.
 void Scheduler::await_disk(Thread& thread) {
-  Clock& clock = kernel_.machine.clock;
+  Clock& clock = machine_.clock;
   const bool alone = run_queue_.empty() && (timers_.empty() || timers_.begin()->due() > thread.disk_ready_at);
-  if (alone || kernel_.config.lockstep) {
+  if (alone || config_.lockstep) {
     clock.awaiting_disk += thread.disk_ready_at - clock.now();
     return;
   }
@@ -189,7 +190,8 @@ void Scheduler::await_disk(Thread& thread) {
   ++awaiting_disk_;
   ++thread.process.usage.voluntary_switches;
   arm(thread.wake_timer, thread.disk_ready_at);
-  kernel_.traps.hide_frames_in_transit();
+  for (const Vpn vpn : in_transit) machine_.mmu.tlb.invalidate(thread.process.space->table.asid(), vpn);
+  in_transit.clear();
 }
 
 void Scheduler::stop_waiting(Thread& thread) {
@@ -202,7 +204,7 @@ void Scheduler::stop_waiting(Thread& thread) {
 // Waits in short stretches, because a host signal that comes just before a wait does not end it.
 bool Scheduler::await_host(Nanoseconds timeout) {
   for (; timeout > kLongestHostWait; timeout -= kLongestHostWait) {
-    if (kernel_.has_host_request() || poll_host(kLongestHostWait)) return true;
+    if (host_.any() || poll_host(kLongestHostWait)) return true;
   }
   return poll_host(timeout);
 }

@@ -1,18 +1,24 @@
 #pragma once
 
+#include "kernel/config.hpp"
+#include "kernel/event_bus.hpp"
+#include "kernel/host_requests.hpp"
 #include "kernel/proc/process.hpp"
 
 namespace faultline {
 
-class Kernel;
+class Pager;
 
 // Round robin on one CPU, with turns as long as priorities say, and the timers that wake threads.
 class Scheduler {
  public:
-  explicit Scheduler(Kernel& kernel) : kernel_(kernel) {}
+  Scheduler(const Config& config, Machine& machine, EventBus& events, Pager& pager, const HostRequests& host)
+      : config_(config), machine_(machine), events_(events), pager_(pager), host_(host) {}
 
   // Nanoseconds since boot, as guests see them.
   Nanoseconds now() const;
+  // The date in nanoseconds, as they see it.
+  Nanoseconds real_time() const { return config_.start_time * kSecond + now(); }
   void arm(Timer& timer, Nanoseconds due);
 
   // The thread whose registers are in the CPU.
@@ -47,6 +53,10 @@ class Scheduler {
   // Adds the time since the last call to the current thread's account.
   void account();
 
+  // The pages that the current thread is about to wait for. They leave the TLB when it does, so that another
+  // thread of its process that touches one waits too.
+  std::vector<Vpn> in_transit;
+
  private:
   friend struct Thread;
   void begin_turn(Thread& thread);
@@ -57,7 +67,11 @@ class Scheduler {
   bool await_host(Nanoseconds timeout);
   bool poll_host(Nanoseconds timeout);
 
-  Kernel& kernel_;
+  const Config& config_;
+  Machine& machine_;
+  EventBus& events_;
+  Pager& pager_;
+  const HostRequests& host_;
   Thread* current_ = nullptr;
   boost::intrusive::list<Thread, UnknownSize> run_queue_;
   boost::intrusive::list<Thread, UnknownSize> held_;  // Runnable, but swapped out.

@@ -1,45 +1,10 @@
 #pragma once
 
-#include <array>
-#include <csignal>
 #include <vector>
 
-#include "emulator/types.hpp"
+#include "kernel/abi/signals.hpp"
 
 namespace faultline {
-
-inline constexpr int kLastSignal = 64;
-
-// Bit N - 1 stands for signal N.
-using SignalSet = u64;
-constexpr SignalSet signal_bit(int signal) { return SignalSet{1} << (signal - 1); }
-inline constexpr SignalSet kUnblockable = signal_bit(SIGKILL) | signal_bit(SIGSTOP);
-
-// As rt_sigaction() lays it out.
-struct SignalAction {
-  static constexpr u64 kDefault = 0;
-  static constexpr u64 kIgnore = 1;
-
-  u64 handler = kDefault;
-  u64 flags = 0;
-  VirtAddr restorer;
-  SignalSet mask = 0;
-
-  bool catches() const { return handler > kIgnore; }
-};
-using SignalActions = std::array<SignalAction, kLastSignal + 1>;
-
-// As sigaltstack() lays it out.
-struct SignalStack {
-  static constexpr i32 kAutoDisarm = i32{1} << 31;
-
-  VirtAddr base;
-  i32 flags = SS_DISABLE;
-  i32 padding = 0;
-  u64 size = 0;
-
-  bool holds(VirtAddr address) const { return address > base && address - base <= size; }
-};
 
 // Signals sent and not yet taken. Only real-time signals can be here more than once.
 class PendingSignals {

@@ -5,8 +5,7 @@
 
 #include <bit>
 
-#include "kernel/kernel.hpp"
-#include "kernel/proc/x86_signal_frame.hpp"
+#include "kernel/proc/process_table.hpp"
 
 namespace faultline {
 namespace {
@@ -83,7 +82,7 @@ Result<> Signals::send(Thread& thread, const siginfo_t& info) { return post(thre
 
 bool Signals::send_to_group(Pid group, const siginfo_t& info) {
   bool found = false;
-  for (auto& [pid, process] : kernel_.processes.all()) {
+  for (auto& [pid, process] : processes_.all()) {
     if (process.group != group) continue;
     found = true;
     (void)send(process, info);
@@ -99,9 +98,8 @@ void Signals::force(Thread& thread, const siginfo_t& info, std::string_view expl
   if (!would_catch(thread, info.si_signo)) {
     (*thread.process.actions)[info.si_signo].handler = SignalAction::kDefault;
     thread.blocked &= ~signal_bit(info.si_signo);
-    kernel_.events.emit(
-        event::Notice{fmt::format("process {} ({}) is killed by SIG{}: {}", thread.process.pid,
-                                  thread.process.name, sigabbrev_np(info.si_signo), explanation)});
+    events_.emit(event::Notice{fmt::format("process {} ({}) is killed by SIG{}: {}", thread.process.pid,
+                                           thread.process.name, sigabbrev_np(info.si_signo), explanation)});
   }
   (void)send(thread, info);
 }
@@ -134,7 +132,7 @@ SignalSet Signals::deliverable(const Thread& thread) {
 
 void Signals::wake_receivers(Process& process) {
   for (Thread& thread : process.threads) {
-    if (thread.state == ThreadState::Sleeping && deliverable(thread) != 0) kernel_.scheduler.wake(thread);
+    if (thread.state == ThreadState::Sleeping && deliverable(thread) != 0) scheduler_.wake(thread);
   }
 }
 
@@ -173,7 +171,7 @@ bool Signals::take_default_actions(Thread& thread) {
     const int signal = take(thread, signal_bit(first_of(uncaught)))->si_signo;
     if (ignores(process, signal)) continue;
     if ((signal_bit(signal) & kStopping) == 0) {
-      kernel_.processes.exit(process, signal);
+      processes_.exit(process, signal);
       return false;
     }
     stop(process, signal);
@@ -188,7 +186,7 @@ void Signals::enter_handlers(Thread& thread) {
     SignalAction& action = (*process.actions)[info->si_signo];
     const SignalSet to_restore =
         std::exchange(thread.blocked_before_call, std::nullopt).value_or(thread.blocked);
-    if (!push_signal_frame(kernel_.machine, thread, *info, action, to_restore)) {
+    if (!architecture_.push_signal_frame(thread, *info, action, to_restore)) {
       if (info->si_signo == SIGSEGV) action.handler = SignalAction::kDefault;
       force(thread, signal_info(SIGSEGV, SI_KERNEL), "its stack has no room to run a signal handler");
       continue;
@@ -208,16 +206,16 @@ void Signals::set_blocked(Thread& thread, SignalSet signals) {
 void Signals::stop(Process& process, int signal) {
   if (process.stopped || (process.parent == nullptr && signal != SIGSTOP)) return;
   process.stopped = true;
-  kernel_.processes.tell_parent(process, W_STOPCODE(signal), CLD_STOPPED);
+  processes_.tell_parent(process, W_STOPCODE(signal), CLD_STOPPED);
 }
 
 void Signals::resume(Process& process, int signal) {
   discard(process, kStopping);
   if (!std::exchange(process.stopped, false)) return;
   // The parent goes first, or a child that at once stops again would never be seen to continue.
-  if (signal == SIGCONT) kernel_.processes.tell_parent(process, kContinuedStatus, CLD_CONTINUED);
+  if (signal == SIGCONT) processes_.tell_parent(process, kContinuedStatus, CLD_CONTINUED);
   for (Thread& thread : process.threads) {
-    if (thread.state == ThreadState::Stopped) kernel_.scheduler.wake(thread);
+    if (thread.state == ThreadState::Stopped) scheduler_.wake(thread);
   }
 }
 

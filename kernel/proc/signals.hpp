@@ -1,18 +1,20 @@
 #pragma once
 
 #include "kernel/proc/process.hpp"
+#include "kernel/proc/scheduler.hpp"
 #include "kernel/result.hpp"
 
 namespace faultline {
 
-class Kernel;
+class ProcessTable;
 
 siginfo_t signal_info(int signal, int code, const Process* sender = nullptr);
 
 // Sending a signal only marks it and wakes a thread. The thread acts on it when it next has the CPU.
 class Signals {
  public:
-  explicit Signals(Kernel& kernel) : kernel_(kernel) {}
+  Signals(Architecture& architecture, EventBus& events, Scheduler& scheduler, ProcessTable& processes)
+      : architecture_(architecture), events_(events), scheduler_(scheduler), processes_(processes) {}
 
   // These fail with EAGAIN if too many are queued.
   Result<> send(Process& process, const siginfo_t& info);
@@ -49,7 +51,10 @@ class Signals {
   void stop(Process& process, int signal);
   void resume(Process& process, int signal);
 
-  Kernel& kernel_;
+  Architecture& architecture_;
+  EventBus& events_;
+  Scheduler& scheduler_;
+  ProcessTable& processes_;
 };
 
 }  // namespace faultline

@@ -1,71 +1,47 @@
 #pragma once
 
-#include "kernel/proc/process.hpp"
-#include "kernel/vm/user_memory.hpp"
+#include "kernel/exec/exec.hpp"
+#include "kernel/fs/caller.hpp"
+#include "kernel/fs/file_system.hpp"
+#include "kernel/proc/shared_segments.hpp"
+#include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
 
-class Kernel;
+// The parts of the kernel that system calls use.
+struct Subsystems {
+  const Config& config;
+  Machine& machine;
+  Architecture& architecture;
+  Random& random;
+  Vm& vm;
+  SharedSegments& segments;
+  Scheduler& scheduler;
+  Signals& signals;
+  Futexes& futexes;
+  ProcessTable& processes;
+  FileSystem& fs;
+  Loader& loader;
+  const HostRequests& host;
+  std::set<std::string>& hints;
 
-using SyscallResult = Result<u64>;
-
-// An argument that points at a C string. --strace shows the text.
-struct UserString {
-  VirtAddr address;
+  // Whether the run has been asked to stop, so that a long system call should give up.
+  bool stopping() const { return host.stopping(); }
+  // Reads the current process's memory without referencing it. Returns false if any of it is not mapped.
+  bool peek(VirtAddr address, std::span<u8> destination) const;
 };
 
-// What a signal's handler does to a sleeping call that has made no progress.
-enum class OnSignal : u8 { RestartIfAsked, Fail };
-
-// One attempt at a system call. To block, say what to wait for and return sleep(): the handler will be called
-// again, with the same arguments, whenever any of that may have happened.
-class Call {
+// What a system call's handler is given.
+class Call : public Caller {
  public:
-  Call(Kernel& its_kernel, Thread& its_thread);
+  Call(const Subsystems& its_kernel, Thread& its_thread)
+      : Caller(its_thread, its_kernel.fs, its_kernel.signals), kernel(its_kernel) {}
 
-  Kernel& kernel;
-  Thread& thread;
-  Process& process;
-  UserMemory user;
-  const PageSize page_size = user.page_size();
-
-  void wait_on(WaitQueue& queue);
-  // Waits for poll() events on one of the host's descriptors.
-  void wait_on_host(int host_fd, short events);
-  // Tells whether `timeout` has passed since the first attempt, and if not, waits for that too.
-  bool timed_out(Nanoseconds timeout);
-  Nanoseconds time_left() const;
-  SyscallResult sleep(OnSignal on_signal = OnSignal::RestartIfAsked);
-
-  // Whether this attempt follows a sleep.
-  bool resumed() const { return thread.call->resumed; }
-  // Kept between attempts. If a signal's handler interrupts the call, this is its result unless it is 0.
-  u64& progress() { return thread.call->progress; }
-  // Whether a signal's handler would interrupt sleep().
-  bool interrupted() const;
-  // Blocks exactly these signals until the call returns.
-  void block_during_call(SignalSet signals);
-
-  // Fails with `code`, and puts `what` in the run's summary, once however often it happens.
-  tl::unexpected<Errno> refuse(int code, std::string what);
+  const Subsystems& kernel;
 };
-
-// For a call whose only result is success.
-template <class T>
-SyscallResult zero_or_error(const Result<T>& result) {
-  if (!result) return fail(result.error().code);
-  return 0;
-}
 
 // Reads a struct timespec as a duration. Fails with EINVAL if it is out of range.
 Result<Nanoseconds> read_timespec(const UserMemory& user, VirtAddr address);
-timespec to_timespec(Nanoseconds time);
-timeval to_timeval(Nanoseconds time);
 rusage to_rusage(const Usage& usage, PageSize page_size);
-
-// Codes that only the dispatcher sees.
-inline constexpr int kSleepRestartable = 512;
-inline constexpr int kSleepInterruptible = 513;
-inline constexpr int kNoReturn = 514;  // The registers are set already, or the thread is gone.
 
 }  // namespace faultline

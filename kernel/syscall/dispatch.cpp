@@ -2,25 +2,21 @@
 
 #include <fmt/core.h>
 
-#include "kernel/kernel.hpp"
-
 namespace faultline {
 namespace {
 
-constexpr u64 kSyscallInstructionLength = 2;
-
 bool is_code(const SyscallResult& result, int code) { return !result && result.error().code == code; }
 
-SyscallResult run_handler(Call& call) {
+SyscallResult run_handler(const SyscallTable& table, Call& call) {
   const SystemCallRequest request = call.thread.call->request;
-  const SyscallTable::Entry* entry = call.kernel.syscalls.find(request.number);
+  const SyscallTable::Entry* entry = table.find(request.number);
   if (entry == nullptr)
-    return call.refuse(ENOSYS, "system call " + syscall_name(request.number) + ", which is not implemented");
+    return call.refuse(ENOSYS, "system call " + table.name_of(request.number) + ", which is not implemented");
   return entry->handler(call, request.arguments);
 }
 
 // Gives the thread its result, and then its signals.
-void finish(Kernel& kernel, Thread& thread, const SyscallResult& result) {
+void finish(const Subsystems& kernel, Thread& thread, const SyscallResult& result) {
   kernel.machine.cpu.set_result(result ? *result : static_cast<u64>(-i64{result.error().code}));
   thread.call.reset();
   thread.waits.clear();
@@ -30,15 +26,14 @@ void finish(Kernel& kernel, Thread& thread, const SyscallResult& result) {
     kernel.signals.set_blocked(thread, *std::exchange(thread.blocked_before_call, {}));
 }
 
-// Winds the thread back to its `syscall` instruction, which it executes again after the handler.
-void restart_after_handler(Kernel& kernel, Thread& thread) {
-  finish(kernel, thread, thread.call->request.number);
-  Registers registers = kernel.machine.cpu.registers();
-  registers.rip -= kSyscallInstructionLength;
-  kernel.machine.cpu.set_registers(registers);
+// The thread makes the call again after the signal's handler.
+void restart_after_handler(const Subsystems& kernel, Thread& thread) {
+  const SystemCallRequest request = thread.call->request;
+  finish(kernel, thread, 0);
+  kernel.architecture.repeat_system_call(request);
 }
 
-void sleep_in_call(Kernel& kernel, Thread& thread) {
+void sleep_in_call(const Subsystems& kernel, Thread& thread) {
   thread.call->resumed = true;
   // A signal that stops or kills is the next step's business.
   if (Signals::deliverable(thread) == 0) kernel.scheduler.sleep(thread, thread.call->deadline);
@@ -46,43 +41,29 @@ void sleep_in_call(Kernel& kernel, Thread& thread) {
 
 }  // namespace
 
-SyscallTable::SyscallTable() {
-  add_file_calls(*this);
-  add_futex_calls(*this);
-  add_identity_calls(*this);
-  add_memory_calls(*this);
-  add_paging_calls(*this);
-  add_memory_lock_calls(*this);
-  add_process_calls(*this);
-  add_resource_calls(*this);
-  add_shared_memory_calls(*this);
-  add_signal_calls(*this);
-  add_time_calls(*this);
+void Dispatcher::begin(Thread& thread) {
+  thread.call = {kernel_.machine.cpu.system_call()};
+  kernel_.machine.clock.in_system += kernel_.config.costs.system_call;
+  ++count;
+  attempt(thread);
 }
 
-void begin_system_call(Kernel& kernel, Thread& thread) {
-  thread.call = {kernel.machine.cpu.system_call()};
-  kernel.machine.clock.in_system += kernel.config.costs.system_call;
-  ++kernel.system_calls;
-  attempt_system_call(kernel, thread);
-}
-
-void attempt_system_call(Kernel& kernel, Thread& thread) {
+void Dispatcher::attempt(Thread& thread) {
   const std::string line =
-      kernel.strace ? fmt::format("[{}] {}", thread.tid, describe_call(kernel, thread.call->request)) : "";
-  Call call(kernel, thread);
-  SyscallResult result = run_handler(call);
+      strace ? fmt::format("[{}] {}", thread.tid, describe_call(kernel_, table, thread.call->request)) : "";
+  Call call(kernel_, thread);
+  SyscallResult result = run_handler(table, call);
 
   if (is_code(result, kSleepRestartable) || is_code(result, kSleepInterruptible)) {
     const SignalAction* handler = Signals::next_handler(thread);
-    if (handler == nullptr) return sleep_in_call(kernel, thread);
+    if (handler == nullptr) return sleep_in_call(kernel_, thread);
     const bool restart = is_code(result, kSleepRestartable) && (handler->flags & SA_RESTART) != 0;
-    if (restart && call.progress() == 0) return restart_after_handler(kernel, thread);
+    if (restart && call.progress() == 0) return restart_after_handler(kernel_, thread);
     result = call.progress() > 0 ? SyscallResult(call.progress()) : fail(EINTR);
   }
-  if (kernel.strace) kernel.strace(line + " = " + describe_result(result));
-  if (!is_code(result, kNoReturn)) return finish(kernel, thread, result);
-  if (kernel.scheduler.current() != nullptr) thread.call.reset();
+  if (strace) strace(line + " = " + describe_result(result));
+  if (!is_code(result, kNoReturn)) return finish(kernel_, thread, result);
+  if (kernel_.scheduler.current() != nullptr) thread.call.reset();
 }
 
 }  // namespace faultline

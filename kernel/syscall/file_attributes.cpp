@@ -13,7 +13,7 @@ constexpr FileTimes kBothNow{{{0, UTIME_NOW}, {0, UTIME_NOW}}};
 Result<const HostNode*> node_to_change(Call& call, const NodeRef& node) {
   const HostNode* const host = node->on_host();
   if (host == nullptr) return fail(EPERM);
-  TRY(call.kernel.fs.tree().permit_change(*host));
+  TRY(call.fs.tree().permit_change(*host));
   return host;
 }
 
@@ -25,7 +25,7 @@ SyscallResult change_mode(Call& call, const NodeRef& node, u32 mode) {
     return call.refuse(EPERM, "making a file set-user-ID or set-group-ID (no flag allows it)");
   }
   TRY(from_host(chmod(host->handle().c_str(), mode)));
-  call.kernel.fs.tree().stamps.attributes_changed(host->id());
+  call.fs.tree().stamps.attributes_changed(host->id());
   return 0;
 }
 
@@ -40,7 +40,7 @@ SyscallResult sys_fchmod(Call& call, int fd, u32 mode) {
 SyscallResult change_owner(Call& call, const NodeRef& node, u32 user, u32 group) {
   const HostNode* const host = TRY(node_to_change(call, node));
   TRY(from_host(fchownat(host->fd(), "", user, group, AT_EMPTY_PATH)));
-  call.kernel.fs.tree().stamps.attributes_changed(host->id());
+  call.fs.tree().stamps.attributes_changed(host->id());
   return 0;
 }
 
@@ -65,7 +65,7 @@ SyscallResult change_times(Call& call, int directory, UserString path, const Fil
       TRY(by_descriptor ? open_node(call, directory) : find_node(call, directory, path, flags));
   if (node->on_host() == nullptr) return 0;  // So that `touch /dev/null` works.
   const HostNode* const host = TRY(node_to_change(call, node));
-  FileStamps& stamps = call.kernel.fs.tree().stamps;
+  FileStamps& stamps = call.fs.tree().stamps;
   TRY(from_host(utimensat(AT_FDCWD, host->handle().c_str(), stamps.for_host(times).data(), 0)));
   stamps.times_set(host->id(), times);
   // Left to itself, the cache would go by whether the host's clock had ticked since the last write.
@@ -133,26 +133,26 @@ SyscallResult change_attribute(Call&) { return fail(EOPNOTSUPP); }
 }  // namespace
 
 void add_attribute_calls(SyscallTable& table) {
-  table.add<sys_fchmodat>(SYS_fchmodat);
-  table.add<from_here<sys_fchmodat, u32>>(SYS_chmod);
-  table.add<sys_fchmod>(SYS_fchmod);
-  table.add<sys_fchownat>(SYS_fchownat);
-  table.add<sys_chown<0>>(SYS_chown);
-  table.add<sys_chown<AT_SYMLINK_NOFOLLOW>>(SYS_lchown);
-  table.add<sys_fchown>(SYS_fchown);
-  table.add<sys_utimensat>(SYS_utimensat);
-  table.add<sys_futimesat>(SYS_futimesat);
-  table.add<from_here<sys_futimesat, VirtAddr>>(SYS_utimes);
-  table.add<sys_utime>(SYS_utime);
-  table.add<sys_getxattr<UserString, 0>>(SYS_getxattr);
-  table.add<sys_getxattr<UserString, AT_SYMLINK_NOFOLLOW>>(SYS_lgetxattr);
-  table.add<sys_getxattr<int, 0>>(SYS_fgetxattr);
-  table.add<sys_listxattr<UserString, 0>>(SYS_listxattr);
-  table.add<sys_listxattr<UserString, AT_SYMLINK_NOFOLLOW>>(SYS_llistxattr);
-  table.add<sys_listxattr<int, 0>>(SYS_flistxattr);
-  for (const u64 number :
-       {SYS_setxattr, SYS_lsetxattr, SYS_fsetxattr, SYS_removexattr, SYS_lremovexattr, SYS_fremovexattr}) {
-    table.add<change_attribute>(number);
+  table.add<sys_fchmodat>("fchmodat");
+  table.add<from_here<sys_fchmodat, u32>>("chmod");
+  table.add<sys_fchmod>("fchmod");
+  table.add<sys_fchownat>("fchownat");
+  table.add<sys_chown<0>>("chown");
+  table.add<sys_chown<AT_SYMLINK_NOFOLLOW>>("lchown");
+  table.add<sys_fchown>("fchown");
+  table.add<sys_utimensat>("utimensat");
+  table.add<sys_futimesat>("futimesat");
+  table.add<from_here<sys_futimesat, VirtAddr>>("utimes");
+  table.add<sys_utime>("utime");
+  table.add<sys_getxattr<UserString, 0>>("getxattr");
+  table.add<sys_getxattr<UserString, AT_SYMLINK_NOFOLLOW>>("lgetxattr");
+  table.add<sys_getxattr<int, 0>>("fgetxattr");
+  table.add<sys_listxattr<UserString, 0>>("listxattr");
+  table.add<sys_listxattr<UserString, AT_SYMLINK_NOFOLLOW>>("llistxattr");
+  table.add<sys_listxattr<int, 0>>("flistxattr");
+  for (const char* name :
+       {"setxattr", "lsetxattr", "fsetxattr", "removexattr", "lremovexattr", "fremovexattr"}) {
+    table.add<change_attribute>(name);
   }
 }
 

@@ -4,7 +4,7 @@
 #include "kernel/fs/descriptor_table.hpp"
 #include "kernel/fs/file_tree.hpp"
 #include "kernel/fs/path.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 

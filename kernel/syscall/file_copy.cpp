@@ -100,9 +100,9 @@ SyscallResult sys_splice(Call& call, int from, VirtAddr from_offset, int to, Vir
 }  // namespace
 
 void add_copy_calls(SyscallTable& table) {
-  table.add<sys_sendfile>(SYS_sendfile);
-  table.add<sys_splice>(SYS_splice);
-  table.add<sys_copy_file_range>(SYS_copy_file_range);
+  table.add<sys_sendfile>("sendfile");
+  table.add<sys_splice>("splice");
+  table.add<sys_copy_file_range>("copy_file_range");
 }
 
 }  // namespace faultline

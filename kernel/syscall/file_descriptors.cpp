@@ -41,7 +41,7 @@ SyscallResult sys_dup2(Call& call, int from, int to) {
 }
 
 SyscallResult take_lock(Call& call, File& file, const FileLock& lock, bool waits) {
-  LockTable& locks = call.kernel.fs.locks();
+  LockTable& locks = call.fs.locks();
   const FileId id = id_of(TRY(file.node->status()));
   if (locks.obstacle(id, lock) == nullptr) {
     locks.set(id, lock);
@@ -96,7 +96,7 @@ SyscallResult control_record_lock(Call& call, File& file, int command, VirtAddr 
                       end,
                       of_file ? -1 : call.process.pid};
   if (command == F_GETLK || command == F_OFD_GETLK) {
-    const FileLock* const held = call.kernel.fs.locks().obstacle(id_of(TRY(file.node->status())), lock);
+    const FileLock* const held = call.fs.locks().obstacle(id_of(TRY(file.node->status())), lock);
     request.l_type = F_UNLCK;
     return zero_or_error(call.user.write(argument, held != nullptr ? described_lock(*held) : request));
   }
@@ -108,7 +108,8 @@ SyscallResult control_file(Call& call, File& file, int command, u64 argument) {
   constexpr int kChangeable = O_APPEND | O_NONBLOCK | O_ASYNC | O_DIRECT | O_NOATIME;
   switch (command) {
     case F_SETFL:
-      file.flags = (file.flags & ~kChangeable) | (static_cast<int>(argument) & kChangeable);
+      file.flags = (file.flags & ~kChangeable) |
+                   (call.kernel.architecture.open_flags_from_guest(static_cast<int>(argument)) & kChangeable);
       return 0;
     case F_GETLK:
     case F_SETLK:
@@ -136,7 +137,7 @@ SyscallResult sys_fcntl(Call& call, int fd, int command, u64 argument) {
       descriptor.close_on_exec = (argument & FD_CLOEXEC) != 0;
       return 0;
     case F_GETFL:
-      return static_cast<u32>(descriptor.file->flags);
+      return static_cast<u32>(call.kernel.architecture.open_flags_for_guest(descriptor.file->flags));
     default:
       return control_file(call, *TRY(file_of(call.process, fd)), command, argument);
   }
@@ -162,14 +163,14 @@ SyscallResult sys_ioctl(Call& call, int fd, u32 request, VirtAddr argument) {
 }  // namespace
 
 void add_descriptor_calls(SyscallTable& table) {
-  table.add<sys_close>(SYS_close);
-  table.add<sys_close_range>(SYS_close_range);
-  table.add<sys_dup>(SYS_dup);
-  table.add<sys_dup2>(SYS_dup2);
-  table.add<sys_dup3>(SYS_dup3);
-  table.add<sys_flock>(SYS_flock);
-  table.add<sys_fcntl>(SYS_fcntl);
-  table.add<sys_ioctl>(SYS_ioctl);
+  table.add<sys_close>("close");
+  table.add<sys_close_range>("close_range");
+  table.add<sys_dup>("dup");
+  table.add<sys_dup2>("dup2");
+  table.add<sys_dup3>("dup3");
+  table.add<sys_flock>("flock");
+  table.add<sys_fcntl>("fcntl");
+  table.add<sys_ioctl>("ioctl");
 }
 
 }  // namespace faultline

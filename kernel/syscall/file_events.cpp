@@ -24,8 +24,7 @@ SyscallResult sys_timerfd_create(Call& call, int clock, int flags) {
   const bool known = clock == CLOCK_REALTIME || clock == CLOCK_MONOTONIC || clock == CLOCK_BOOTTIME;
   if (!known || (flags & ~kDescriptorFlags) != 0) return fail(EINVAL);
   const Nanoseconds epoch = clock == CLOCK_REALTIME ? call.kernel.config.start_time * kSecond : 0;
-  return install(call.process, std::make_shared<TimerFile>(O_RDWR | flags, call.kernel.scheduler, epoch),
-                 flags);
+  return install(call.process, std::make_shared<TimerFile>(O_RDWR | flags, call.scheduler, epoch), flags);
 }
 
 SyscallResult sys_timerfd_settime(Call& call, int fd, int flags, VirtAddr setting, VirtAddr old_setting) {
@@ -34,8 +33,8 @@ SyscallResult sys_timerfd_settime(Call& call, int fd, int flags, VirtAddr settin
   const Nanoseconds value = TRY(read_timespec(call.user, setting + sizeof(timespec)));
   const auto timer = TRY(file_as<TimerFile>(call, fd, EINVAL));
   const itimerspec before = timer->setting();
-  const Nanoseconds due = (flags & TFD_TIMER_ABSTIME) != 0 ? value - std::min(value, timer->epoch)
-                                                           : call.kernel.scheduler.now() + value;
+  const Nanoseconds due =
+      (flags & TFD_TIMER_ABSTIME) != 0 ? value - std::min(value, timer->epoch) : call.scheduler.now() + value;
   timer->set(value == 0 ? kNever : due, interval);
   return zero_or_error(call.user.write_if_wanted(old_setting, before));
 }
@@ -49,7 +48,7 @@ SyscallResult sys_signalfd4(Call& call, int fd, VirtAddr mask, u64 mask_size, in
   const auto file =
       fd == -1 ? std::make_shared<SignalFile>(O_RDWR | flags) : TRY(file_as<SignalFile>(call, fd, EINVAL));
   file->mask = TRY(call.user.read<SignalSet>(mask)) & ~kUnblockable;
-  call.kernel.signals.arrivals.wake_all();
+  call.signals.arrivals.wake_all();
   return fd == -1 ? install(call.process, file, flags) : fd;
 }
 
@@ -60,13 +59,13 @@ SyscallResult sys_signalfd(Call& call, int fd, VirtAddr mask, u64 mask_size) {
 }  // namespace
 
 void add_event_calls(SyscallTable& table) {
-  table.add<sys_eventfd2>(SYS_eventfd2);
-  table.add<sys_eventfd>(SYS_eventfd);
-  table.add<sys_timerfd_create>(SYS_timerfd_create);
-  table.add<sys_timerfd_settime>(SYS_timerfd_settime);
-  table.add<sys_timerfd_gettime>(SYS_timerfd_gettime);
-  table.add<sys_signalfd4>(SYS_signalfd4);
-  table.add<sys_signalfd>(SYS_signalfd);
+  table.add<sys_eventfd2>("eventfd2");
+  table.add<sys_eventfd>("eventfd");
+  table.add<sys_timerfd_create>("timerfd_create");
+  table.add<sys_timerfd_settime>("timerfd_settime");
+  table.add<sys_timerfd_gettime>("timerfd_gettime");
+  table.add<sys_signalfd4>("signalfd4");
+  table.add<sys_signalfd>("signalfd");
 }
 
 }  // namespace faultline

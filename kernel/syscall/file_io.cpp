@@ -1,8 +1,8 @@
 // Reading, writing, syncing and resizing.
 #include <sys/uio.h>
 
-#include "kernel/fs/cpu_complaints.hpp"
 #include "kernel/fs/directory_file.hpp"
+#include "kernel/syscall/cpu_complaints.hpp"
 #include "kernel/syscall/file_calls.hpp"
 
 namespace faultline {
@@ -135,28 +135,28 @@ SyscallResult sys_fallocate(Call& call, int fd, int mode, i64 offset, i64 length
 }  // namespace
 
 void add_io_calls(SyscallTable& table) {
-  table.add<sys_read>(SYS_read);
-  table.add<sys_write>(SYS_write);
-  table.add<sys_readv>(SYS_readv);
-  table.add<sys_writev>(SYS_writev);
-  table.add<at_offset<read_into>>(SYS_pread64);
-  table.add<at_offset<write_from>>(SYS_pwrite64);
-  table.add<scattered_at_offset<read_into>>(SYS_preadv);
-  table.add<scattered_at_offset<write_from>>(SYS_pwritev);
-  table.add<scattered_with_flags<read_into>>(SYS_preadv2);
-  table.add<scattered_with_flags<write_from>>(SYS_pwritev2);
-  table.add<sys_lseek>(SYS_lseek);
-  table.add<sys_getdents64>(SYS_getdents64);
-  table.add<sys_fsync>(SYS_fsync);
-  table.add<sys_fsync>(SYS_fdatasync);
-  table.add<sys_fsync>(SYS_sync_file_range);
-  table.add<sys_sync>(SYS_sync);
-  table.add<sys_syncfs>(SYS_syncfs);
-  table.add<sys_fadvise64>(SYS_fadvise64);
-  table.add<take_file_hint>(SYS_readahead);
-  table.add<sys_ftruncate>(SYS_ftruncate);
-  table.add<sys_truncate>(SYS_truncate);
-  table.add<sys_fallocate>(SYS_fallocate);
+  table.add<sys_read>("read");
+  table.add<sys_write>("write");
+  table.add<sys_readv>("readv");
+  table.add<sys_writev>("writev");
+  table.add<at_offset<read_into>>("pread64");
+  table.add<at_offset<write_from>>("pwrite64");
+  table.add<scattered_at_offset<read_into>>("preadv");
+  table.add<scattered_at_offset<write_from>>("pwritev");
+  table.add<scattered_with_flags<read_into>>("preadv2");
+  table.add<scattered_with_flags<write_from>>("pwritev2");
+  table.add<sys_lseek>("lseek");
+  table.add<sys_getdents64>("getdents64");
+  table.add<sys_fsync>("fsync");
+  table.add<sys_fsync>("fdatasync");
+  table.add<sys_fsync>("sync_file_range");
+  table.add<sys_sync>("sync");
+  table.add<sys_syncfs>("syncfs");
+  table.add<sys_fadvise64>("fadvise64");
+  table.add<take_file_hint>("readahead");
+  table.add<sys_ftruncate>("ftruncate");
+  table.add<sys_truncate>("truncate");
+  table.add<sys_fallocate>("fallocate");
 }
 
 }  // namespace faultline

@@ -35,7 +35,7 @@ Result<Envelope> read_control(Call& call, const MessageHeader& header) {
     for (u64 next = sizeof item; passes_files && next + sizeof(int) <= item.size; next += sizeof(int)) {
       const int fd = TRY(call.user.read<int>(header.control + offset + next));
       envelope.files.push_back(
-          TRY(call.kernel.fs.sockets().pass(TRY(call.process.files.descriptors->find(fd))->file)));
+          TRY(call.fs.sockets().pass(TRY(call.process.files.descriptors->find(fd))->file)));
     }
     offset += CMSG_ALIGN(item.size);
   }
@@ -134,10 +134,10 @@ SyscallResult sys_recvmsg(Call& call, int fd, VirtAddr address, int flags) {
 }  // namespace
 
 void add_message_calls(SyscallTable& table) {
-  table.add<sys_sendto>(SYS_sendto);
-  table.add<sys_sendmsg>(SYS_sendmsg);
-  table.add<sys_recvfrom>(SYS_recvfrom);
-  table.add<sys_recvmsg>(SYS_recvmsg);
+  table.add<sys_sendto>("sendto");
+  table.add<sys_sendmsg>("sendmsg");
+  table.add<sys_recvfrom>("recvfrom");
+  table.add<sys_recvmsg>("recvmsg");
 }
 
 }  // namespace faultline

@@ -7,7 +7,7 @@ namespace faultline {
 namespace {
 
 Result<HostNodeRef> home_to_change(Call& call, const Place& place) {
-  return call.kernel.fs.tree().directory_to_change(*place.directory, place.name);
+  return call.fs.tree().directory_to_change(*place.directory, place.name);
 }
 
 Result<Place> vacant_place(Call& call, int directory, UserString path) {
@@ -22,7 +22,7 @@ void note_renaming(Call& call, const HostNode& home, const NodeRef& node) {
   home.note_new_contents();
   const HostNode* const file = node ? node->on_host() : nullptr;
   if (file == nullptr) return;
-  call.kernel.fs.tree().stamps.attributes_changed(file->id());
+  call.fs.tree().stamps.attributes_changed(file->id());
   const auto status = status_on_host(file->fd());
   if (status && status->st_nlink == 0) call.kernel.vm.cache.forget_if_closed(*status);
 }
@@ -79,7 +79,7 @@ SyscallResult sys_linkat(Call& call, int from_directory, UserString from, int to
   const HostNode* const file = node->on_host();
   if (file == nullptr) return fail(EXDEV);
   const HostNodeRef home = TRY(home_to_change(call, place));
-  TRY(call.kernel.fs.tree().permit_change(*file));
+  TRY(call.fs.tree().permit_change(*file));
   TRY(from_host(linkat(AT_FDCWD, file->handle().c_str(), home->fd(), place.name.c_str(), AT_SYMLINK_FOLLOW)));
   note_renaming(call, *home, node);
   return 0;
@@ -104,7 +104,7 @@ SyscallResult sys_readlinkat(Call& call, int directory, UserString path, VirtAdd
   if (size <= 0) return fail(EINVAL);
   const std::string name = TRY(read_path(call, path));
   const NodeRef node =
-      TRY(find_node(call.kernel, call.process, directory, name, AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW));
+      TRY(find_node(call.fs, call.process, directory, name, AT_EMPTY_PATH | AT_SYMLINK_NOFOLLOW));
   if (name.empty() && node->type() != S_IFLNK) return fail(ENOENT);
   const std::string text = TRY(node->link()).text.substr(0, size);
   TRY(call.user.write_bytes(destination, bytes_of(text)));
@@ -139,21 +139,21 @@ SyscallResult sys_getcwd(Call& call, VirtAddr destination, u64 size) {
 }  // namespace
 
 void add_name_calls(SyscallTable& table) {
-  table.add<sys_unlinkat>(SYS_unlinkat);
-  table.add<sys_unlink>(SYS_unlink);
-  table.add<sys_rmdir>(SYS_rmdir);
-  table.add<sys_renameat2>(SYS_renameat2);
-  table.add<sys_renameat>(SYS_renameat);
-  table.add<sys_rename>(SYS_rename);
-  table.add<sys_linkat>(SYS_linkat);
-  table.add<sys_link>(SYS_link);
-  table.add<sys_symlinkat>(SYS_symlinkat);
-  table.add<sys_symlink>(SYS_symlink);
-  table.add<sys_readlinkat>(SYS_readlinkat);
-  table.add<from_here<sys_readlinkat, VirtAddr, int>>(SYS_readlink);
-  table.add<sys_chdir>(SYS_chdir);
-  table.add<sys_fchdir>(SYS_fchdir);
-  table.add<sys_getcwd>(SYS_getcwd);
+  table.add<sys_unlinkat>("unlinkat");
+  table.add<sys_unlink>("unlink");
+  table.add<sys_rmdir>("rmdir");
+  table.add<sys_renameat2>("renameat2");
+  table.add<sys_renameat>("renameat");
+  table.add<sys_rename>("rename");
+  table.add<sys_linkat>("linkat");
+  table.add<sys_link>("link");
+  table.add<sys_symlinkat>("symlinkat");
+  table.add<sys_symlink>("symlink");
+  table.add<sys_readlinkat>("readlinkat");
+  table.add<from_here<sys_readlinkat, VirtAddr, int>>("readlink");
+  table.add<sys_chdir>("chdir");
+  table.add<sys_fchdir>("fchdir");
+  table.add<sys_getcwd>("getcwd");
 }
 
 }  // namespace faultline

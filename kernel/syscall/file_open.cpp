@@ -17,7 +17,7 @@ mode_t creation_mode(const Call& call, u32 mode) {
 
 // Gives a new entry the bits that the host's umask took from it.
 void undo_host_umask(Call& call, HostNode& directory, const std::string& name, mode_t mode) {
-  if ((mode & call.kernel.fs.host_umask()) == 0) return;
+  if ((mode & call.fs.host_umask()) == 0) return;
   const auto node = directory.child(name);
   if (node && (*node)->on_host() != nullptr) chmod((*node)->on_host()->handle().c_str(), mode);
 }
@@ -29,19 +29,19 @@ Result<FileRef> create_file(Call& call, const Place& place, int flags, u32 reque
         fd = HostFd(openat(directory, name, (flags & O_ACCMODE) | O_CREAT | O_EXCL | O_CLOEXEC, mode));
         return fd.get();
       }));
-  return RegularFile::open(call.kernel, std::move(fd), home->zone(), flags);
+  return RegularFile::open(call.fs, std::move(fd), home->zone(), flags);
 }
 
 Result<FileRef> create_unnamed_file(Call& call, Node& directory, int flags, u32 requested_mode) {
   if (!asks_to_write(flags) || (flags & O_CREAT) != 0) return fail(EINVAL);
   const mode_t mode = creation_mode(call, requested_mode);
-  const HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(directory, ""));
+  const HostNodeRef home = TRY(call.fs.tree().directory_to_change(directory, ""));
   HostFd fd = TRY(open_on_host(home->fd(), ".", flags & (O_ACCMODE | O_TMPFILE | O_EXCL), mode));
-  if ((mode & call.kernel.fs.host_umask()) != 0) fchmod(fd.get(), mode);
+  if ((mode & call.fs.host_umask()) != 0) fchmod(fd.get(), mode);
   const FileStatus status = TRY(status_on_host(fd.get()));
-  call.kernel.fs.tree().stamps.made(id_of(status));
+  call.fs.tree().stamps.made(id_of(status));
   call.kernel.vm.cache.forget_if_closed(status);
-  return RegularFile::open(call.kernel, std::move(fd), home->zone(), flags);
+  return RegularFile::open(call.fs, std::move(fd), home->zone(), flags);
 }
 
 Result<FileRef> open_directory(const NodeRef& node, int flags) {
@@ -67,7 +67,8 @@ Result<FileRef> open_path(Call& call, int directory, UserString path, int flags,
   return node->is_directory() ? open_directory(node, flags) : node->open(call, flags);
 }
 
-SyscallResult sys_openat(Call& call, int directory, UserString path, int flags, u32 mode) {
+SyscallResult sys_openat(Call& call, int directory, UserString path, int guest_flags, u32 mode) {
+  int flags = call.kernel.architecture.open_flags_from_guest(guest_flags);
   if ((flags & O_PATH) != 0) flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
   if ((flags & O_CREAT) != 0 && (flags & O_DIRECTORY) != 0) return fail(EINVAL);
   TRY(call.process.files.descriptors->first_free(0, descriptor_limit(call.process)));
@@ -102,7 +103,7 @@ SyscallResult sys_umask(Call& call, u32 mask) {
 
 SyscallResult sys_pipe2(Call& call, VirtAddr destination, int flags) {
   if ((flags & ~(O_CLOEXEC | O_NONBLOCK)) != 0) return fail(EINVAL);
-  return zero_or_error(install_pair(call, make_pipe(call.kernel.fs, flags), flags, destination));
+  return zero_or_error(install_pair(call, make_pipe(call.fs, flags), flags, destination));
 }
 
 SyscallResult sys_pipe(Call& call, VirtAddr destination) { return sys_pipe2(call, destination, 0); }
@@ -112,7 +113,7 @@ SyscallResult sys_memfd_create(Call& call, UserString name, u32 flags) {
   if ((flags & ~(MFD_CLOEXEC | MFD_ALLOW_SEALING)) != 0) return fail(EINVAL);
   const Result<std::string> text = call.user.read_string(name.address, kLongestName + 1);
   if (!text) return fail(text.error().code == EFAULT ? EFAULT : EINVAL);
-  const FileRef file = TRY(make_memory_file(call.kernel, *text, (flags & MFD_ALLOW_SEALING) != 0));
+  const FileRef file = TRY(make_memory_file(call.fs, *text, (flags & MFD_ALLOW_SEALING) != 0));
   return install(call.process, file, (flags & MFD_CLOEXEC) != 0 ? O_CLOEXEC : 0);
 }
 
@@ -120,7 +121,7 @@ SyscallResult sys_memfd_create(Call& call, UserString name, u32 flags) {
 
 Result<HostNodeRef> make_entry(Call& call, const Place& place, u32 requested_mode, const MakeEntry& make) {
   const mode_t mode = creation_mode(call, requested_mode);
-  HostNodeRef home = TRY(call.kernel.fs.tree().directory_to_change(*place.directory, place.name));
+  HostNodeRef home = TRY(call.fs.tree().directory_to_change(*place.directory, place.name));
   TRY(from_host(make(home->fd(), place.name.c_str(), mode)));
   // A removed file that had this inode may still be in the cache.
   call.kernel.vm.cache.forget_if_closed(TRY(home->note_new_entry(place.name)));
@@ -129,17 +130,17 @@ Result<HostNodeRef> make_entry(Call& call, const Place& place, u32 requested_mod
 }
 
 void add_open_calls(SyscallTable& table) {
-  table.add<sys_openat>(SYS_openat);
-  table.add<from_here<sys_openat, int, u32>>(SYS_open);
-  table.add<sys_creat>(SYS_creat);
-  table.add<sys_mkdirat>(SYS_mkdirat);
-  table.add<from_here<sys_mkdirat, u32>>(SYS_mkdir);
-  table.add<sys_mknodat>(SYS_mknodat);
-  table.add<from_here<sys_mknodat, u32, u32>>(SYS_mknod);
-  table.add<sys_umask>(SYS_umask);
-  table.add<sys_pipe2>(SYS_pipe2);
-  table.add<sys_pipe>(SYS_pipe);
-  table.add<sys_memfd_create>(SYS_memfd_create);
+  table.add<sys_openat>("openat");
+  table.add<from_here<sys_openat, int, u32>>("open");
+  table.add<sys_creat>("creat");
+  table.add<sys_mkdirat>("mkdirat");
+  table.add<from_here<sys_mkdirat, u32>>("mkdir");
+  table.add<sys_mknodat>("mknodat");
+  table.add<from_here<sys_mknodat, u32, u32>>("mknod");
+  table.add<sys_umask>("umask");
+  table.add<sys_pipe2>("pipe2");
+  table.add<sys_pipe>("pipe");
+  table.add<sys_memfd_create>("memfd_create");
 }
 
 }  // namespace faultline

@@ -148,9 +148,18 @@ SyscallResult sys_epoll_create(Call& call, int size) {
   return size > 0 ? sys_epoll_create1(call, 0) : fail(EINVAL);
 }
 
+Result<PollEvent> read_poll_event(Call& call, VirtAddr source) {
+  const u64 offset = call.kernel.architecture.facts().epoll_data_offset;
+  std::array<u8, sizeof(PollEvent)> bytes{};
+  TRY(call.user.read_bytes(source, std::span(bytes).first(offset + sizeof(u64))));
+  PollEvent event;
+  std::memcpy(&event.events, bytes.data(), sizeof event.events);
+  std::memcpy(&event.data, &bytes[offset], sizeof event.data);
+  return event;
+}
+
 SyscallResult sys_epoll_ctl(Call& call, int epoll, int operation, int fd, VirtAddr source) {
-  const epoll_event event =
-      operation == EPOLL_CTL_DEL ? epoll_event() : TRY(call.user.read<epoll_event>(source));
+  const PollEvent event = operation == EPOLL_CTL_DEL ? PollEvent() : TRY(read_poll_event(call, source));
   const FileRef file = TRY(file_of(call.process, fd));
   return zero_or_error(TRY(file_as<Epoll>(call, epoll, EINVAL))->change(operation, fd, file, event));
 }
@@ -158,9 +167,11 @@ SyscallResult sys_epoll_ctl(Call& call, int epoll, int operation, int fd, VirtAd
 SyscallResult wait_for_events(Call& call, int fd, VirtAddr destination, int most, Timeout timeout) {
   if (most <= 0) return fail(EINVAL);
   const auto epoll = TRY(file_as<Epoll>(call, fd, EINVAL));
-  const std::vector<epoll_event> events = epoll->collect(call, most);
-  const std::span bytes(reinterpret_cast<const u8*>(events.data()), events.size() * sizeof(epoll_event));
-  TRY(call.user.write_bytes(destination, bytes));
+  const std::vector<PollEvent> events = epoll->collect(call, most);
+  const std::string padding(call.kernel.architecture.facts().epoll_data_offset - sizeof(u32), '\0');
+  std::string bytes;
+  for (const PollEvent& event : events) bytes += raw_bytes(event.events) + padding + raw_bytes(event.data);
+  TRY(call.user.write_bytes(destination, bytes_of(bytes)));
   if (!events.empty() || (timeout && call.timed_out(*timeout))) return events.size();
   epoll->watch(call, POLLIN);
   return call.sleep(OnSignal::Fail);
@@ -186,16 +197,16 @@ SyscallResult sys_epoll_pwait2(Call& call, int fd, VirtAddr destination, int mos
 }  // namespace
 
 void add_poll_calls(SyscallTable& table) {
-  table.add<sys_poll>(SYS_poll);
-  table.add<sys_ppoll>(SYS_ppoll);
-  table.add<sys_select>(SYS_select);
-  table.add<sys_pselect6>(SYS_pselect6);
-  table.add<sys_epoll_create>(SYS_epoll_create);
-  table.add<sys_epoll_create1>(SYS_epoll_create1);
-  table.add<sys_epoll_ctl>(SYS_epoll_ctl);
-  table.add<sys_epoll_wait>(SYS_epoll_wait);
-  table.add<sys_epoll_pwait>(SYS_epoll_pwait);
-  table.add<sys_epoll_pwait2>(SYS_epoll_pwait2);
+  table.add<sys_poll>("poll");
+  table.add<sys_ppoll>("ppoll");
+  table.add<sys_select>("select");
+  table.add<sys_pselect6>("pselect6");
+  table.add<sys_epoll_create>("epoll_create");
+  table.add<sys_epoll_create1>("epoll_create1");
+  table.add<sys_epoll_ctl>("epoll_ctl");
+  table.add<sys_epoll_wait>("epoll_wait");
+  table.add<sys_epoll_pwait>("epoll_pwait");
+  table.add<sys_epoll_pwait2>("epoll_pwait2");
 }
 
 }  // namespace faultline

@@ -48,7 +48,7 @@ Result<std::string> socket_key(const Node& node) {
 }
 
 Result<NodeRef> make_socket_file(Call& call, const std::string& path) {
-  const Place place = TRY(find_place(call.kernel, call.process, AT_FDCWD, path, Follow::Never));
+  const Place place = TRY(find_place(call.fs, call.process, AT_FDCWD, path, Follow::Never));
   if (place.node) return fail(EADDRINUSE);
   const auto make = [](int home, const char* name, mode_t mode) {
     return mknodat(home, name, S_IFSOCK | mode, 0);
@@ -62,8 +62,8 @@ SyscallResult sys_bind(Call& call, int fd, VirtAddr address, u32 size) {
   if (!socket->name.empty()) return fail(EINVAL);
   if (name[0] != '\0') socket->name_node = TRY(make_socket_file(call, name));
   const std::string key = socket->name_node ? TRY(socket_key(*socket->name_node)) : name;
-  if (call.kernel.fs.sockets().find(key)) return fail(EADDRINUSE);
-  call.kernel.fs.sockets().add(key, socket);
+  if (call.fs.sockets().find(key)) return fail(EADDRINUSE);
+  call.fs.sockets().add(key, socket);
   socket->name = name;
   return 0;
 }
@@ -153,12 +153,12 @@ Result<SocketRef> socket_at(Call& call, VirtAddr address, u32 size) {
   const std::string name = TRY(read_socket_name(call, address, size));
   const bool abstract = name[0] == '\0';
   const std::string key =
-      abstract ? name : TRY(socket_key(*TRY(find_node(call.kernel, call.process, AT_FDCWD, name, 0))));
-  if (SocketRef socket = call.kernel.fs.sockets().find(key)) return socket;
+      abstract ? name : TRY(socket_key(*TRY(find_node(call.fs, call.process, AT_FDCWD, name, 0))));
+  if (SocketRef socket = call.fs.sockets().find(key)) return socket;
   // The C library tries its name cache for every user that it looks up, and does well without.
   if (abstract || name.ends_with("/nscd/socket")) return fail(ECONNREFUSED);
-  return call.kernel.fs.tree().refuse(ECONNREFUSED,
-                                      "the socket " + name + ", which is no guest's (no flag allows it)");
+  return call.fs.tree().refuse(ECONNREFUSED,
+                               "the socket " + name + ", which is no guest's (no flag allows it)");
 }
 
 std::string socket_address(const std::string& name) {
@@ -173,18 +173,18 @@ SyscallResult write_sized(Call& call, std::string_view value, VirtAddr destinati
 }
 
 void add_socket_calls(SyscallTable& table) {
-  table.add<sys_socket>(SYS_socket);
-  table.add<sys_socketpair>(SYS_socketpair);
-  table.add<sys_bind>(SYS_bind);
-  table.add<sys_connect>(SYS_connect);
-  table.add<sys_listen>(SYS_listen);
-  table.add<sys_accept4>(SYS_accept4);
-  table.add<sys_accept>(SYS_accept);
-  table.add<sys_getsockname>(SYS_getsockname);
-  table.add<sys_getpeername>(SYS_getpeername);
-  table.add<sys_shutdown>(SYS_shutdown);
-  table.add<sys_getsockopt>(SYS_getsockopt);
-  table.add<sys_setsockopt>(SYS_setsockopt);
+  table.add<sys_socket>("socket");
+  table.add<sys_socketpair>("socketpair");
+  table.add<sys_bind>("bind");
+  table.add<sys_connect>("connect");
+  table.add<sys_listen>("listen");
+  table.add<sys_accept4>("accept4");
+  table.add<sys_accept>("accept");
+  table.add<sys_getsockname>("getsockname");
+  table.add<sys_getpeername>("getpeername");
+  table.add<sys_shutdown>("shutdown");
+  table.add<sys_getsockopt>("getsockopt");
+  table.add<sys_setsockopt>("setsockopt");
 }
 
 }  // namespace faultline

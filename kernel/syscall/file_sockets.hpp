@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/fs/socket.hpp"
+#include "kernel/syscall/call.hpp"
 
 namespace faultline {
 
@@ -13,10 +14,5 @@ std::string socket_address(const std::string& name);
 
 // Writes as much of a value as the caller has room for, and then its full size at `size_pointer`.
 SyscallResult write_sized(Call& call, std::string_view value, VirtAddr destination, VirtAddr size_pointer);
-
-template <class T>
-std::string raw_bytes(const T& value) {
-  return {reinterpret_cast<const char*>(&value), sizeof value};
-}
 
 }  // namespace faultline

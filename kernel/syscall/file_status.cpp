@@ -13,7 +13,8 @@ constexpr int kStatFlags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH | AT_NO_AUTOMOUNT
 SyscallResult sys_newfstatat(Call& call, int directory, UserString path, VirtAddr destination, int flags) {
   if ((flags & ~kStatFlags) != 0) return fail(EINVAL);
   const NodeRef node = TRY(find_node(call, directory, path, flags));
-  return zero_or_error(call.user.write(destination, TRY(node->status())));
+  return zero_or_error(call.user.write_bytes(
+      destination, bytes_of(call.kernel.architecture.status_for_guest(TRY(node->status())))));
 }
 
 template <int kFlags>
@@ -100,16 +101,16 @@ SyscallResult sys_fstatfs(Call& call, int fd, VirtAddr destination) {
 }  // namespace
 
 void add_status_calls(SyscallTable& table) {
-  table.add<sys_newfstatat>(SYS_newfstatat);
-  table.add<sys_stat<0>>(SYS_stat);
-  table.add<sys_stat<AT_SYMLINK_NOFOLLOW>>(SYS_lstat);
-  table.add<sys_fstat>(SYS_fstat);
-  table.add<sys_statx>(SYS_statx);
-  table.add<sys_faccessat2>(SYS_faccessat2);
-  table.add<sys_faccessat>(SYS_faccessat);
-  table.add<from_here<sys_faccessat, u32>>(SYS_access);
-  table.add<sys_statfs>(SYS_statfs);
-  table.add<sys_fstatfs>(SYS_fstatfs);
+  table.add<sys_newfstatat>("newfstatat");
+  table.add<sys_stat<0>>("stat");
+  table.add<sys_stat<AT_SYMLINK_NOFOLLOW>>("lstat");
+  table.add<sys_fstat>("fstat");
+  table.add<sys_statx>("statx");
+  table.add<sys_faccessat2>("faccessat2");
+  table.add<sys_faccessat>("faccessat");
+  table.add<from_here<sys_faccessat, u32>>("access");
+  table.add<sys_statfs>("statfs");
+  table.add<sys_fstatfs>("fstatfs");
 }
 
 }  // namespace faultline

@@ -1,6 +1,6 @@
 #include <linux/futex.h>
 
-#include "kernel/kernel.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -17,7 +17,7 @@ Result<Nanoseconds> futex_timeout(const Call& call, int operation, VirtAddr addr
   const Nanoseconds time = TRY(read_timespec(call.user, address));
   if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT) return time;
   const Nanoseconds now =
-      (operation & FUTEX_CLOCK_REALTIME) != 0 ? call.kernel.real_time() : call.kernel.scheduler.now();
+      (operation & FUTEX_CLOCK_REALTIME) != 0 ? call.scheduler.real_time() : call.scheduler.now();
   return time - std::min(time, now);
 }
 
@@ -91,6 +91,6 @@ SyscallResult sys_futex(Call& call, VirtAddr address, int operation, u32 value, 
 
 }  // namespace
 
-void add_futex_calls(SyscallTable& table) { table.add<sys_futex>(SYS_futex); }
+void add_futex_calls(SyscallTable& table) { table.add<sys_futex>("futex"); }
 
 }  // namespace faultline

@@ -1,11 +1,10 @@
 // Who a thread is: its ids, groups, name and thread-local storage. Every guest is the host's user.
-#include <asm/prctl.h>
 #include <linux/capability.h>
 #include <sys/prctl.h>
 #include <sys/utsname.h>
 
-#include "kernel/fs/procfs.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/procfs/procfs.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -19,7 +18,7 @@ Result<Process*> process_or_self(Call& call, Pid pid) {
   return process;
 }
 
-bool group_exists(Kernel& kernel, Pid group, std::optional<Pid> session) {
+bool group_exists(const Subsystems& kernel, Pid group, std::optional<Pid> session) {
   return std::ranges::any_of(kernel.processes.all(), [&](const auto& entry) {
     return entry.second.group == group && entry.second.session == session.value_or(entry.second.session);
   });
@@ -98,7 +97,8 @@ SyscallResult sys_capset(Call& call, VirtAddr header, VirtAddr data) {
 }
 
 SyscallResult sys_uname(Call& call, VirtAddr address) {
-  utsname names{"Linux", "faultline", "", "#1", "x86_64", "(none)"};
+  utsname names{"Linux", "faultline", "", "#1", "", "(none)"};
+  call.kernel.architecture.facts().machine.copy(names.machine, sizeof names.machine - 1);
   kKernelRelease.copy(names.release, sizeof names.release - 1);
   return zero_or_error(call.user.write(address, names));
 }
@@ -113,17 +113,6 @@ SyscallResult sys_set_tid_address(Call& call, VirtAddr address) {
 SyscallResult sys_set_robust_list(Call& call, VirtAddr head, u64 size) {
   if (size != kRobustListSize) return fail(EINVAL);
   call.thread.robust_list = head;
-  return 0;
-}
-
-SyscallResult sys_arch_prctl(Call& call, int code, VirtAddr address) {
-  Registers registers = call.kernel.machine.cpu.registers();
-  u64& base = code == ARCH_SET_FS || code == ARCH_GET_FS ? registers.fs_base : registers.gs_base;
-  if (code == ARCH_GET_FS || code == ARCH_GET_GS) return zero_or_error(call.user.write(address, base));
-  if (code != ARCH_SET_FS && code != ARCH_SET_GS) return fail(EINVAL);
-  if (call.page_size.page_of(address) >= call.process.space->layout.user.end) return fail(EPERM);
-  base = address.value;
-  call.kernel.machine.cpu.set_registers(registers);
   return 0;
 }
 
@@ -173,39 +162,38 @@ SyscallResult sys_prctl(Call& call, int option, u64 value) {
 }  // namespace
 
 void add_identity_calls(SyscallTable& table) {
-  table.add<sys_getpid>(SYS_getpid);
-  table.add<sys_gettid>(SYS_gettid);
-  table.add<sys_getppid>(SYS_getppid);
-  table.add<sys_getpgrp>(SYS_getpgrp);
-  table.add<sys_getpgid>(SYS_getpgid);
-  table.add<sys_getsid>(SYS_getsid);
-  table.add<sys_setpgid>(SYS_setpgid);
-  table.add<sys_setsid>(SYS_setsid);
-  table.add<sys_get_id<getuid>>(SYS_getuid);
-  table.add<sys_get_id<geteuid>>(SYS_geteuid);
-  table.add<sys_get_id<getgid>>(SYS_getgid);
-  table.add<sys_get_id<getegid>>(SYS_getegid);
-  table.add<sys_get_ids<getuid>>(SYS_getresuid);
-  table.add<sys_get_ids<getgid>>(SYS_getresgid);
-  table.add<sys_set_ids<getuid, int>>(SYS_setuid);
-  table.add<sys_set_ids<getgid, int>>(SYS_setgid);
-  table.add<sys_set_ids<getuid, int, int>>(SYS_setreuid);
-  table.add<sys_set_ids<getgid, int, int>>(SYS_setregid);
-  table.add<sys_set_ids<getuid, int, int, int>>(SYS_setresuid);
-  table.add<sys_set_ids<getgid, int, int, int>>(SYS_setresgid);
-  table.add<sys_getgroups>(SYS_getgroups);
-  table.add<sys_not_permitted>(SYS_setgroups);
-  table.add<sys_not_permitted>(SYS_vhangup);
-  table.add<sys_capset>(SYS_capset);
-  table.add<sys_capget>(SYS_capget);
-  table.add<sys_uname>(SYS_uname);
-  table.add<sys_personality>(SYS_personality);
-  table.add<sys_set_tid_address>(SYS_set_tid_address);
-  table.add<sys_set_robust_list>(SYS_set_robust_list);
-  table.add<sys_quietly_absent>(SYS_rseq);
-  table.add<sys_quietly_absent>(SYS_get_mempolicy);
-  table.add<sys_arch_prctl>(SYS_arch_prctl);
-  table.add<sys_prctl>(SYS_prctl);
+  table.add<sys_getpid>("getpid");
+  table.add<sys_gettid>("gettid");
+  table.add<sys_getppid>("getppid");
+  table.add<sys_getpgrp>("getpgrp");
+  table.add<sys_getpgid>("getpgid");
+  table.add<sys_getsid>("getsid");
+  table.add<sys_setpgid>("setpgid");
+  table.add<sys_setsid>("setsid");
+  table.add<sys_get_id<getuid>>("getuid");
+  table.add<sys_get_id<geteuid>>("geteuid");
+  table.add<sys_get_id<getgid>>("getgid");
+  table.add<sys_get_id<getegid>>("getegid");
+  table.add<sys_get_ids<getuid>>("getresuid");
+  table.add<sys_get_ids<getgid>>("getresgid");
+  table.add<sys_set_ids<getuid, int>>("setuid");
+  table.add<sys_set_ids<getgid, int>>("setgid");
+  table.add<sys_set_ids<getuid, int, int>>("setreuid");
+  table.add<sys_set_ids<getgid, int, int>>("setregid");
+  table.add<sys_set_ids<getuid, int, int, int>>("setresuid");
+  table.add<sys_set_ids<getgid, int, int, int>>("setresgid");
+  table.add<sys_getgroups>("getgroups");
+  table.add<sys_not_permitted>("setgroups");
+  table.add<sys_not_permitted>("vhangup");
+  table.add<sys_capset>("capset");
+  table.add<sys_capget>("capget");
+  table.add<sys_uname>("uname");
+  table.add<sys_personality>("personality");
+  table.add<sys_set_tid_address>("set_tid_address");
+  table.add<sys_set_robust_list>("set_robust_list");
+  table.add<sys_quietly_absent>("rseq");
+  table.add<sys_quietly_absent>("get_mempolicy");
+  table.add<sys_prctl>("prctl");
 }
 
 }  // namespace faultline

@@ -3,7 +3,7 @@
 
 #include <sys/mman.h>
 
-#include "kernel/kernel.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -31,7 +31,7 @@ Result<> check_data_limit(const Call& call, u64 pages) {
 }
 
 // Where a new mapping goes: at the hint if that is fixed or free, and otherwise in a gap.
-Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags) {
+Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags, bool low = false) {
   const Vpn wanted = space.page_size.page_of(hint);
   if ((flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) != 0) {
     if (space.page_size.offset_of(hint) != 0) return fail(EINVAL);
@@ -45,16 +45,16 @@ Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, 
   // Like Linux, it aligns a whole number of huge pages.
   const u64 slack =
       (flags & MAP_ANONYMOUS) != 0 && pages % kPagesPerHugePage == 0 ? kPagesPerHugePage - 1 : 0;
-  const std::optional<Vpn> gap = space.regions.find_gap(
-      pages + slack, (flags & MAP_32BIT) != 0 ? space.layout.second_gibibyte : space.layout.user);
+  const std::optional<Vpn> gap =
+      space.regions.find_gap(pages + slack, low ? space.layout.second_gibibyte : space.layout.user);
   if (!gap) return fail(ENOMEM);
   return Vpn((gap->value + slack) & ~slack);
 }
 
 // Fills in where a new region's pages come from.
 Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd, u64 offset) {
-  const Mappable source = (flags & MAP_ANONYMOUS) != 0 ? Mappable{.writable = true}
-                                                       : TRY(call.kernel.fs.mappable(call.process, fd));
+  const Mappable source =
+      (flags & MAP_ANONYMOUS) != 0 ? Mappable{.writable = true} : TRY(call.fs.mappable(call.process, fd));
   region.may_write = !region.shared || source.writable;
   if (!source.readable || (region.protection.write && !region.may_write)) return fail(EACCES);
   if (region.grows_down && (region.shared || source.file)) return fail(EINVAL);
@@ -62,7 +62,7 @@ Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd,
     if (offset / call.page_size.bytes() + pages > kNever / 2 / call.page_size.bytes()) return fail(EOVERFLOW);
     if (region.shared && region.may_write) {
       source.file->note_writable_mapping();
-      call.kernel.fs.note_writable_mapping(call.process, fd);
+      call.fs.note_writable_mapping(call.process, fd);
     }
     region.object = source.file;
     region.object_page = offset / call.page_size.bytes();
@@ -90,7 +90,8 @@ SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, in
   TRY(choose_source(call, region, pages, flags, fd, offset));
   if (length == 0 || (type != MAP_PRIVATE && type != MAP_SHARED && type != MAP_SHARED_VALIDATE))
     return fail(EINVAL);
-  const Vpn first = TRY(choose_address(space, hint, pages, flags));
+  const Vpn first = TRY(choose_address(space, hint, pages, flags,
+                                       (flags & call.kernel.architecture.facts().map_low_flag) != 0));
   const PageRange range = region.range = {first, first + pages};
   const u64 added = space.regions.covers(range) ? 0 : pages;
   TRY(check_room(call, added));
@@ -280,11 +281,11 @@ bool populate(Call& call, PageRange range, OnRefusal on_refusal) {
 }
 
 void add_memory_calls(SyscallTable& table) {
-  table.add<sys_mmap>(SYS_mmap);
-  table.add<sys_munmap>(SYS_munmap);
-  table.add<sys_mprotect>(SYS_mprotect);
-  table.add<sys_mremap>(SYS_mremap);
-  table.add<sys_brk>(SYS_brk);
+  table.add<sys_mmap>("mmap");
+  table.add<sys_munmap>("munmap");
+  table.add<sys_mprotect>("mprotect");
+  table.add<sys_mremap>("mremap");
+  table.add<sys_brk>("brk");
 }
 
 }  // namespace faultline

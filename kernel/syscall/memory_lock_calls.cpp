@@ -1,8 +1,8 @@
 // The calls with which a program keeps its pages in memory.
 #include <sys/mman.h>
 
-#include "kernel/kernel.hpp"
 #include "kernel/syscall/memory_calls.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -93,11 +93,11 @@ Result<> check_lockable(Call& call, u64 pages) {
 }
 
 void add_memory_lock_calls(SyscallTable& table) {
-  table.add<sys_mlock>(SYS_mlock);
-  table.add<sys_mlock2>(SYS_mlock2);
-  table.add<sys_munlock>(SYS_munlock);
-  table.add<sys_mlockall>(SYS_mlockall);
-  table.add<sys_munlockall>(SYS_munlockall);
+  table.add<sys_mlock>("mlock");
+  table.add<sys_mlock2>("mlock2");
+  table.add<sys_munlock>("munlock");
+  table.add<sys_mlockall>("mlockall");
+  table.add<sys_munlockall>("munlockall");
 }
 
 }  // namespace faultline

@@ -1,8 +1,8 @@
 // The calls with which a program asks about its paging, or steers it.
 #include <sys/mman.h>
 
-#include "kernel/kernel.hpp"
 #include "kernel/syscall/memory_calls.hpp"
+#include "kernel/syscall/table.hpp"
 #include "kernel/vm/cow.hpp"
 
 namespace faultline {
@@ -168,9 +168,9 @@ SyscallResult sys_madvise(Call& call, VirtAddr address, u64 length, int advice) 
 }  // namespace
 
 void add_paging_calls(SyscallTable& table) {
-  table.add<sys_msync>(SYS_msync);
-  table.add<sys_mincore>(SYS_mincore);
-  table.add<sys_madvise>(SYS_madvise);
+  table.add<sys_msync>("msync");
+  table.add<sys_mincore>("mincore");
+  table.add<sys_madvise>("madvise");
 }
 
 }  // namespace faultline

@@ -5,9 +5,9 @@
 
 #include <climits>
 
-#include "kernel/kernel.hpp"
+#include "kernel/exec/exec.hpp"
 #include "kernel/proc/clone.hpp"
-#include "kernel/proc/exec.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -18,12 +18,15 @@ constexpr u64 kNamespaces = CLONE_NEWNS | CLONE_NEWCGROUP | CLONE_NEWUTS | CLONE
                             CLONE_NEWPID | CLONE_NEWNET | CLONE_INTO_CGROUP;
 
 // After vfork() the parent sleeps until the child stops using its memory, and only SIGKILL ends that early.
-SyscallResult start_child(Call& call, const CloneRequest& request, VirtAddr parent_tid) {
+SyscallResult start_child(Call& call, CloneRequest request, VirtAddr parent_tid) {
   if (!call.resumed()) {
     if ((request.flags & kNamespaces) != 0)
       return call.refuse(EPERM, "a namespace, which this kernel does not have");
     if ((request.flags & CLONE_PIDFD) != 0 || request.exit_signal > kLastSignal) return fail(EINVAL);
-    const Pid child = TRY(clone_thread(call.kernel, call.thread, request));
+    if ((request.flags & CLONE_THREAD) == 0)
+      request.files = call.fs.inherit(call.process.files, request.flags);
+    const Pid child = TRY(
+        clone_thread(call.kernel.processes, call.scheduler, call.kernel.architecture, call.thread, request));
     if ((request.flags & CLONE_PARENT_SETTID) != 0) (void)call.user.write(parent_tid, child);
     call.progress() = static_cast<u64>(child);
   }
@@ -36,12 +39,6 @@ SyscallResult start_child(Call& call, const CloneRequest& request, VirtAddr pare
 
 SyscallResult sys_fork(Call& call) { return start_child(call, {}, {}); }
 SyscallResult sys_vfork(Call& call) { return start_child(call, {CLONE_VM | CLONE_VFORK}, {}); }
-
-SyscallResult sys_clone(Call& call, u64 flags, VirtAddr stack, VirtAddr parent_tid, VirtAddr child_tid,
-                        u64 tls) {
-  return start_child(call, {flags & 0xffffff00, static_cast<int>(flags & CSIGNAL), stack, child_tid, tls},
-                     parent_tid);
-}
 
 SyscallResult sys_clone3(Call& call, VirtAddr address, u64 size) {
   if (call.resumed()) return start_child(call, {}, {});
@@ -81,7 +78,7 @@ SyscallResult sys_execveat(Call& call, int directory, UserString path, VirtAddr 
   ExecRequest request{directory, TRY(call.user.read_string(path.address, PATH_MAX)), flags};
   request.arguments = TRY(read_strings(call.user, arguments, room));
   request.environment = TRY(read_strings(call.user, environment, room));
-  const ExecResult<void> result = exec(call.kernel, call.thread, std::move(request));
+  const ExecResult<void> result = call.kernel.loader.exec(call.thread, std::move(request));
   return result ? SyscallResult(0) : fail(result.error().code);
 }
 
@@ -182,17 +179,22 @@ SyscallResult sys_waitid(Call& call, int by, Pid id, VirtAddr info_address, int 
 
 }  // namespace
 
+SyscallResult clone_with(Call& call, u64 flags, VirtAddr stack, VirtAddr parent_tid, VirtAddr child_tid,
+                         u64 tls) {
+  return start_child(call, {flags & 0xffffff00, static_cast<int>(flags & CSIGNAL), stack, child_tid, tls},
+                     parent_tid);
+}
+
 void add_process_calls(SyscallTable& table) {
-  table.add<sys_fork>(SYS_fork);
-  table.add<sys_vfork>(SYS_vfork);
-  table.add<sys_clone>(SYS_clone);
-  table.add<sys_clone3>(SYS_clone3);
-  table.add<sys_execve>(SYS_execve);
-  table.add<sys_execveat>(SYS_execveat);
-  table.add<sys_exit>(SYS_exit);
-  table.add<sys_exit_group>(SYS_exit_group);
-  table.add<sys_wait4>(SYS_wait4);
-  table.add<sys_waitid>(SYS_waitid);
+  table.add<sys_fork>("fork");
+  table.add<sys_vfork>("vfork");
+  table.add<sys_clone3>("clone3");
+  table.add<sys_execve>("execve");
+  table.add<sys_execveat>("execveat");
+  table.add<sys_exit>("exit");
+  table.add<sys_exit_group>("exit_group");
+  table.add<sys_wait4>("wait4");
+  table.add<sys_waitid>("waitid");
 }
 
 }  // namespace faultline

@@ -4,8 +4,8 @@
 #include <sys/sysinfo.h>
 #include <sys/times.h>
 
-#include "kernel/fs/procfs.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/procfs/procfs.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -19,7 +19,7 @@ Result<Process*> process_of_thread(Call& call, Pid tid) {
 }
 
 Usage usage_so_far(Call& call) {
-  call.kernel.scheduler.account();
+  call.scheduler.account();
   Usage usage = call.process.usage;
   usage.peak_resident = std::max(usage.peak_resident, call.process.space->peak_resident);
   return usage;
@@ -62,17 +62,17 @@ SyscallResult sys_times(Call& call, VirtAddr address) {
   const Usage& children = call.process.children_usage;
   TRY(call.user.write_if_wanted(address, tms{ticks(own.user_time), ticks(own.system_time),
                                              ticks(children.user_time), ticks(children.system_time)}));
-  return clock_ticks(call.kernel.scheduler.now());
+  return clock_ticks(call.scheduler.now());
 }
 
 SyscallResult sys_sysinfo(Call& call, VirtAddr address) {
   const Vm& vm = call.kernel.vm;
   struct sysinfo info {};
-  info.uptime = static_cast<long>(call.kernel.scheduler.now() / kSecond);
+  info.uptime = static_cast<long>(call.scheduler.now() / kSecond);
   info.totalram = vm.frames.total() * call.page_size.bytes();
-  info.freeram = free_memory(call.kernel).frames * call.page_size.bytes();
+  info.freeram = free_memory(vm).frames * call.page_size.bytes();
   info.totalswap = vm.swap.capacity() * call.page_size.bytes();
-  info.freeswap = free_memory(call.kernel).swap_slots * call.page_size.bytes();
+  info.freeswap = free_memory(vm).swap_slots * call.page_size.bytes();
   info.procs = static_cast<u16>(call.kernel.processes.thread_count());
   info.mem_unit = 1;
   TRY(call.user.write(address, info));
@@ -99,7 +99,7 @@ SyscallResult sys_setpriority(Call& call, int which, Pid who, int nice) {
 }
 
 SyscallResult sys_sched_yield(Call& call) {
-  call.kernel.scheduler.yield();
+  call.scheduler.yield();
   return 0;
 }
 
@@ -161,27 +161,27 @@ SyscallResult sys_membarrier(Call& /*call*/, int command) { return command == 0 
 }  // namespace
 
 void add_resource_calls(SyscallTable& table) {
-  table.add<sys_prlimit64>(SYS_prlimit64);
-  table.add<sys_getrlimit>(SYS_getrlimit);
-  table.add<sys_setrlimit>(SYS_setrlimit);
-  table.add<sys_getrusage>(SYS_getrusage);
-  table.add<sys_times>(SYS_times);
-  table.add<sys_sysinfo>(SYS_sysinfo);
-  table.add<sys_getrandom>(SYS_getrandom);
-  table.add<sys_getpriority>(SYS_getpriority);
-  table.add<sys_setpriority>(SYS_setpriority);
-  table.add<sys_sched_yield>(SYS_sched_yield);
-  table.add<sys_sched_getaffinity>(SYS_sched_getaffinity);
-  table.add<sys_sched_setaffinity>(SYS_sched_setaffinity);
-  table.add<sys_getcpu>(SYS_getcpu);
-  table.add<sys_sched_getscheduler>(SYS_sched_getscheduler);
-  table.add<sys_sched_setscheduler>(SYS_sched_setscheduler);
-  table.add<sys_sched_getparam>(SYS_sched_getparam);
-  table.add<sys_sched_setparam>(SYS_sched_setparam);
-  table.add<sys_sched_rr_get_interval>(SYS_sched_rr_get_interval);
-  table.add<sys_sched_priority_bound<1>>(SYS_sched_get_priority_min);
-  table.add<sys_sched_priority_bound<99>>(SYS_sched_get_priority_max);
-  table.add<sys_membarrier>(SYS_membarrier);
+  table.add<sys_prlimit64>("prlimit64");
+  table.add<sys_getrlimit>("getrlimit");
+  table.add<sys_setrlimit>("setrlimit");
+  table.add<sys_getrusage>("getrusage");
+  table.add<sys_times>("times");
+  table.add<sys_sysinfo>("sysinfo");
+  table.add<sys_getrandom>("getrandom");
+  table.add<sys_getpriority>("getpriority");
+  table.add<sys_setpriority>("setpriority");
+  table.add<sys_sched_yield>("sched_yield");
+  table.add<sys_sched_getaffinity>("sched_getaffinity");
+  table.add<sys_sched_setaffinity>("sched_setaffinity");
+  table.add<sys_getcpu>("getcpu");
+  table.add<sys_sched_getscheduler>("sched_getscheduler");
+  table.add<sys_sched_setscheduler>("sched_setscheduler");
+  table.add<sys_sched_getparam>("sched_getparam");
+  table.add<sys_sched_setparam>("sched_setparam");
+  table.add<sys_sched_rr_get_interval>("sched_rr_get_interval");
+  table.add<sys_sched_priority_bound<1>>("sched_get_priority_min");
+  table.add<sys_sched_priority_bound<99>>("sched_get_priority_max");
+  table.add<sys_membarrier>("membarrier");
 }
 
 }  // namespace faultline

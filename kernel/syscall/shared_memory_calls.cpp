@@ -1,8 +1,8 @@
 // System V shared memory. Segments belong to the emulated machine, and end with the run.
 #include <fmt/core.h>
 
-#include "kernel/kernel.hpp"
 #include "kernel/syscall/memory_calls.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -11,7 +11,7 @@ using Segment = SharedSegments::Segment;
 constexpr std::size_t kMaxSegments = 4096;
 constexpr std::string_view kSegmentName = "/SYSV";
 
-time_t seconds_now(const Call& call) { return static_cast<time_t>(call.kernel.real_time() / kSecond); }
+time_t seconds_now(const Call& call) { return static_cast<time_t>(call.scheduler.real_time() / kSecond); }
 
 Result<Segment*> find_segment(Call& call, int id) {
   const auto found = call.kernel.segments.by_id.find(id);
@@ -130,10 +130,10 @@ SyscallResult sys_shmctl(Call& call, int id, int command, VirtAddr buffer) {
 }  // namespace
 
 void add_shared_memory_calls(SyscallTable& table) {
-  table.add<sys_shmget>(SYS_shmget);
-  table.add<sys_shmat>(SYS_shmat);
-  table.add<sys_shmdt>(SYS_shmdt);
-  table.add<sys_shmctl>(SYS_shmctl);
+  table.add<sys_shmget>("shmget");
+  table.add<sys_shmat>("shmat");
+  table.add<sys_shmdt>("shmdt");
+  table.add<sys_shmctl>("shmctl");
 }
 
 }  // namespace faultline

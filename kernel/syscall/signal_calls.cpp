@@ -1,11 +1,9 @@
 // Sending, blocking, catching and awaiting signals. They reach guests only.
-#include "kernel/kernel.hpp"
-#include "kernel/proc/x86_signal_frame.hpp"
+
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
-
-constexpr u64 kSmallestSignalStack = 2048;
 
 Result<> check_signal(int signal) { return signal >= 0 && signal <= kLastSignal ? Result<>() : fail(EINVAL); }
 
@@ -34,34 +32,34 @@ SyscallResult sys_rt_sigprocmask(Call& call, int how, VirtAddr wanted, VirtAddr 
   if (wanted) {
     const SignalSet set = TRY(read_set(call, wanted, set_size));
     if (how != SIG_BLOCK && how != SIG_UNBLOCK && how != SIG_SETMASK) return fail(EINVAL);
-    call.kernel.signals.set_blocked(call.thread, how == SIG_BLOCK     ? before | set
-                                                 : how == SIG_UNBLOCK ? before & ~set
-                                                                      : set);
+    call.signals.set_blocked(call.thread, how == SIG_BLOCK     ? before | set
+                                          : how == SIG_UNBLOCK ? before & ~set
+                                                               : set);
   }
   TRY(call.user.write_if_wanted(old, before));
   return 0;
 }
 
 SyscallResult sys_rt_sigreturn(Call& call) {
-  if (const Result<SignalSet> blocked = pop_signal_frame(call.kernel.machine, call.thread)) {
-    call.kernel.signals.set_blocked(call.thread, *blocked);
+  if (const Result<SignalSet> blocked = call.kernel.architecture.pop_signal_frame(call.thread)) {
+    call.signals.set_blocked(call.thread, *blocked);
   } else {
-    call.kernel.signals.force(call.thread, signal_info(SIGSEGV, SI_KERNEL),
-                              "a handler returned to a ruined stack");
+    call.signals.force(call.thread, signal_info(SIGSEGV, SI_KERNEL), "a handler returned to a ruined stack");
   }
   return fail(kNoReturn);
 }
 
 SyscallResult sys_sigaltstack(Call& call, VirtAddr wanted, VirtAddr old) {
   SignalStack before = call.thread.signal_stack;
-  const bool in_use = before.holds(VirtAddr(call.kernel.machine.cpu.registers().rsp));
+  const bool in_use = before.holds(call.kernel.architecture.stack_pointer());
   if (in_use) before.flags |= SS_ONSTACK;
   if (wanted) {
     SignalStack stack = TRY(call.user.read<SignalStack>(wanted));
     const int mode = stack.flags & ~SignalStack::kAutoDisarm;
     if (in_use) return fail(EPERM);
     if (mode != 0 && mode != SS_DISABLE && mode != SS_ONSTACK) return fail(EINVAL);
-    if (mode != SS_DISABLE && stack.size < kSmallestSignalStack) return fail(ENOMEM);
+    if (mode != SS_DISABLE && stack.size < call.kernel.architecture.facts().smallest_signal_stack)
+      return fail(ENOMEM);
     stack.flags &= SignalStack::kAutoDisarm;
     call.thread.signal_stack = mode == SS_DISABLE ? SignalStack() : stack;
   }
@@ -90,7 +88,7 @@ SyscallResult sys_rt_sigtimedwait(Call& call, VirtAddr set, VirtAddr info_addres
     return info->si_signo;
   }
   if (timeout && call.timed_out(TRY(read_timespec(call.user, timeout)))) return fail(EAGAIN);
-  call.wait_on(call.kernel.signals.arrivals);
+  call.wait_on(call.signals.arrivals);
   return call.sleep(OnSignal::Fail);
 }
 
@@ -98,7 +96,7 @@ SyscallResult send_to_process(Call& call, Pid pid, const siginfo_t& info) {
   Thread* thread = call.kernel.processes.find_thread(pid);
   Process* process = thread != nullptr ? &thread->process : call.kernel.processes.find(pid);
   if (process == nullptr) return fail(ESRCH);
-  TRY(call.kernel.signals.send(*process, info));
+  TRY(call.signals.send(*process, info));
   return 0;
 }
 
@@ -106,7 +104,7 @@ SyscallResult send_to_thread(Call& call, std::optional<Pid> pid, Pid tid, const 
   if (tid <= 0 || pid.value_or(1) <= 0) return fail(EINVAL);
   Thread* thread = call.kernel.processes.find_thread(tid);
   if (thread == nullptr || (pid && thread->process.pid != pid)) return fail(ESRCH);
-  TRY(call.kernel.signals.send(*thread, info));
+  TRY(call.signals.send(*thread, info));
   return 0;
 }
 
@@ -117,11 +115,10 @@ SyscallResult sys_kill(Call& call, Pid pid, int signal) {
   bool found = false;
   if (pid == -1) {
     for (auto& [other, process] : call.kernel.processes.all()) {
-      if (other != call.process.pid && call.kernel.signals.send(process, info)) found = true;
+      if (other != call.process.pid && call.signals.send(process, info)) found = true;
     }
   } else {
-    found =
-        call.kernel.signals.send_to_group(pid == 0 ? call.process.group : static_cast<Pid>(-i64{pid}), info);
+    found = call.signals.send_to_group(pid == 0 ? call.process.group : static_cast<Pid>(-i64{pid}), info);
   }
   return found ? SyscallResult(0) : fail(ESRCH);
 }
@@ -156,19 +153,19 @@ SyscallResult sys_rt_tgsigqueueinfo(Call& call, Pid pid, Pid tid, int signal, Vi
 }  // namespace
 
 void add_signal_calls(SyscallTable& table) {
-  table.add<sys_rt_sigaction>(SYS_rt_sigaction);
-  table.add<sys_rt_sigprocmask>(SYS_rt_sigprocmask);
-  table.add<sys_rt_sigreturn>(SYS_rt_sigreturn);
-  table.add<sys_sigaltstack>(SYS_sigaltstack);
-  table.add<sys_rt_sigpending>(SYS_rt_sigpending);
-  table.add<sys_pause>(SYS_pause);
-  table.add<sys_rt_sigsuspend>(SYS_rt_sigsuspend);
-  table.add<sys_rt_sigtimedwait>(SYS_rt_sigtimedwait);
-  table.add<sys_kill>(SYS_kill);
-  table.add<sys_tgkill>(SYS_tgkill);
-  table.add<sys_tkill>(SYS_tkill);
-  table.add<sys_rt_sigqueueinfo>(SYS_rt_sigqueueinfo);
-  table.add<sys_rt_tgsigqueueinfo>(SYS_rt_tgsigqueueinfo);
+  table.add<sys_rt_sigaction>("rt_sigaction");
+  table.add<sys_rt_sigprocmask>("rt_sigprocmask");
+  table.add<sys_rt_sigreturn>("rt_sigreturn");
+  table.add<sys_sigaltstack>("sigaltstack");
+  table.add<sys_rt_sigpending>("rt_sigpending");
+  table.add<sys_pause>("pause");
+  table.add<sys_rt_sigsuspend>("rt_sigsuspend");
+  table.add<sys_rt_sigtimedwait>("rt_sigtimedwait");
+  table.add<sys_kill>("kill");
+  table.add<sys_tgkill>("tgkill");
+  table.add<sys_tkill>("tkill");
+  table.add<sys_rt_sigqueueinfo>("rt_sigqueueinfo");
+  table.add<sys_rt_tgsigqueueinfo>("rt_tgsigqueueinfo");
 }
 
 }  // namespace faultline

@@ -3,7 +3,6 @@
 
 #include <cstring>
 
-#include "kernel/kernel.hpp"
 #include "kernel/syscall/dispatch.hpp"
 
 namespace faultline {
@@ -17,7 +16,7 @@ std::string shown_number(u64 value) {
 }
 
 // It peeks, so that watching a run does not change it.
-std::string shown_string(Kernel& kernel, VirtAddr address) {
+std::string shown_string(const Subsystems& kernel, VirtAddr address) {
   std::string text = "\"";
   for (u64 i = 0; i < kLongestShownString; ++i) {
     u8 byte = 0;
@@ -29,7 +28,7 @@ std::string shown_string(Kernel& kernel, VirtAddr address) {
   return text + "\"...";
 }
 
-std::string shown_argument(Kernel& kernel, SyscallTable::Shape shape, u64 value) {
+std::string shown_argument(const Subsystems& kernel, SyscallTable::Shape shape, u64 value) {
   switch (shape) {
     case SyscallTable::Shape::Int:
       return std::to_string(static_cast<i32>(value));
@@ -46,19 +45,10 @@ std::string shown_argument(Kernel& kernel, SyscallTable::Shape shape, u64 value)
 
 }  // namespace
 
-std::string syscall_name(u64 number) {
-  static constexpr std::pair<u64, const char*> kNames[] = {
-#include "syscall_names.inc"
-  };
-  for (const auto& [known, name] : kNames) {
-    if (known == number) return name;
-  }
-  return fmt::format("number {}", static_cast<i64>(number));
-}
-
-std::string describe_call(Kernel& kernel, const SystemCallRequest& request) {
-  const SyscallTable::Entry* entry = kernel.syscalls.find(request.number);
-  std::string text = syscall_name(request.number) + (entry == nullptr ? "(..." : "(");
+std::string describe_call(const Subsystems& kernel, const SyscallTable& table,
+                          const SystemCallRequest& request) {
+  const SyscallTable::Entry* entry = table.find(request.number);
+  std::string text = table.name_of(request.number) + (entry == nullptr ? "(..." : "(");
   for (std::size_t i = 0; entry != nullptr && i < entry->shapes.size(); ++i) {
     text += (i == 0 ? "" : ", ") + shown_argument(kernel, entry->shapes[i], request.arguments[i]);
   }

@@ -1,13 +1,12 @@
 #pragma once
 
-#include <sys/syscall.h>
-
 #include "kernel/syscall/call.hpp"
 
 namespace faultline {
 
-// System calls by number. A handler takes a Call and its arguments with their types, such as
-// `SyscallResult sys_chmod(Call& call, UserString path, u32 mode)`.
+// System calls, which are added by name and found by the number that the architecture gives that name. A
+// handler takes a Call and its arguments with their types, such as `SyscallResult sys_chmod(Call& call,
+// UserString path, u32 mode)`.
 class SyscallTable {
  public:
   enum class Shape : u8 { Int, Long, Unsigned, Pointer, String };
@@ -18,12 +17,16 @@ class SyscallTable {
   };
 
   // Holds every call that the kernel has.
-  SyscallTable();
+  explicit SyscallTable(const Architecture& architecture);
 
+  // Does nothing if the architecture has no such call.
   template <auto kHandler>
-  void add(u64 number) {
-    entries_.at(number) = entry_for<kHandler>(kHandler);
+  void add(std::string_view name) {
+    put(name, entry_for<kHandler>(kHandler));
   }
+
+  // The name of a system call, whether or not the kernel has it.
+  std::string name_of(u64 number) const;
 
   const Entry* find(u64 number) const {
     return number < entries_.size() && entries_[number].handler != nullptr ? &entries_[number] : nullptr;
@@ -58,11 +61,15 @@ class SyscallTable {
     return {handler, kShapes};
   }
 
+  void put(std::string_view name, Entry entry);
+
+  std::span<const SyscallNumber> numbers_;
   std::array<Entry, 512> entries_{};
 };
 
-// The name of a system call, whether or not the kernel has it.
-std::string syscall_name(u64 number);
+// clone(), once the architecture has put its arguments in order.
+SyscallResult clone_with(Call& call, u64 flags, VirtAddr stack, VirtAddr parent_tid, VirtAddr child_tid,
+                         u64 tls);
 
 void add_file_calls(SyscallTable& table);
 void add_futex_calls(SyscallTable& table);

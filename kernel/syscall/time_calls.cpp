@@ -1,7 +1,7 @@
 // Clocks, sleeps and timers, all in virtual time.
 #include <sys/time.h>
 
-#include "kernel/kernel.hpp"
+#include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
@@ -24,7 +24,7 @@ std::optional<CpuClock> cpu_clock(const Call& call, int clock) {
 }
 
 Result<Nanoseconds> read_cpu_clock(Call& call, CpuClock clock) {
-  call.kernel.scheduler.account();
+  call.scheduler.account();
   const Thread* thread = call.kernel.processes.find_thread(clock.tid);
   if (thread == nullptr) return fail(EINVAL);
   const Usage& usage = thread->process.usage;
@@ -37,12 +37,12 @@ Result<Nanoseconds> read_clock(Call& call, int clock) {
     case CLOCK_REALTIME:
     case CLOCK_REALTIME_COARSE:
     case CLOCK_TAI:
-      return call.kernel.real_time();
+      return call.scheduler.real_time();
     case CLOCK_MONOTONIC:
     case CLOCK_MONOTONIC_RAW:
     case CLOCK_MONOTONIC_COARSE:
     case CLOCK_BOOTTIME:
-      return call.kernel.scheduler.now();
+      return call.scheduler.now();
     default:
       return fail(EINVAL);
   }
@@ -66,13 +66,13 @@ SyscallResult sys_clock_getres(Call& call, int clock, VirtAddr address) {
 }
 
 SyscallResult sys_gettimeofday(Call& call, VirtAddr time, VirtAddr zone) {
-  TRY(call.user.write_if_wanted(time, to_timeval(call.kernel.real_time())));
+  TRY(call.user.write_if_wanted(time, to_timeval(call.scheduler.real_time())));
   TRY(call.user.write_if_wanted<u64>(zone, 0));
   return 0;
 }
 
 SyscallResult sys_time(Call& call, VirtAddr address) {
-  const u64 seconds = call.kernel.real_time() / kSecond;
+  const u64 seconds = call.scheduler.real_time() / kSecond;
   TRY(call.user.write_if_wanted(address, seconds));
   return seconds;
 }
@@ -98,7 +98,8 @@ Result<IntervalTimer*> itimer(Call& call, int which) {
   if (which < ITIMER_REAL || which > ITIMER_PROF) return fail(EINVAL);
   const IntervalTimer::Purpose purpose{.info = signal_info(kSignals[which], SI_KERNEL),
                                        .counts = kCounts[which]};
-  return &call.process.timers.try_emplace(-1 - which, call.kernel, call.process, purpose).first->second;
+  return &call.process.timers.try_emplace(-1 - which, call.scheduler, call.signals, call.process, purpose)
+              .first->second;
 }
 
 Result<Nanoseconds> from_timeval(timeval time) {
@@ -168,7 +169,7 @@ SyscallResult sys_timer_create(Call& call, int clock, VirtAddr event_address, Vi
   IntervalTimer::Purpose purpose = TRY(timer_purpose(call, clock, event));
   purpose.info.si_timerid = id;
   TRY(call.user.write(id_address, id));
-  call.process.timers.try_emplace(id, call.kernel, call.process, purpose);
+  call.process.timers.try_emplace(id, call.scheduler, call.signals, call.process, purpose);
   return 0;
 }
 
@@ -199,20 +200,20 @@ SyscallResult sys_timer_delete(Call& call, i32 id) {
 }  // namespace
 
 void add_time_calls(SyscallTable& table) {
-  table.add<sys_clock_gettime>(SYS_clock_gettime);
-  table.add<sys_clock_getres>(SYS_clock_getres);
-  table.add<sys_gettimeofday>(SYS_gettimeofday);
-  table.add<sys_time>(SYS_time);
-  table.add<sys_clock_nanosleep>(SYS_clock_nanosleep);
-  table.add<sys_nanosleep>(SYS_nanosleep);
-  table.add<sys_getitimer>(SYS_getitimer);
-  table.add<sys_setitimer>(SYS_setitimer);
-  table.add<sys_alarm>(SYS_alarm);
-  table.add<sys_timer_create>(SYS_timer_create);
-  table.add<sys_timer_gettime>(SYS_timer_gettime);
-  table.add<sys_timer_settime>(SYS_timer_settime);
-  table.add<sys_timer_getoverrun>(SYS_timer_getoverrun);
-  table.add<sys_timer_delete>(SYS_timer_delete);
+  table.add<sys_clock_gettime>("clock_gettime");
+  table.add<sys_clock_getres>("clock_getres");
+  table.add<sys_gettimeofday>("gettimeofday");
+  table.add<sys_time>("time");
+  table.add<sys_clock_nanosleep>("clock_nanosleep");
+  table.add<sys_nanosleep>("nanosleep");
+  table.add<sys_getitimer>("getitimer");
+  table.add<sys_setitimer>("setitimer");
+  table.add<sys_alarm>("alarm");
+  table.add<sys_timer_create>("timer_create");
+  table.add<sys_timer_gettime>("timer_gettime");
+  table.add<sys_timer_settime>("timer_settime");
+  table.add<sys_timer_getoverrun>("timer_getoverrun");
+  table.add<sys_timer_delete>("timer_delete");
 }
 
 }  // namespace faultline

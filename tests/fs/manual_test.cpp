@@ -1,7 +1,7 @@
 // docs/system-calls.md lists what the kernel has.
 #include <set>
 
-#include "kernel/syscall/table.hpp"
+#include "kernel/kernel.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -27,9 +27,10 @@ TEST_CASE("the manual's lists of system calls match the kernel") {
   for (const std::string& name : calls_under("Partly supported"))
     CHECK_MESSAGE(present.insert(name).second, name);
   std::set<std::string> absent = calls_under("Absent");
-  const SyscallTable table;
+  const auto kernel = std::make_unique<Kernel>(Config());
+  const SyscallTable& table = kernel->system_calls.table;
   for (u64 number = 0; number < 512; ++number) {
-    const std::string name = syscall_name(number);
+    const std::string name = table.name_of(number);
     const bool implemented = table.find(number) != nullptr;
     CHECK_MESSAGE((present.erase(name) == 1) == implemented, name);
     if (!implemented) absent.erase(name);

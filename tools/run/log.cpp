@@ -34,7 +34,7 @@ class LogPart : public RunPart, EventSink {
   }
 
   void attach(Kernel& kernel) override {
-    if (system_calls_) kernel.strace = [this](std::string_view line) { logger_.info(line); };
+    if (system_calls_) kernel.system_calls.strace = [this](std::string_view line) { logger_.info(line); };
     if (!faults_) return;
     narrator_.emplace(kernel);
     kernel.events.subscribe(*this);

@@ -61,7 +61,7 @@ Json statistics_json(const Kernel& kernel, int status) {
         {"direct", counts.direct_evictions}}},
       {"processes",
        {{"forks", counts.forks}, {"execs", counts.execs}, {"switches", kernel.scheduler.switches()}}},
-      {"system_calls", kernel.system_calls},
+      {"system_calls", kernel.system_calls.count},
       {"refusals", kernel.refusals},
   };
   for (const auto& [name, amount] : counts.mechanisms) {

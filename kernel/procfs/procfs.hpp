@@ -1,18 +1,29 @@
 // /proc and /sys, which describe the emulated machine and never the host. The formats are those of proc(5).
 #pragma once
 
-#include "kernel/events.hpp"
 #include "kernel/fs/virtual_node.hpp"
+#include "kernel/proc/process_table.hpp"
+#include "kernel/statistics.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 
-class Kernel;
-struct Process;
+// What /proc describes.
+struct ProcSources {
+  const Config& config;
+  const Machine& machine;
+  const Architecture& architecture;
+  const Statistics& statistics;
+  Vm& vm;
+  Scheduler& scheduler;
+  ProcessTable& processes;
+};
 
 // As uname() gives it.
 inline constexpr std::string_view kKernelRelease = "6.1.0-faultline";
 
-NodeRef proc_directory(Kernel& kernel);
+// `kernel` must outlive the directory.
+NodeRef proc_directory(const ProcSources& kernel);
 NodeRef sys_directory();
 
 struct FreeMemory {
@@ -20,10 +31,10 @@ struct FreeMemory {
   u64 swap_slots;
 };
 // What guests are told is free.
-FreeMemory free_memory(const Kernel& kernel);
+FreeMemory free_memory(const Vm& vm);
 
 // /proc/PID, or with a `tid` /proc/PID/task/TID.
-NodeRef process_directory(Kernel& kernel, Pid pid, Pid tid = 0);
+NodeRef process_directory(const ProcSources& kernel, Pid pid, Pid tid = 0);
 std::string mount_table();
 
 // What a process has in memory and in swap, in pages.

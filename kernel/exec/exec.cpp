@@ -1,12 +1,11 @@
-#include "kernel/proc/exec.hpp"
+#include "kernel/exec/exec.hpp"
 
 #include <fcntl.h>
 #include <fmt/core.h>
 
 #include <cstring>
 
-#include "kernel/kernel.hpp"
-#include "kernel/proc/x86_signal_frame.hpp"
+#include "kernel/vm/user_memory.hpp"
 
 namespace faultline {
 namespace {
@@ -20,15 +19,15 @@ struct Executable {
   std::optional<ElfImage> interpreter;
 };
 
-ExecResult<Mappable> open_program(Kernel& kernel, Process& process, int directory, const std::string& path,
+ExecResult<Mappable> open_program(Loader& loader, Process& process, int directory, const std::string& path,
                                   int flags) {
-  Result<Mappable> file = kernel.fs.open_program(process, directory, path, flags);
+  Result<Mappable> file = loader.fs.open_program(process, directory, path, flags);
   if (!file) return tl::unexpected(ExecError{file.error().code, std::strerror(file.error().code)});
   return std::move(*file);
 }
 
-ExecResult<Mappable> open_interpreter(Kernel& kernel, Process& process, const std::string& path) {
-  return open_program(kernel, process, AT_FDCWD, path, 0).map_error([&](const ExecError& error) {
+ExecResult<Mappable> open_interpreter(Loader& loader, Process& process, const std::string& path) {
+  return open_program(loader, process, AT_FDCWD, path, 0).map_error([&](const ExecError& error) {
     return ExecError{error.code, fmt::format("its interpreter {}: {}", path, error.reason)};
   });
 }
@@ -52,8 +51,8 @@ std::vector<std::string> script_command(FileObject& file) {
 }
 
 // Follows #! lines to a program, rewriting the arguments on the way.
-ExecResult<Mappable> follow_scripts(Kernel& kernel, Process& process, ExecRequest& request) {
-  ExecResult<Mappable> file = open_program(kernel, process, request.directory, request.path, request.flags);
+ExecResult<Mappable> follow_scripts(Loader& loader, Process& process, ExecRequest& request) {
+  ExecResult<Mappable> file = open_program(loader, process, request.directory, request.path, request.flags);
   std::string script = request.path;
   if (file && request.directory != AT_FDCWD) script = file->path;
   for (int depth = 0; file; ++depth) {
@@ -63,40 +62,42 @@ ExecResult<Mappable> follow_scripts(Kernel& kernel, Process& process, ExecReques
       return tl::unexpected(ExecError{ELOOP, "its #! lines lead to too many scripts"});
     request.arguments.front() = std::exchange(script, command.front());
     request.arguments.insert(request.arguments.begin(), command.begin(), command.end());
-    file = open_interpreter(kernel, process, script);
+    file = open_interpreter(loader, process, script);
   }
   return file;
 }
 
-ExecResult<Executable> find_executable(Kernel& kernel, Process& process, ExecRequest& request) {
-  const auto read_image = [&](Mappable file) { return ElfImage::read(std::move(file), kernel.vm.layout); };
-  ExecResult<ElfImage> program = follow_scripts(kernel, process, request).and_then(read_image);
+ExecResult<Executable> find_executable(Loader& loader, Process& process, ExecRequest& request) {
+  const auto read_image = [&](Mappable file) {
+    return ElfImage::read(std::move(file), loader.vm.layout, loader.architecture);
+  };
+  ExecResult<ElfImage> program = follow_scripts(loader, process, request).and_then(read_image);
   if (!program) return tl::unexpected(program.error());
   if (program->interpreter.empty()) return Executable{std::move(*program)};
   ExecResult<ElfImage> interpreter =
-      open_interpreter(kernel, process, program->interpreter).and_then(read_image);
+      open_interpreter(loader, process, program->interpreter).and_then(read_image);
   if (!interpreter) return tl::unexpected(interpreter.error());
   return Executable{std::move(*program), std::move(*interpreter)};
 }
 
 // Builds the stack that the System V ABI promises: argc, argv, envp and the auxiliary vector, below their
 // strings.
-Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequest& request,
+Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequest& request,
                              std::vector<u64> auxiliary, bool executable) {
   std::string strings(16, '\0');
-  kernel.random.fill({reinterpret_cast<u8*>(strings.data()), strings.size()});
+  loader.random.fill({reinterpret_cast<u8*>(strings.data()), strings.size()});
   const auto add = [&](const std::string& text) {
     strings.append(text.c_str(), text.size() + 1);
     return strings.size() - text.size() - 1;
   };
-  const u64 platform = add("x86_64");
+  const u64 platform = add(std::string(loader.architecture.facts().machine));
   std::vector<u64> offsets;
   for (const std::string& text : request.arguments) offsets.push_back(add(text));
   for (const std::string& text : request.environment) offsets.push_back(add(text));
   const u64 path = add(request.path);
   strings.append(8, '\0');
 
-  const VirtAddr base = kernel.machine.page_size.start_of(space.layout.user.end) - strings.size();
+  const VirtAddr base = loader.vm.machine.page_size.start_of(space.layout.user.end) - strings.size();
   std::vector<u64> words{request.arguments.size()};
   for (const u64 offset : offsets) words.push_back(base.value + offset);
   words.insert(words.begin() + 1 + std::ssize(request.arguments), 0);
@@ -106,21 +107,21 @@ Result<VirtAddr> build_stack(Kernel& kernel, AddressSpace& space, const ExecRequ
   words.insert(words.end(), auxiliary.begin(), auxiliary.end());
 
   const VirtAddr top((base.value - words.size() * sizeof(u64)) & ~u64{15});
-  space.map({.range = {kernel.machine.page_size.page_of(top) - kInitialStackPages, space.layout.user.end},
+  space.map({.range = {loader.vm.machine.page_size.page_of(top) - kInitialStackPages, space.layout.user.end},
              .protection = {true, true, executable},
              .grows_down = true,
              .name = "[stack]"});
-  const UserMemory user(kernel.machine);
+  const UserMemory user(loader.vm.machine);
   TRY(user.write_bytes(base, bytes_of(strings)));
   TRY(user.write_bytes(top, {reinterpret_cast<const u8*>(words.data()), words.size() * sizeof(u64)}));
   return top;
 }
 
 // Fills the process's new, empty address space, and points the CPU at its entry.
-Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable, const ExecRequest& request) {
+Result<> load(Loader& loader, AddressSpace& space, const Executable& executable, const ExecRequest& request) {
   const ElfImage& program = executable.program;
   const u64 bias = TRY(program.map_into(space, space.layout.position_independent_program));
-  space.heap_start = space.heap_end = kernel.machine.page_size.start_of(program.span.end) + bias;
+  space.heap_start = space.heap_end = loader.vm.machine.page_size.start_of(program.span.end) + bias;
   const u64 entry = program.header.e_entry + bias;
   const u64 interpreter_bias =
       executable.interpreter ? TRY(executable.interpreter->map_into(space, std::nullopt)) : 0;
@@ -128,7 +129,7 @@ Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable,
   std::vector<u64> auxiliary{AT_PHDR,   program.headers_address + bias,
                              AT_PHENT,  sizeof(Elf64_Phdr),
                              AT_PHNUM,  program.header.e_phnum,
-                             AT_PAGESZ, kernel.machine.page_size.bytes(),
+                             AT_PAGESZ, loader.vm.machine.page_size.bytes(),
                              AT_BASE,   interpreter_bias,
                              AT_ENTRY,  entry,
                              AT_UID,    getuid(),
@@ -137,25 +138,21 @@ Result<> load(Kernel& kernel, AddressSpace& space, const Executable& executable,
                              AT_EGID,   getegid(),
                              AT_SECURE, 0,
                              AT_CLKTCK, 100};
-  // A program that is told nothing assumes the small signal frame of a processor without AVX.
-  if (const x86::Level level = kernel.machine.cpu.level(); level != x86::Level::V2) {
-    auxiliary.insert(auxiliary.end(), {AT_HWCAP, x86::cpuid(level, 1, 0).back(), AT_HWCAP2, 0, AT_MINSIGSTKSZ,
-                                       largest_signal_frame()});
-  }
+  for (const u64 word : loader.architecture.hardware_entries()) auxiliary.push_back(word);
   const VirtAddr stack =
-      TRY(build_stack(kernel, space, request, std::move(auxiliary), program.executable_stack));
+      TRY(build_stack(loader, space, request, std::move(auxiliary), program.executable_stack));
   const u64 start =
       executable.interpreter ? executable.interpreter->header.e_entry + interpreter_bias : entry;
-  kernel.machine.cpu.reset(VirtAddr(start), stack);
+  loader.vm.machine.cpu.reset(VirtAddr(start), stack);
   return {};
 }
 
 // Drops what belongs to the old program. Ignored signals, the mask and setitimer()'s timers stay.
-void forget_old_program(Kernel& kernel, Thread& thread) {
+void forget_old_program(Loader& loader, Thread& thread) {
   Process& process = thread.process;
-  kernel.processes.leave_only(thread);
-  kernel.processes.release_memory(process);
-  kernel.fs.on_exec(process);
+  loader.processes.leave_only(thread);
+  loader.processes.release_memory(process);
+  loader.fs.on_exec(process);
   process.actions = std::make_shared<SignalActions>(*process.actions);
   for (SignalAction& action : *process.actions)
     action = {action.catches() ? SignalAction::kDefault : action.handler};
@@ -166,24 +163,23 @@ void forget_old_program(Kernel& kernel, Thread& thread) {
 
 }  // namespace
 
-ExecResult<void> exec(Kernel& kernel, Thread& thread, ExecRequest request) {
+ExecResult<void> Loader::exec(Thread& thread, ExecRequest request) {
   Process& process = thread.process;
   if (request.arguments.empty()) request.arguments.emplace_back();
-  const ExecResult<Executable> executable = find_executable(kernel, process, request);
+  const ExecResult<Executable> executable = find_executable(*this, process, request);
   if (!executable) return tl::unexpected(executable.error());
 
-  forget_old_program(kernel, thread);
-  process.space = AddressSpace::create(kernel.vm);
-  process.space->stack_limit = kernel.machine.page_size.pages_for(process.limits[RLIMIT_STACK].rlim_cur);
+  forget_old_program(*this, thread);
+  process.space = AddressSpace::create(vm);
+  process.space->stack_limit = vm.machine.page_size.pages_for(process.limits[RLIMIT_STACK].rlim_cur);
   process.space->nice = process.nice;
   process.space->activate();
   process.program = executable->program.source.path;
   process.name = thread.name = request.path.substr(request.path.rfind('/') + 1, kNameLength);
-  kernel.events.emit(event::Exec{process.program, request.arguments});
+  vm.events.emit(event::Exec{process.program, request.arguments});
 
-  if (!load(kernel, *process.space, *executable, request)) {
-    kernel.signals.force(thread, signal_info(SIGSEGV, SI_KERNEL),
-                         "its program does not fit in its address space");
+  if (!load(*this, *process.space, *executable, request)) {
+    signals.force(thread, signal_info(SIGSEGV, SI_KERNEL), "its program does not fit in its address space");
   }
   process.invocation =
       std::make_shared<Invocation>(Invocation{std::move(request.arguments), std::move(request.environment)});

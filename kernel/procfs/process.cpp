@@ -2,15 +2,14 @@
 #include <fmt/core.h>
 
 #include "kernel/fs/descriptor_table.hpp"
-#include "kernel/fs/procfs.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
 namespace {
 
 // Whom a directory describes. It is looked up at each use, since a process can end while its files are open.
 struct Subject {
-  Kernel& kernel;
+  const ProcSources& kernel;
   Pid pid;
   Pid tid;  // 0 for the whole process.
 
@@ -209,7 +208,7 @@ Children process_files(const Subject& subject) {
 
 }  // namespace
 
-NodeRef process_directory(Kernel& kernel, Pid pid, Pid tid) {
+NodeRef process_directory(const ProcSources& kernel, Pid pid, Pid tid) {
   return virtual_directory([subject = Subject{kernel, pid, tid}] { return process_files(subject); });
 }
 

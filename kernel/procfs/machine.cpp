@@ -1,11 +1,9 @@
 // The files that describe the whole machine.
-#include "kernel/fs/procfs.hpp"
-
 #include <fmt/core.h>
 
 #include <algorithm>
 
-#include "kernel/kernel.hpp"
+#include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
 namespace {
@@ -20,7 +18,7 @@ struct FrameCensus {
   u64 also_in_swap = 0;
 };
 
-FrameCensus take_frame_census(const Kernel& kernel) {
+FrameCensus take_frame_census(const ProcSources& kernel) {
   const FrameTable& frames = kernel.vm.frames;
   FrameCensus census;
   if (kernel.config.lockstep) return census;  // To agree with free_memory().
@@ -37,10 +35,10 @@ FrameCensus take_frame_census(const Kernel& kernel) {
   return census;
 }
 
-std::string meminfo_text(Kernel& kernel) {
+std::string meminfo_text(const ProcSources& kernel) {
   const Vm& vm = kernel.vm;
   const FrameCensus census = take_frame_census(kernel);
-  const FreeMemory unused = free_memory(kernel);
+  const FreeMemory unused = free_memory(kernel.vm);
   const std::initializer_list<std::pair<const char*, u64>> lines{
       {"MemTotal", vm.frames.total()},
       {"MemFree", unused.frames},
@@ -67,11 +65,11 @@ std::string meminfo_text(Kernel& kernel) {
   return text;
 }
 
-std::string vmstat_text(Kernel& kernel) {
+std::string vmstat_text(const ProcSources& kernel) {
   const Statistics& counts = kernel.statistics;
   const FrameCensus census = take_frame_census(kernel);
   const std::initializer_list<std::pair<const char*, u64>> lines{
-      {"nr_free_pages", free_memory(kernel).frames},
+      {"nr_free_pages", free_memory(kernel.vm).frames},
       {"nr_mlock", census.pinned},
       {"nr_anon_pages", census.anonymous},
       {"nr_mapped", census.mapped_file},
@@ -91,7 +89,7 @@ std::string vmstat_text(Kernel& kernel) {
   return text;
 }
 
-u64 threads_in_state(Kernel& kernel, ThreadState state) {
+u64 threads_in_state(const ProcSources& kernel, ThreadState state) {
   u64 count = 0;
   for (const auto& [pid, process] : kernel.processes.all()) {
     count += std::count_if(process.threads.begin(), process.threads.end(),
@@ -100,7 +98,7 @@ u64 threads_in_state(Kernel& kernel, ThreadState state) {
   return count;
 }
 
-std::string machine_stat_text(Kernel& kernel) {
+std::string machine_stat_text(const ProcSources& kernel) {
   const Clock& clock = kernel.machine.clock;
   const std::string times =
       fmt::format("{} 0 {} {} {} 0 0 0 0 0", clock_ticks(clock.instructions + clock.translating),
@@ -113,21 +111,21 @@ std::string machine_stat_text(Kernel& kernel) {
       threads_in_state(kernel, ThreadState::Runnable), threads_in_state(kernel, ThreadState::AwaitingDisk));
 }
 
-std::string uptime_text(Kernel& kernel) {
+std::string uptime_text(const ProcSources& kernel) {
   const u64 up = clock_ticks(kernel.scheduler.now());
   const u64 idle = clock_ticks(kernel.machine.clock.asleep);
   return fmt::format("{}.{:02} {}.{:02}\n", up / 100, up % 100, idle / 100, idle % 100);
 }
 
 // The kernel keeps no load averages.
-std::string loadavg_text(Kernel& kernel) {
+std::string loadavg_text(const ProcSources& kernel) {
   return fmt::format("0.00 0.00 0.00 {}/{} {}\n", threads_in_state(kernel, ThreadState::Runnable),
                      kernel.processes.thread_count(), kernel.processes.all().rbegin()->first);
 }
 
-std::string swaps_text(Kernel& kernel) {
+std::string swaps_text(const ProcSources& kernel) {
   const u64 slots = kernel.vm.swap.capacity();
-  const u64 used = slots - free_memory(kernel).swap_slots;
+  const u64 used = slots - free_memory(kernel.vm).swap_slots;
   std::string text = "Filename\tType\tSize\tUsed\tPriority\n";
   if (slots > 0)
     text += fmt::format("/swap\tfile\t{}\t{}\t-2\n", kernel.machine.page_size.kibibytes(slots),
@@ -135,7 +133,7 @@ std::string swaps_text(Kernel& kernel) {
   return text;
 }
 
-std::string cpuinfo_text(const Kernel& kernel) {
+std::string cpuinfo_text(const ProcSources& kernel) {
   return fmt::format(
       "processor\t: 0\n"
       "model name\t: faultline virtual CPU\n"
@@ -144,20 +142,20 @@ std::string cpuinfo_text(const Kernel& kernel) {
       "siblings\t: 1\n"
       "core id\t\t: 0\n"
       "cpu cores\t: 1\n"
-      "flags\t\t: {}\n\n",
-      x86::feature_names(kernel.machine.cpu.level()));
+      "{}\n",
+      kernel.architecture.cpu_features());
 }
 
 NodeRef number_text(u64 number) { return virtual_text(std::to_string(number) + '\n'); }
 
-Children kernel_settings(Kernel& kernel) {
+Children kernel_settings(const ProcSources& kernel) {
   return {{"osrelease", virtual_text(std::string(kKernelRelease) + '\n')},
           {"ostype", virtual_text("Linux\n")},
           {"pid_max", number_text(kMaxPid)},
           {"threads-max", number_text(kernel.config.max_threads)}};
 }
 
-Children vm_settings(Kernel& kernel) {
+Children vm_settings(const ProcSources& kernel) {
   return {
       {"max_map_count", number_text(kMaxRegions)},
       {"min_free_kbytes", number_text(kernel.machine.page_size.kibibytes(kernel.vm.daemon.low_watermark()))},
@@ -165,7 +163,7 @@ Children vm_settings(Kernel& kernel) {
       {"overcommit_memory", number_text(1)}};
 }
 
-NodeRef settings_directory(Kernel& kernel) {
+NodeRef settings_directory(const ProcSources& kernel) {
   return virtual_directory([&kernel] {
     return Children{{"kernel", virtual_directory([&kernel] { return kernel_settings(kernel); })},
                     {"vm", virtual_directory([&kernel] { return vm_settings(kernel); })}};
@@ -196,7 +194,7 @@ NodeRef cpu_directory() {
   });
 }
 
-NodeRef caller_link(Kernel& kernel, bool to_thread) {
+NodeRef caller_link(const ProcSources& kernel, bool to_thread) {
   return virtual_link([&kernel, to_thread]() -> Result<Link> {
     const Thread* const caller = kernel.scheduler.current();
     if (caller == nullptr) return fail(ENOENT);
@@ -208,9 +206,8 @@ NodeRef caller_link(Kernel& kernel, bool to_thread) {
 }  // namespace
 
 // Programs such as sort size their buffers by this, so in lockstep it must not depend on the policy.
-FreeMemory free_memory(const Kernel& kernel) {
-  const Vm& vm = kernel.vm;
-  if (kernel.config.lockstep) return {vm.frames.total(), vm.swap.capacity()};
+FreeMemory free_memory(const Vm& vm) {
+  if (vm.config.lockstep) return {vm.frames.total(), vm.swap.capacity()};
   return {vm.frames.free_count(), vm.swap.capacity() - vm.swap.used()};
 }
 
@@ -223,9 +220,9 @@ std::string mount_table() {
          "shm /dev/shm tmpfs rw 0 0\n";
 }
 
-NodeRef proc_directory(Kernel& kernel) {
+NodeRef proc_directory(const ProcSources& kernel) {
   return virtual_directory([&kernel] {
-    const auto live = [&kernel](std::string (*text)(Kernel&)) {
+    const auto live = [&kernel](std::string (*text)(const ProcSources&)) {
       return virtual_text([&kernel, text] { return text(kernel); });
     };
     Children children{

@@ -1,6 +1,6 @@
-#include "kernel/proc/x86_exceptions.hpp"
-
+// The signals that Linux sends for the processor's exceptions.
 #include "emulator/x86/float/sse.hpp"
+#include "kernel/abi/x86_64/x86_64.hpp"
 
 namespace faultline {
 namespace {
@@ -20,7 +20,8 @@ ExceptionSignal floating_point_signal(u32 raised) {
 
 }  // namespace
 
-ExceptionSignal signal_for(const Stop& stop, const x86::FloatState& floats) {
+ExceptionSignal X86_64::signal_for(const Stop& stop) const {
+  const x86::FloatState& floats = machine_.cpu.float_state();
   switch (stop.exception) {
     case Exception::DivideError:
       return {SIGFPE, FPE_INTDIV, true, "a division by zero or overflow"};
@@ -45,20 +46,21 @@ ExceptionSignal signal_for(const Stop& stop, const x86::FloatState& floats) {
   }
 }
 
-void note_exception(LastException& last, const Stop& stop) {
-  last.vector = stop.exception;
+void X86_64::note_exception(LastException& last, const Stop& stop) const {
+  last.vector = static_cast<u32>(stop.exception);
   last.error_code = stop.error_code;
   last.restarts = stop.exception != Exception::Debug && stop.exception != Exception::Breakpoint &&
                   stop.exception != Exception::Overflow;
 }
 
-void note_page_fault(LastException& last, const Stop& stop, bool present) {
+void X86_64::note_page_fault(LastException& last, const Stop& stop, bool present) const {
   constexpr u32 kPresent = 1;
   constexpr u32 kWrite = 2;
   constexpr u32 kUser = 4;
   constexpr u32 kFetch = 16;
   const u32 access = stop.access == Access::Write ? kWrite : stop.access == Access::Fetch ? kFetch : 0;
-  last = {Exception::PageFault, kUser | access | (present ? kPresent : 0), stop.address, true};
+  last = {static_cast<u32>(Exception::PageFault), kUser | access | (present ? kPresent : 0), stop.address,
+          true};
 }
 
 }  // namespace faultline

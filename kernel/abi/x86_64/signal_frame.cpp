@@ -1,9 +1,10 @@
-#include "kernel/proc/x86_signal_frame.hpp"
-
+// What Linux puts on the stack to run a signal handler.
 #include <bit>
 #include <cstring>
 
 #include "emulator/x86/save_area.hpp"
+#include "kernel/abi/x86_64/x86_64.hpp"
+#include "kernel/proc/process.hpp"
 #include "kernel/vm/user_memory.hpp"
 
 namespace faultline {
@@ -59,7 +60,7 @@ UserContext context_for(Thread& thread, Registers registers) {
   UserContext context{.stack = thread.signal_stack,
                       .selectors = kUserSelectors,
                       .error_code = last.error_code,
-                      .vector = static_cast<u64>(last.vector),
+                      .vector = last.vector,
                       .fault_address = last.fault_address.value};
   std::memcpy(context.general.data(), &registers, sizeof context.general);
   return context;
@@ -102,15 +103,15 @@ Result<x86::FloatState> read_floats(const UserMemory& user, VirtAddr place) {
 
 }  // namespace
 
-Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& info,
-                           const SignalAction& action, SignalSet to_restore) {
-  Registers registers = machine.cpu.registers();
+Result<> X86_64::push_signal_frame(Thread& thread, const siginfo_t& info, const SignalAction& action,
+                                   SignalSet to_restore) {
+  Registers registers = machine_.cpu.registers();
   const SignalStack alternate = thread.signal_stack;
   VirtAddr top(registers.rsp - kRedZone);
   if ((action.flags & SA_ONSTACK) != 0 && alternate.size != 0 && !alternate.holds(VirtAddr(registers.rsp))) {
     top = alternate.base + alternate.size;
   }
-  const bool extended = needs_save_area(machine.cpu);
+  const bool extended = needs_save_area(machine_.cpu);
   const u64 floats_size = extended ? ExtensionNote().size_with_magic : sizeof(x86::LegacyArea);
   const VirtAddr floats((top.value - floats_size) & ~u64{63});
   const VirtAddr frame(((floats.value - sizeof(SignalFrame)) & ~u64{15}) - 8);
@@ -120,8 +121,8 @@ Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& in
   context.flags = kHasStackSelector | (extended ? kHasSaveArea : 0);
   context.float_registers = floats;
   context.old_mask = context.blocked = to_restore;
-  const UserMemory user(machine);
-  TRY(write_floats(user, floats, machine.cpu.float_state(), extended));
+  const UserMemory user(machine_);
+  TRY(write_floats(user, floats, machine_.cpu.float_state(), extended));
   TRY(user.write(frame, SignalFrame{action.restorer, context, info}));
   if ((alternate.flags & SignalStack::kAutoDisarm) != 0) thread.signal_stack = {};
 
@@ -132,25 +133,25 @@ Result<> push_signal_frame(Machine& machine, Thread& thread, const siginfo_t& in
   registers.rsp = frame.value;
   registers.rip = action.handler;
   registers.rflags &= ~kDirectionAndTrapFlags;
-  machine.cpu.set_registers(registers);
-  machine.cpu.float_state() = {};
+  machine_.cpu.set_registers(registers);
+  machine_.cpu.float_state() = {};
   return {};
 }
 
-Result<SignalSet> pop_signal_frame(Machine& machine, Thread& thread) {
-  const UserMemory user(machine);
-  Registers registers = machine.cpu.registers();
+Result<SignalSet> X86_64::pop_signal_frame(Thread& thread) {
+  const UserMemory user(machine_);
+  Registers registers = machine_.cpu.registers();
   const UserContext context = TRY(user.read<UserContext>(VirtAddr(registers.rsp)));
   const x86::FloatState floats = TRY(read_floats(user, context.float_registers));
 
   if (!thread.signal_stack.holds(VirtAddr(registers.rsp))) thread.signal_stack = context.stack;
   std::memcpy(&registers, context.general.data(), sizeof context.general);
-  machine.cpu.set_registers(registers);
-  machine.cpu.float_state() = floats;
+  machine_.cpu.set_registers(registers);
+  machine_.cpu.float_state() = floats;
   return context.blocked;
 }
 
-u64 largest_signal_frame() {
+u64 X86_64::largest_signal_frame() {
   return (ExtensionNote().size_with_magic + 63 + sizeof(SignalFrame) + 15 + 15) & ~u64{15};
 }
 

@@ -1,9 +1,8 @@
-#include "kernel/proc/first_process.hpp"
-
+// The process of a program that the user names.
 #include <fcntl.h>
 #include <fmt/core.h>
 
-#include "kernel/proc/exec.hpp"
+#include "kernel/exec/exec.hpp"
 
 namespace faultline {
 namespace {
@@ -38,41 +37,41 @@ std::vector<std::string> candidate_paths(const std::string& name,
   return paths;
 }
 
-Thread& empty_process(Kernel& kernel) {
-  const Result<Process*> created = kernel.processes.create(nullptr);
+Thread& empty_process(Loader& loader) {
+  const Result<Process*> created = loader.processes.create(nullptr);
   if (!created) throw StartError("there are more programs than --max-threads allows", 126);
   Process& process = **created;
   // As under a shell: the job leads its own group, in a session that began outside.
   process.group = process.pid;
   process.session = 1;
-  process.limits = default_limits(kernel.config);
+  process.limits = default_limits(loader.vm.config);
   process.actions = std::make_shared<SignalActions>();
-  process.files = kernel.fs.first_files();
-  process.space = AddressSpace::create(kernel.vm);
+  process.files = loader.fs.first_files();
+  process.space = AddressSpace::create(loader.vm);
   return process.threads.front();
 }
 
 }  // namespace
 
-Process& start_program(Kernel& kernel, const Program& program) {
+Process& Loader::start(const Program& program) {
   const std::string& name = program.arguments.at(0);
   std::vector<std::string> environment = program.environment;
-  kernel.fs.adjust_environment(environment);
+  fs.adjust_environment(environment);
 
-  Thread& thread = empty_process(kernel);
+  Thread& thread = empty_process(*this);
   thread.process.nice = program.nice;
-  kernel.scheduler.wake(thread);
-  kernel.scheduler.switch_to(thread);
+  scheduler.wake(thread);
+  scheduler.switch_to(thread);
   std::optional<ExecError> failure;
   for (const std::string& path : candidate_paths(name, environment)) {
-    const ExecResult<void> result = exec(kernel, thread, {AT_FDCWD, path, 0, program.arguments, environment});
+    const ExecResult<void> result = exec(thread, {AT_FDCWD, path, 0, program.arguments, environment});
     if (result) return thread.process;
     // A missing interpreter gives ENOENT too, with another reason, and the user must be told of that.
     const bool absent = result.error().reason == std::strerror(ENOENT) || result.error().code == ENOTDIR;
     if (!absent && !failure) failure = result.error();
     if (!absent && result.error().code != EACCES) break;
   }
-  kernel.processes.exit(thread.process, SIGKILL);
+  processes.exit(thread.process, SIGKILL);
   if (failure) throw StartError(fmt::format("cannot run {}: {}", name, failure->reason), 126);
   throw StartError(fmt::format("cannot run {}: {}", name,
                                name.find('/') == std::string::npos ? "not found on PATH" : "no such file"),

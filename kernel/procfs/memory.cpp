@@ -1,8 +1,7 @@
 // The files that describe a process's memory.
 #include <fmt/core.h>
 
-#include "kernel/fs/procfs.hpp"
-#include "kernel/kernel.hpp"
+#include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
 namespace {

@@ -1,4 +1,4 @@
-#include "kernel/proc/elf.hpp"
+#include "kernel/exec/elf.hpp"
 
 #include <fmt/core.h>
 
@@ -35,15 +35,15 @@ std::string machine_name(u16 machine) {
   }
 }
 
-ExecResult<Elf64_Ehdr> read_header(FileObject& file) {
+ExecResult<Elf64_Ehdr> read_header(FileObject& file, const Architecture::Facts& wanted) {
   Elf64_Ehdr header{};
   const bool whole = read_exactly(file, 0, &header, sizeof header);
   if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
     return malformed("it is neither an ELF program nor a #! script");
   if (!whole) return malformed("it is truncated: its ELF header is incomplete");
-  if (header.e_machine != EM_X86_64 || header.e_ident[EI_CLASS] != ELFCLASS64) {
-    return malformed(
-        fmt::format("it is built for {}, and the machine is x86-64", machine_name(header.e_machine)));
+  if (header.e_machine != wanted.elf_machine || header.e_ident[EI_CLASS] != ELFCLASS64) {
+    return malformed(fmt::format("it is built for {}, and the machine is {}", machine_name(header.e_machine),
+                                 wanted.title));
   }
   if (header.e_type != ET_EXEC && header.e_type != ET_DYN)
     return malformed("it is an ELF file, but not a program");
@@ -121,8 +121,9 @@ Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Ph
 
 }  // namespace
 
-ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout) {
-  const ExecResult<Elf64_Ehdr> header = read_header(*source.file);
+ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout,
+                                    const Architecture& architecture) {
+  const ExecResult<Elf64_Ehdr> header = read_header(*source.file, architecture.facts());
   if (!header) return tl::unexpected(header.error());
   ElfImage image{std::move(source), *header};
 

@@ -1,20 +1,15 @@
-#include "kernel/fs/cpu_complaints.hpp"
+#include "kernel/syscall/cpu_complaints.hpp"
 
 #include <algorithm>
 #include <cctype>
-
-#include "kernel/kernel.hpp"
 
 namespace faultline {
 namespace {
 
 constexpr u64 kLongestComplaint = 2048;
-// "ISA level" is how glibc's loader puts it.
-constexpr std::array<std::string_view, 7> kWordsForV3{"avx",       "avx2",   "bmi2",     "x86-64-v3",
-                                                      "x86_64_v3", "x86_v3", "isa level"};
 
 // In lower case, with a space at each end.
-std::string start_of_message(Kernel& kernel, IoBuffer& message) {
+std::string start_of_message(const Subsystems& kernel, IoBuffer& message) {
   std::string text;
   while (message.left() > 0 && text.size() < kLongestComplaint) {
     const auto [address, size] = message.next_piece();
@@ -37,11 +32,13 @@ bool mentions_word(std::string_view text, std::string_view word) {
 
 }  // namespace
 
-void notice_cpu_complaint(Kernel& kernel, IoBuffer message) {
-  if (kernel.config.machine.cpu != x86::Level::V2) return;
+void notice_cpu_complaint(const Subsystems& kernel, IoBuffer message) {
+  const std::optional<Architecture::Upgrade> upgrade = kernel.architecture.upgrade();
+  if (!upgrade) return;
   const std::string text = start_of_message(kernel, message);
-  if (std::ranges::any_of(kWordsForV3, [&](std::string_view word) { return mentions_word(text, word); }))
-    kernel.hints.insert("a guest's error message seems to ask for a newer CPU: try --cpu x86-64-v3");
+  if (std::ranges::any_of(upgrade->words, [&](std::string_view word) { return mentions_word(text, word); }))
+    kernel.hints.insert("a guest's error message seems to ask for a newer CPU: try " +
+                        std::string(upgrade->option));
 }
 
 }  // namespace faultline

@@ -18,9 +18,10 @@ struct ExecError {
 template <class T>
 using ExecResult = tl::expected<T, ExecError>;
 
-// An x86-64 program whose headers have been checked.
+// A program whose headers have been checked.
 struct ElfImage {
-  static ExecResult<ElfImage> read(Mappable source, const AddressLayout& layout);
+  static ExecResult<ElfImage> read(Mappable source, const AddressLayout& layout,
+                                   const Architecture& architecture);
 
   // Maps the segments, without reading them. Gives what was added to their addresses.
   // A position-independent image goes at `preferred`, or with none, wherever there is room.

@@ -1,0 +1,56 @@
+// The flags and structures that other architectures number or lay out otherwise.
+#include "kernel/abi/x86_64/x86_64.hpp"
+
+namespace faultline {
+namespace {
+
+struct OpenFlag {
+  int guest;
+  int host;
+};
+// The last is O_LARGEFILE, which a 64-bit host does not need.
+constexpr std::array<OpenFlag, 4> kOpenFlags{
+    {{040000, O_DIRECT}, {0200000, O_DIRECTORY}, {0400000, O_NOFOLLOW}, {0100000, 0}}};
+
+int translated(int flags, int OpenFlag::*from, int OpenFlag::*to) {
+  int result = flags;
+  for (const OpenFlag& flag : kOpenFlags) result &= ~flag.guest;
+  for (const OpenFlag& flag : kOpenFlags) result |= (flags & flag.*from) != 0 ? flag.*to : 0;
+  return result;
+}
+
+struct GuestStatus {
+  u64 device, inode, links;
+  u32 mode, user, group, padding;
+  u64 special_device;
+  i64 size, block_size, blocks;
+  timespec accessed, modified, changed;
+  std::array<u64, 3> unused;
+};
+
+}  // namespace
+
+const Architecture::Facts& X86_64::facts() const {
+  static constexpr Facts kFacts{.machine = "x86_64",
+                                .title = "x86-64",
+                                .elf_machine = 62,
+                                .map_low_flag = 0x40,
+                                .epoll_data_offset = 4,
+                                .smallest_signal_stack = 2048};
+  return kFacts;
+}
+
+int X86_64::open_flags_from_guest(int flags) const {
+  return translated(flags, &OpenFlag::guest, &OpenFlag::host);
+}
+int X86_64::open_flags_for_guest(int flags) const {
+  return translated(flags, &OpenFlag::host, &OpenFlag::guest);
+}
+
+std::string X86_64::status_for_guest(const struct stat& status) const {
+  return raw_bytes(GuestStatus{status.st_dev, status.st_ino, status.st_nlink, status.st_mode, status.st_uid,
+                               status.st_gid, 0, status.st_rdev, status.st_size, status.st_blksize,
+                               status.st_blocks, status.st_atim, status.st_mtim, status.st_ctim});
+}
+
+}  // namespace faultline

@@ -1,0 +1,1 @@
+faultline_test(abi USES faultline_kernel)
