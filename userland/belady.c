@@ -2,7 +2,7 @@
 // 9 faults in three frames, and 10 in four.
 //
 // No other page may disturb the count. So the string is kept in registers, and the page of code that plays it
-// is locked in memory, where it takes one frame more. To drown the faults of starting up, play many rounds.
+// is locked in memory, where it takes one frame more. Many rounds outweigh the few faults of starting up.
 #include "common.h"
 
 enum { PAGE_BITS = 4, PAGES = 1 << PAGE_BITS, MOST_REFERENCES = 128 / PAGE_BITS };
@@ -48,7 +48,8 @@ int main(int argc, char** argv) {
   int length = read_string(&arguments, &string);
 
   struct page* pages = fresh_pages(SETS * PAGES);
-  if (mlock((void*)play, 1) != 0) perror("belady: the code will compete for frames: mlock");
+  if (mlock((void*)play, 1) != 0)
+    dprintf(STDERR_FILENO, "belady: mlock failed, so the code will compete for frames\n");
   play(pages, (uint64_t)string, (uint64_t)(string >> 64), length, rounds);
   munlock((void*)play, 1);
   for (int i = 0; i < length; i++, string >>= PAGE_BITS)

@@ -21,7 +21,7 @@ struct page {
 // Ends the program with status 1 unless `holds`. It leaves by _exit, which is safe in a child of vfork.
 static inline void check(bool holds, const char* complaint) {
   if (holds) return;
-  fprintf(stderr, "FAILED: %s\n", complaint);
+  dprintf(STDERR_FILENO, "FAILED: %s\n", complaint);
   _exit(1);
 }
 
@@ -34,17 +34,19 @@ struct arguments {
 // Ends the program with its usage and status 2 unless `holds`.
 static inline void require(const struct arguments* arguments, bool holds) {
   if (holds) return;
-  fprintf(stderr, "usage: %s\n", arguments->usage);
+  dprintf(STDERR_FILENO, "usage: %s\n", arguments->usage);
   exit(2);
 }
 
 // Reads a whole number below 2^31, which keeps every product of two within a long.
 static inline long next_number(struct arguments* arguments, long otherwise) {
   if (*arguments->next == NULL) return otherwise;
-  const char* text = *arguments->next++;
-  char* end = NULL;
-  long number = strtol(text, &end, 10);
-  require(arguments, end != text && *end == '\0' && number >= 0 && number <= INT32_MAX);
+  const char* digit = *arguments->next++;
+  long number = 0;
+  do {
+    number = number * 10 + (*digit - '0');
+    require(arguments, *digit >= '0' && *digit <= '9' && number <= INT32_MAX);
+  } while (*++digit != '\0');
   return number;
 }
 

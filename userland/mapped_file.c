@@ -6,14 +6,15 @@ enum { FILES_STAMP = 1, MAPPINGS_STAMP = 1000000 };
 
 // A nameless file of stamped pages, made with write.
 static int make_file(long count) {
-  FILE* file = tmpfile();
-  check(file != NULL, "cannot make a temporary file");
+  char path[] = "/tmp/mapped_file.XXXXXX";
+  int file = mkstemp(path);
+  check(file >= 0 && unlink(path) == 0, "cannot make a temporary file");
   static struct page page;
   for (long i = 0; i < count; i++) {
     page.word = FILES_STAMP + i;
-    check(write(fileno(file), &page, sizeof page) == sizeof page, "cannot write the file");
+    check(write(file, &page, sizeof page) == sizeof page, "cannot write the file");
   }
-  return fileno(file);
+  return file;
 }
 
 // Looks with read, not through the mapping.

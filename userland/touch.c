@@ -10,5 +10,5 @@ int main(int argc, char** argv) {
   struct page* pages = fresh_pages(count);
   stamp(pages, count, 1);
   check(is_stamped(pages, count, 1), "a page lost its value");
-  puts("touch: done");
+  printf("touch: done\n");
 }
