@@ -31,10 +31,10 @@ std::string word_after(const std::string& text, const std::string& marker) {
   return rest.substr(0, rest.find_first_of(" ,;:\n"));
 }
 
-TEST_CASE("event N is line N of the log") {
+TEST_CASE("event N is line N of the log's sentences") {
   const Arguments guest{"--frames", "16", userland("touch"), "30"};
   const TempFolder folder;
-  debug("detach", {"--log-file", folder / "log", "--frames", "16", userland("touch"), "30"});
+  debug("detach", {"--explain", "--log-file", folder / "log", "--frames", "16", userland("touch"), "30"});
   CHECK(contains(split(read_file(folder / "log"), '\n').at(1), "while it is loaded"));
   const std::string logged = split(read_file(folder / "log"), '\n').at(39);
   const RunResult stopped = debug("break event 40; continue; quit", guest);

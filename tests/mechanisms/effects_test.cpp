@@ -72,7 +72,8 @@ TEST_CASE("local replacement in N frames of a large memory is a memory of N fram
 
 TEST_CASE("an allowance shields a small process from a greedy one") {
   const Arguments pair = beside("scan 2000 3 write", {userland("thrash"), "40", "1", "8", "100000"});
-  const std::string machine = "--frames=128 --policy=fifo --quantum=100us --disk=nvme --pageout=off --log";
+  const std::string machine =
+      "--frames=128 --policy=fifo --quantum=100us --disk=nvme --pageout=off --explain";
   CHECK(swap_faults_of(kFirstProcess, run_with(machine, pair)) > 200);
   CHECK(swap_faults_of(kFirstProcess, run_with(machine + " --replacement=local", pair)) < 20);
   CHECK(swap_faults_of(kFirstProcess, run_with(machine + " --allocation=equal", pair)) < 20);
@@ -83,7 +84,8 @@ TEST_CASE("an allowance shields a small process from a greedy one") {
 }
 
 TEST_CASE("priority allocation gives the frames to the process of higher priority") {
-  const std::string machine = "--frames=128 --replacement=local --copies=2 --nice=6,0 --log --allocation=";
+  const std::string machine =
+      "--frames=128 --replacement=local --copies=2 --nice=6,0 --explain --allocation=";
   const Arguments guest{userland("random"), "90", "2000"};
   const Finished by_priority = run_with(machine + "priority", guest);
   CHECK(swap_faults_of(kSecondProcess, by_priority) <
@@ -115,9 +117,9 @@ TEST_CASE("trimming begins only when memory is short") {
 }
 
 TEST_CASE("load control prepages on return, and lets a process that is spun on run") {
-  const Finished run =
-      run_with("--frames=100 --load-control=on --swap-turn=10ms --quantum=100us --max-instructions=1G --log",
-               {test_guest("spin")});
+  const Finished run = run_with(
+      "--frames=100 --load-control=on --swap-turn=10ms --quantum=100us --max-instructions=1G --explain",
+      {test_guest("spin")});
   CHECK(run["load_control.suspensions"] >= 3);
   CHECK(run["prepage.used"] > 4 * run["faults.swap"]);
   CHECK(count_of(run.err, "is swapped out, giving up") == run["load_control.suspensions"]);
@@ -131,7 +133,7 @@ TEST_CASE("the modified list is written in clusters, or when the disk is idle") 
   CHECK(clustered["virtual_time_ns"] < 0.6 * singly["virtual_time_ns"]);
   CHECK(clustered["modified_list.rescued"] > 0);
 
-  const Finished slow = run_with("--frames=64 --modified-list=24 --write-cluster=4 --log",
+  const Finished slow = run_with("--frames=64 --modified-list=24 --write-cluster=4 --explain",
                                  {userland("thrash"), "80", "1", "3", "40000"});
   CHECK(slow["modified_list.idle_clusters"] > slow["modified_list.clusters"] / 2);
   CHECK(count_of(slow.err, "joins the modified list") == slow["modified_list.added"]);

@@ -61,7 +61,7 @@ Evidence run_trial(const Lab& lab, const Case& test, const Contender& contender,
                    const Limits& limits) {
   const plugin::Scratch scratch;
   Words extra{"--quiet", "--read-only", "--stats", scratch / "stats.json"};
-  if (test.baseline.empty()) extra.emplace_back("--log");
+  if (test.baseline.empty()) extra.emplace_back("--explain");
   Evidence evidence{run_job({.command = case_command(lab, test, contender, seed, extra),
                              .environment = lab_environment(),
                              .limits = limits})};

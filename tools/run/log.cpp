@@ -1,9 +1,10 @@
-// --log and --strace.
+// --log, --explain and --strace.
 #include <spdlog/logger.h>
 #include <spdlog/sinks/basic_file_sink.h>
 #include <spdlog/sinks/stdout_sinks.h>
+#include <unistd.h>
 
-#include "tools/run/narrator.hpp"
+#include "tools/run/log_table.hpp"
 #include "tools/run/part.hpp"
 
 namespace faultline {
@@ -13,11 +14,13 @@ class LogPart : public RunPart, EventSink {
  public:
   std::vector<Option> options() override {
     return {
-        {"--log", "", "Tell each fault in a line: who, where, why, which frame, which victim",
+        {"--log", "", "Print a table with a row for each fault: its page, kind, frame and victim",
          [this](const std::string&) { faults_ = true; }, "Output"},
-        {"--strace", "", "Tell each system call", [this](const std::string&) { system_calls_ = true; },
+        {"--explain", "", "Print the log as sentences, which also say why each victim was chosen",
+         [this](const std::string&) { faults_ = sentences_ = true; }, "Output"},
+        {"--strace", "", "Print each system call", [this](const std::string&) { system_calls_ = true; },
          "Output"},
-        {"--log-file", "FILE", "Tell them in FILE and not on standard error; alone, it implies --log",
+        {"--log-file", "FILE", "Print them to FILE and not to standard error; alone, it implies --log",
          [this](const std::string& path) { path_ = path; }, "Output"},
     };
   }
@@ -28,6 +31,7 @@ class LogPart : public RunPart, EventSink {
       logger_.sinks().push_back(std::make_shared<spdlog::sinks::basic_file_sink_st>(*path_, true));
     } else {
       logger_.sinks().push_back(std::make_shared<spdlog::sinks::stderr_sink_st>());
+      colour_ = Colour(STDERR_FILENO);
     }
     logger_.set_pattern("%v");
     logger_.set_error_handler([](const std::string& message) { throw std::runtime_error(message); });
@@ -44,10 +48,20 @@ class LogPart : public RunPart, EventSink {
 
  private:
   void on_event(const Moment& moment, const Event& event) override {
-    if (const std::string line = narrator_->tell(moment, event); !line.empty())
-      logger_.info(std::string_view(line));
+    const std::string text = sentences_ ? narrator_->tell(moment, event) : rows_for(moment, event);
+    if (text.empty()) return;
+    if (!sentences_ && !std::exchange(has_heading_, true)) logger_.info(log_heading(colour_));
+    logger_.info(std::string_view(text));
   }
 
+  std::string rows_for(const Moment& moment, const Event& event) {
+    const LogEntry entry = narrator_->describe(moment, event);
+    return entry.sentence.empty() ? "" : log_rows(moment, entry, colour_);
+  }
+
+  bool sentences_ = false;
+  bool has_heading_ = false;
+  Colour colour_;
   bool faults_ = false;
   bool system_calls_ = false;
   std::optional<std::string> path_;

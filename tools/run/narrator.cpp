@@ -16,6 +16,13 @@ std::string region_name(const Region& region) {
                                       : base_name(region.name);
 }
 
+// Such as "page 0x400 (gzip)". A remark joins the region in the brackets.
+std::string in_words(const PageName& page, const std::string& remark = "") {
+  if (page.has_address)
+    return fmt::format("page {:#x} ({}{})", page.number, page.region, remark.empty() ? "" : "; " + remark);
+  return fmt::format("page {} of {}{}", page.number, page.region, remark.empty() ? "" : " (" + remark + ")");
+}
+
 std::string_view what_happened(FaultKind kind, const Region& region) {
   if (kind == FaultKind::Cow && region.object)
     return "part of a file that is mapped privately, so copied into";
@@ -58,92 +65,103 @@ std::string_view words_for(std::string_view step) {
 }  // namespace
 
 std::string Narrator::tell(const Moment& moment, const Event& event) {
-  std::string text = sentence(moment, event);
-  if (text.empty()) return text;
+  const std::string sentence = describe(moment, event).sentence;
+  if (sentence.empty()) return "";
   return escape_terminal(
-      fmt::format("{:12.3f} ms  {}", static_cast<double>(moment.time) / kMillisecond, text));
+      fmt::format("{:12.3f} ms  {}", static_cast<double>(moment.time) / kMillisecond, sentence));
 }
 
-std::string Narrator::sentence(const Moment& moment, const Event& event) {
+LogEntry Narrator::describe(const Moment& moment, const Event& event) {
   const auto who = [&] { return fmt::format("process {}", moment.pid); };
   return std::visit(
       Overloaded{
           [&](const event::Fault& e) { return fault(moment, e); },
           [&](const event::Evict& e) { return eviction(e); },
-          [&](const event::WriteBack& e) { return written_ = e, std::string(); },
-          [&](const event::File& e) { return file_names_[e.number] = base_name(e.host_path), std::string(); },
-          [&](const event::Free& e) { return last_seen_at_.erase(e.page), std::string(); },
+          [&](const event::WriteBack& e) { return written_ = e, LogEntry(); },
+          [&](const event::File& e) { return file_names_[e.number] = base_name(e.host_path), LogEntry(); },
+          [&](const event::Free& e) { return page_names_.erase(e.page), LogEntry(); },
           [&](const event::DaemonWake& e) {
-            return fmt::format("the pageout daemon wakes, with {} free", counted(e.free_frames, "frame"));
+            return LogEntry{
+                fmt::format("the pageout daemon wakes, with {} free", counted(e.free_frames, "frame"))};
           },
           [&](const event::DaemonSleep& e) {
-            return fmt::format("the pageout daemon sleeps, with {} free", counted(e.free_frames, "frame"));
+            return LogEntry{
+                fmt::format("the pageout daemon sleeps, with {} free", counted(e.free_frames, "frame"))};
           },
           [&](const event::Fork& e) {
             constexpr std::array kVerbs{"forks process", "lends its memory to process", "starts thread"};
-            return fmt::format("{} {} {}", who(), kVerbs[static_cast<std::size_t>(e.kind)], e.child);
+            return LogEntry{
+                fmt::format("{} {} {}", who(), kVerbs[static_cast<std::size_t>(e.kind)], e.child)};
           },
           [&](const event::Mechanism& e) { return mechanism(moment, e); },
-          [&](const event::Exec& e) { return fmt::format("{} runs {}", who(), e.path); },
-          [&](const event::Exit& e) { return fmt::format("{} ends with status {}", who(), e.status); },
-          [](const auto&) { return std::string(); },
+          [&](const event::Exec& e) { return LogEntry{fmt::format("{} runs {}", who(), e.path)}; },
+          [&](const event::Exit& e) {
+            return LogEntry{fmt::format("{} ends with status {}", who(), e.status)};
+          },
+          [](const auto&) { return LogEntry(); },
       },
       event);
 }
 
-std::string Narrator::fault(const Moment& moment, const event::Fault& fault) {
-  if (file_number_of(fault.page) == 0) last_seen_at_[fault.page] = fault.vpn;
+LogEntry Narrator::fault(const Moment& moment, const event::Fault& fault) {
   const char* verb = fault.access == Access::Write   ? "writes"
                      : fault.access == Access::Fetch ? "executes"
                                                      : "reads";
   const Region& region = *kernel_.processes.find(moment.pid)->space->regions.find(fault.vpn);
-  std::string text = fmt::format("process {} {} page {:#x} ({}) {}: {} frame {}", moment.pid, verb,
-                                 fault.vpn.value, region_name(region), where_in_program(fault),
-                                 what_happened(fault.kind, region), fault.frame.value);
-  text += std::exchange(victims_, "");
-  if (fault.waited > 0) text += "; waits " + format_duration(static_cast<double>(fault.waited));
-  return text;
+  const PageName& page = page_names_[fault.page] = {fault.vpn.value, region_name(region)};
+  LogEntry entry = std::exchange(victims_, {});
+  entry.fault = {page, fault.access, fault.kind, fault.frame};
+  entry.sentence = fmt::format("process {} {} {} {}: {} frame {}{}", moment.pid, verb, in_words(page),
+                               where_in_program(fault), what_happened(fault.kind, region), fault.frame.value,
+                               entry.sentence);
+  if (fault.waited > 0) entry.sentence += "; waits " + format_duration(static_cast<double>(fault.waited));
+  return entry;
 }
 
 // A victim that is still dirty is told of at the next step, which shows where it went.
-std::string Narrator::eviction(const event::Evict& evict) {
+LogEntry Narrator::eviction(const event::Evict& evict) {
   const std::optional<event::WriteBack> written = std::exchange(written_, std::nullopt);
-  if (swapping_out_) return "";
-  if (kernel_.vm.frames.dirty(evict.frame)) return unwritten_ = evict, "";
-  const std::string fate = !written || written->page != evict.page ? "clean, so not written"
+  if (swapping_out_) return {};
+  if (kernel_.vm.frames.dirty(evict.frame)) return unwritten_ = evict, LogEntry();
+  const bool dirty = written && written->page == evict.page;
+  const std::string fate = !dirty ? "clean, so not written"
                            : written->slot
                                ? fmt::format("dirty, so written to swap slot {}", written->slot->value)
                                : "dirty, so written to its file";
-  return victim(evict, fate, "joins the free pool with");
+  return victim(evict, dirty, fate, "joins the free pool with");
 }
 
-std::string Narrator::mechanism(const Moment& moment, const event::Mechanism& step) {
+LogEntry Narrator::mechanism(const Moment& moment, const event::Mechanism& step) {
   swapping_out_ =
       step.name == "load_control.suspensions" || (swapping_out_ && step.name != "load_control.pages_out");
   if (unwritten_ && step.name == "modified_list.added")
-    return victim(*std::exchange(unwritten_, {}), "dirty, to be written later",
+    return victim(*std::exchange(unwritten_, {}), true, "dirty, to be written later",
                   "joins the modified list with");
   if (unwritten_ && step.name == "compression.stored")
-    return victim(*std::exchange(unwritten_, {}), "dirty, so compressed", "gives up");
-  return fmt::format(fmt::runtime(words_for(step.name)), step.amount, moment.pid);
+    return victim(*std::exchange(unwritten_, {}), true, "dirty, so compressed", "gives up");
+  return {fmt::format(fmt::runtime(words_for(step.name)), step.amount, moment.pid)};
 }
 
-std::string Narrator::victim(const event::Evict& evict, std::string_view fate, std::string_view verb) {
-  const std::string page = fmt::format("{} ({}), chosen because {}", page_name(evict.page), fate, evict.why);
-  if (evict.by != Evictor::Fault) return fmt::format("  frame {} {} {}", evict.frame.value, verb, page);
+LogEntry Narrator::victim(const event::Evict& evict, bool dirty, const std::string& fate,
+                          std::string_view verb) {
+  const LogEntry::Eviction eviction{name_of(evict.page), evict.frame, dirty};
+  const std::string page = fmt::format("{}, chosen because {}", in_words(eviction.page, fate), evict.why);
+  if (evict.by != Evictor::Fault)
+    return {fmt::format("  frame {} {} {}", evict.frame.value, verb, page), std::nullopt, {eviction}};
   const Thread* thread = kernel_.scheduler.current();
   if (thread != nullptr && thread->call)
-    return fmt::format("a system call takes frame {} from {}", evict.frame.value, page);
-  victims_ += "; the victim was " + page;
-  return "";
+    return {fmt::format("a system call takes frame {} from {}", evict.frame.value, page),
+            std::nullopt,
+            {eviction}};
+  victims_.sentence += "; the victim was " + page;
+  victims_.evictions.push_back(eviction);
+  return {};
 }
 
-std::string Narrator::page_name(PageId page) const {
-  if (const auto file = file_names_.find(file_number_of(page)); file != file_names_.end()) {
-    return fmt::format("page {} of {}", file_index_of(page), file->second);
-  }
-  const auto seen = last_seen_at_.find(page);
-  return seen == last_seen_at_.end() ? "an anonymous page" : fmt::format("page {:#x}", seen->second.value);
+PageName Narrator::name_of(PageId page) const {
+  if (const auto seen = page_names_.find(page); seen != page_names_.end()) return seen->second;
+  const auto file = file_names_.find(file_number_of(page));
+  return {file_index_of(page), file != file_names_.end() ? file->second : "anonymous", false};
 }
 
 }  // namespace faultline
