@@ -55,12 +55,14 @@ function driveSteps() {
   press("4", "Home", "PageDown", "PageDown", "PageDown", "PageDown");
   const atTrap = document.querySelector("#machine").innerHTML;
   expect("the fourth fault", textOf("#sentence"), /^walk \(toy\.c:7\) writes page 405 .* it has no contents yet\.\ngrid\[page\]/);
-  expect("memory is full", state(), "402|403|404 / ○ no entry|● frame 2|● frame 1|● frame 0 / ");
+  expect("memory is full", state(), "402|403|404 / no entry|frame 2|frame 1|frame 0 / ");
   press("ArrowRight");
   expect("the eviction", textOf("#sentence"), /evicts page 402 .* from frame 0, chosen because it came in first\./);
   expect("the hand", textOf("#frames .hand b"), "403");
   press("ArrowRight", "ArrowRight", "ArrowRight");
-  expect("served", state(), "405|403|404 / ● frame 0|● frame 2|● frame 1|○ swap 0 / 402");
+  expect("served", state(), "405|403|404 / frame 0|frame 2|frame 1|swap 0 / 402");
+  expect("valid bits", textsOf("#entries td.first"), "1|1|1|0");
+  expect("a trace has no other bits", textOf("#steps-note"), /make this page with faultline run --report/);
   press("End");
   expect("at the end", textsOf("#frames b"), "405|406|00000");
   press("Home", "PageDown", "PageDown", "PageDown", "PageDown", "PageDown", "PageUp");

@@ -5,11 +5,11 @@
 namespace faultline::testing {
 namespace {
 
-// Writes a page with `faultline ARGUMENTS -o`, and runs `script` in it.
+// Writes a page with `faultline ARGUMENTS`, and runs `script` in it.
 void drive_page(const TempFolder& folder, Arguments arguments, const std::string& script) {
   const auto chromium = host_program("chromium");
   if (!chromium) return;
-  arguments.insert(arguments.end(), {"-o", folder / "page.html"});
+  arguments.insert(arguments.begin() + 1, {arguments[0] == "run" ? "--report" : "-o", folder / "page.html"});
   const RunResult written = run_faultline(arguments);
   REQUIRE_MESSAGE(written.status == 0, written.err);
   const std::string page =
@@ -39,6 +39,13 @@ TEST_CASE("a long run's page has a sample of its faults, and steps from where it
   const TempFolder folder;
   const ToyRun toy{.frames = 8, .pages = 100, .passes = 4500};
   drive_page(folder, {"report", toy.write(folder / "trace"), "--steps-from", "1s"}, "drive_long.js");
+}
+
+TEST_CASE("a live run's page has the bits, the TLB, the hand's sweep, and parent and child side by side") {
+  const TempFolder folder;
+  drive_page(folder,
+             {"run", "--frames", "8", "--pageout", "off", "--tlb", "4", userland("fork_cow"), "4", "4"},
+             "drive_live.js");
 }
 
 TEST_CASE("replay's page steps several policies together") {

@@ -31,7 +31,8 @@ struct PageViews final : trace::Listener {
 
 }  // namespace
 
-std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds steps_from) {
+std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds steps_from,
+                      std::string_view snapshots) {
   PageViews views(trace.symbols(), summary, steps_from);
   trace.play(views);
   JsonWriter json;
@@ -43,6 +44,7 @@ std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds 
     });
     json.key("map").object([&] { views.map.write(json); });
     json.key("timeline").object([&] { views.timeline.write(json); });
+    json.key("snapshots").raw(snapshots);
     json.key("steps").object([&] { views.steps.write(json); });
   });
   return report_page(json.text());

@@ -8,6 +8,7 @@
 #include "tools/report/command.hpp"
 #include "tools/report/html_page.hpp"
 #include "tools/run/part.hpp"
+#include "tools/run/snapshots.hpp"
 #include "tools/support/atomic_file.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -69,6 +70,7 @@ class TracingPart final : public RunPart, public ReferenceSink {
     check_options();
     if (!trace_path_ && !page_path_) return;
     if (page_path_) page_.emplace(*page_path_);
+    if (page_path_) snapshots_.watch(config.memory.policy);
     if (!trace_path_) trace_path_ = make_scratch_file();
     const trace::References references =
         references_.value_or(page_path_ ? trace::References::Sampled : trace::References::None);
@@ -83,13 +85,14 @@ class TracingPart final : public RunPart, public ReferenceSink {
     if (!writer_) return;
     if (stacks_) kernel.events.subscribe(stack_recorder_.emplace(kernel, *writer_));
     kernel.events.subscribe(*writer_);
+    if (page_) snapshots_.attach(kernel);
   }
 
   void finish(Kernel& /*kernel*/, int /*status*/) override {
     if (writer_) writer_->finish();
     if (!page_ || !trace_path_) return;
     trace::Reader trace(*trace_path_);
-    page_->write(report::html_page(trace, report::summarize(trace)));
+    page_->write(report::html_page(trace, report::summarize(trace), 0, snapshots_.json()));
     page_->commit();
   }
 
@@ -133,6 +136,7 @@ class TracingPart final : public RunPart, public ReferenceSink {
 
   trace::Stream scratch_{nullptr, std::fclose};
   std::optional<AtomicFile> page_;
+  Snapshots snapshots_;
   std::optional<trace::Writer> writer_;
   std::optional<StackRecorder> stack_recorder_;
   ReferenceSink* other_recorder_ = nullptr;

@@ -9,6 +9,7 @@ class Machine {
     this.pool = new Map(); // Frame to when its page joined the free pool.
     this.slots = new Map(); // Swap slot to page.
     this.tables = new Map(); // Process to virtual page number to { page, evictions when it was mapped }.
+    this.parents = new Map(); // Process to the one that forked it.
     this.lastFaults = new Map(); // Page to the event.
     this.state = new Map(); // "hand" and "daemon".
     this.history = [];
@@ -101,6 +102,7 @@ class Machine {
     },
     fork({ pid, kind, child }) {
       const table = this.tableOf(pid);
+      if (kind !== "thread") this.set(this.parents, child, pid);
       // The child maps a file's pages only when it faults on them.
       if (kind === "fork") this.set(this.tables, child, new Map([...table].filter(([, { page }]) => !isFilePage(page))));
       if (kind === "vfork") this.set(this.tables, child, table);

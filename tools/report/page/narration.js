@@ -19,6 +19,12 @@ class Narrator {
     return number.toString(16).slice(-5);
   }
 
+  // There is room for only a few letters, so a section comes before its file, and a mapping goes by its first page.
+  static brief(owner) {
+    const address = owner.match(/^anon (0x\w+)$/)?.[1];
+    return address ? `anon ${Narrator.shortNumber(pageNumberOf(address))}` : owner.replace(/^(.+) (\.\S+)$/, "$2 $1");
+  }
+
   name(page) {
     const { number, owner } = this.label(page);
     return `page ${number} (${owner})`;
@@ -48,14 +54,20 @@ class Narrator {
       const verb = { read: "reads", write: "writes", fetch: "runs code in" }[event.access];
       return `${who} ${verb} ${page} and faults, because ${Narrator.CAUSES[event.kind]}.`;
     },
-    fault({ frame, waited_ns: waited }, page) {
+    fault({ frame, waited_ns: waited, hasBits, access }, page) {
       const then = waited ? `waits ${formatTime(waited)} for the disk` : "goes on at once";
-      return `The page table now maps ${page} to frame ${frame}, so the fault is served and the program ${then}.`;
+      const retry = hasBits ? ` Its access is then tried again, which sets ${access === "write" ? "R and D" : "R"}.` : "";
+      return `The page table now maps ${page} to frame ${frame}, so the fault is served and the program ${then}.${retry}`;
     },
     fill({ frame, source, ahead }, page) {
       const how = { zeros: "filled with zeros", file: "read from its file", swap: "read back from swap",
         copy: "copied from the shared page", compressed: "decompressed" }[source];
       return `Frame ${frame} is free, so it takes ${page}, ${how}${ahead ? " in case it is needed soon" : ""}.`;
+    },
+    sweep({ cleared, frame }) {
+      const list = cleared.length > 8 ? `${cleared.length} frames` : `frame${cleared.length > 1 ? "s" : ""} ${cleared.join(", ")}`;
+      return `Looking for a victim, the policy clears the reference bit of ${list}, and chooses frame ${frame}. ` +
+        "A page whose bit is cleared also leaves the TLB, so that its next use sets the bit again.";
     },
     evict({ frame, by, why }, page) {
       const cause = { fault: "No frame is free, so the kernel", daemon: "To refill the free pool, the daemon",
@@ -87,18 +99,21 @@ class Narrator {
   };
 }
 
-// The kernel reports a fault or an eviction once it is done. This adds a step where each fault began, and puts
-// an eviction before its write-back.
+// The kernel reports a fault or an eviction once it is done. This adds a step where each fault began and one for
+// the hand's sweep, and puts an eviction before its write-back.
 function causesFirst(events) {
   const steps = [];
   for (const event of events) {
     if (event.type === "fault") {
       let start = steps.length;
       while (start > 0 && servesFault(steps[start - 1], event)) start--;
-      steps.splice(start, 0, { ...event, type: "trap", time_ns: (steps[start] ?? event).time_ns, served_ns: event.time_ns });
+      const first = steps.slice(start).find((step) => step.snapshot !== undefined) ?? event;
+      steps.splice(start, 0, { ...event, type: "trap", time_ns: (steps[start] ?? event).time_ns, served_ns: event.time_ns,
+        snapshot: first.search ?? first.snapshot });
     }
     const wasWritten = event.type === "evict" && steps.at(-1)?.type === "write_back" && steps.at(-1).page === event.page;
-    steps.splice(steps.length - (wasWritten ? 1 : 0), 0, event);
+    const sweep = event.cleared?.length ? [{ ...event, type: "sweep", snapshot: event.snapshot - 1 }] : [];
+    steps.splice(steps.length - (wasWritten ? 1 : 0), 0, ...sweep, event);
   }
   return steps;
 }
@@ -106,5 +121,5 @@ function causesFirst(events) {
 function servesFault(step, fault) {
   if (step.tid !== fault.tid || ["minor", "sole_owner", "soft_bit"].includes(fault.kind)) return false;
   if (step.type === "fill" || step.type === "rescue") return step.page === fault.page || step.ahead || fault.kind === "cow";
-  return step.type === "write_back" || step.type === "mechanism" || (step.type === "evict" && step.by === "fault");
+  return step.type === "write_back" || step.type === "mechanism" || (["sweep", "evict"].includes(step.type) && step.by === "fault");
 }
