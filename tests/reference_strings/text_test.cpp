@@ -200,7 +200,7 @@ std::vector<std::string> sound_inputs() {
   return inputs;
 }
 
-// The quick parser takes no line that ends with a bare CR, so the thorough one can be its judge.
+// The fast path takes no line that ends with a bare CR, so the general parser can be its judge.
 TEST_CASE("a damaged input is read, or refused by name, and alike by both parsers") {
   const std::vector<std::string> inputs = sound_inputs();
   const auto pieces = split(

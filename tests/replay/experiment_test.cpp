@@ -41,7 +41,7 @@ void check_experiment(const std::vector<std::string>& policies, const std::vecto
   }
 }
 
-TEST_CASE("the shortcuts give the policy classes' counts") {
+TEST_CASE("the fast paths give the policy classes' counts") {
   for (u32 seed = 0; seed < 60; ++seed) {
     check_experiment({"fifo", "lru", "clock"}, {1 + seed % 4, 5 + seed}, seed % 2 == 0,
                      plain_string(seed, 10 + seed * 8, 3 + seed));

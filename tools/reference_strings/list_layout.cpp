@@ -6,7 +6,7 @@
 #include "tools/reference_strings/characters.hpp"
 #include "tools/reference_strings/column_names.hpp"
 #include "tools/reference_strings/detection.hpp"
-#include "tools/reference_strings/list_doubts.hpp"
+#include "tools/reference_strings/list_ambiguity.hpp"
 #include "tools/reference_strings/prose.hpp"
 
 namespace faultline::reference_strings {
@@ -24,7 +24,7 @@ class ListDetector {
     layout_.names = has_names();
     layout_.loose_marks = guess_loose_marks();
     split_lines();
-    if (!options_.format && !layout_.ticks) refuse_doubtful_list(sample_, lines_);
+    if (!options_.format && !layout_.ticks) refuse_ambiguous_list(sample_, lines_);
     layout_.many_a_line = !mostly(lines_, [](const ListLine& line) { return line.items.size() == 1; }) ||
                           (options_.format && lines_.size() <= kFewLines);
     layout_.many_a_line |= layout_.ticks;

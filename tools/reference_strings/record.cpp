@@ -1,4 +1,4 @@
-// The thorough parser.
+// The general parser.
 #include "tools/reference_strings/record.hpp"
 
 #include <fmt/format.h>

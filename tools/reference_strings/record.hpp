@@ -1,5 +1,7 @@
-// Turns lines of text into records. There are two parsers: a quick one that takes only tidy lines, and a
-// thorough one that takes the rest and says what is wrong with them.
+// Turns lines of text into records. LineParser defines what a line means, and says what is wrong with a bad
+// one. parse_regular_lines() is a fast path for the commonest layouts, which hands any other line over to it.
+// Without the fast path a text trace takes six times as long to replay. A fuzz test holds the two to the same
+// answers.
 #pragma once
 
 #include "tools/reference_strings/list_items.hpp"
@@ -15,9 +17,9 @@ struct Record {
   u32 length = 1;  // In bytes from an address, and otherwise in pages.
 };
 
-// Parses lines from the start of `text` into `records` until one is not tidy, and gives their number.
+// Parses lines from the start of `text` into `records` until one is not regular, and gives their number.
 // `text` ends with a line break, and Input::kPadding bytes after it can be loaded.
-std::size_t parse_tidy_lines(const Layout& layout, std::string_view& text, std::span<Record> records);
+std::size_t parse_regular_lines(const Layout& layout, std::string_view& text, std::span<Record> records);
 
 class LineParser {
  public:

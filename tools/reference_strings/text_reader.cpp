@@ -117,13 +117,13 @@ class TextReader final : public Reader {
   std::span<const Record> single_pages() {
     pages_.clear();
     while (pages_.size() < kBatch) {
-      if (unspread_.empty()) {
-        unspread_ = parse_batch();
-        if (unspread_.empty()) break;
-        empty_requests_ += std::ranges::count(unspread_, 0U, &Record::length);
+      if (unexpanded_.empty()) {
+        unexpanded_ = parse_batch();
+        if (unexpanded_.empty()) break;
+        empty_requests_ += std::ranges::count(unexpanded_, 0U, &Record::length);
       }
-      if (unspread_[0].length > 0) pages_.push_back(take_first_page(unspread_[0], layout_.page_size));
-      if (unspread_[0].length == 0) unspread_ = unspread_.subspan(1);
+      if (unexpanded_[0].length > 0) pages_.push_back(take_first_page(unexpanded_[0], layout_.page_size));
+      if (unexpanded_[0].length == 0) unexpanded_ = unexpanded_.subspan(1);
     }
     return pages_;
   }
@@ -132,16 +132,16 @@ class TextReader final : public Reader {
     std::size_t count = 0;
     while (count < kBatch && (!lines_.empty() || load_lines())) {
       if (line_ >= layout_.header_lines) {
-        const std::size_t tidy =
-            parse_tidy_lines(layout_, lines_, std::span(records_).subspan(count, kBatch - count));
-        count += tidy;
-        line_ += tidy;
+        const std::size_t regular =
+            parse_regular_lines(layout_, lines_, std::span(records_).subspan(count, kBatch - count));
+        count += regular;
+        line_ += regular;
         if (count == kBatch || lines_.empty()) continue;
       }
-      parse_untidy_line();
-      if (records_.size() < count + untidy_.size()) records_.resize(count + untidy_.size());
-      std::ranges::copy(untidy_, records_.data() + count);
-      count += untidy_.size();
+      parse_irregular_line();
+      if (records_.size() < count + irregular_.size()) records_.resize(count + irregular_.size());
+      std::ranges::copy(irregular_, records_.data() + count);
+      count += irregular_.size();
     }
     return {records_.data(), count};
   }
@@ -172,14 +172,14 @@ class TextReader final : public Reader {
     return true;
   }
 
-  void parse_untidy_line() {
-    untidy_.clear();
+  void parse_irregular_line() {
+    irregular_.clear();
     std::string_view line = take_line(lines_);
     if (!is_ascii(line)) line = plain_line_ = plain_text(line);
     if (++line_ <= layout_.header_lines || is_valgrind_line(line)) return;
     if (line_ == layout_.label_line) line.remove_prefix(layout_.label_bytes);
     try {
-      parser_.parse(line, untidy_);
+      parser_.parse(line, irregular_);
     } catch (const std::invalid_argument& cause) {
       if (layout_.foreign_lines) return skip_foreign_line(line);
       if (line.find('\0') != std::string_view::npos) throw std::invalid_argument(kBinaryData);
@@ -200,7 +200,7 @@ class TextReader final : public Reader {
     const bool whole_line = space == 2 && line.find(',') != std::string_view::npos;
     if (whole_line ||
         (tokens.size() == 3 && number_in(tokens[1].text, 16) && number_in(tokens[2].text, 10))) {
-      parser_.parse(line.substr(space - 2), untidy_);
+      parser_.parse(line.substr(space - 2), irregular_);
     }
   }
 
@@ -235,9 +235,9 @@ class TextReader final : public Reader {
   u64 empty_requests_ = 0;
 
   std::string plain_line_;
-  std::vector<Record> untidy_;
+  std::vector<Record> irregular_;
   std::vector<Record> records_ = std::vector<Record>(kBatch);
-  std::span<Record> unspread_;  // What single_pages() has yet to take of records_.
+  std::span<Record> unexpanded_;  // What single_pages() has yet to take of records_.
   std::vector<Record> pages_;
   std::span<const Record> batch_;  // In records_ or pages_.
   std::vector<Reference> references_;

@@ -6,9 +6,9 @@
 #include <functional>
 #include <numeric>
 
+#include "tools/replay/fast_path.hpp"
 #include "tools/replay/feed.hpp"
 #include "tools/replay/lru_curve.hpp"
-#include "tools/replay/shortcut.hpp"
 #include "tools/support/lists.hpp"
 #include "tools/support/text.hpp"
 
@@ -23,8 +23,8 @@ constexpr u64 kRunOverheadInFrames = 500;
 // With this many sizes the one-pass curve is quicker than a run for each.
 constexpr std::size_t kSizesForCurve = 6;
 
-// Shortcuts take memory for every page, so a large experiment does without them.
-constexpr std::size_t kMostShortcuts = 64;
+// Fast paths take memory for every page, so a large experiment does without them.
+constexpr std::size_t kMostFastPaths = 64;
 constexpr std::size_t kMostPreloaded = 4'000'000;
 
 class CurveConsumer final : public StringConsumer {
@@ -139,11 +139,11 @@ class Experimenter {
   void plan_run(const ReplayPolicy& policy, Result& result) {
     if (!policy.variable && result.frames < outcome_.preload.size())
       throw std::invalid_argument("--preload has more pages than there are frames");
-    if (is_plain() && has_shortcut(policy.choice) && !has_events_ && ++shortcuts_ <= kMostShortcuts) {
+    if (is_plain() && has_fast_path(policy.choice) && !has_events_ && ++fast_paths_ <= kMostFastPaths) {
       return tasks_.push_back(
           {result.frames,
-           [&] { return make_shortcut(policy.choice, result.frames, conventions().bit_on_load); },
-           [&](const StringConsumer& run) { result.counts = static_cast<const Shortcut&>(run).counts(); }});
+           [&] { return make_fast_path(policy.choice, result.frames, conventions().bit_on_load); },
+           [&](const StringConsumer& run) { result.counts = static_cast<const FastPath&>(run).counts(); }});
     }
     tasks_.push_back(
         {result.frames, [&] { return make_memory(policy, result.frames, conventions()); },
@@ -198,12 +198,12 @@ class Experimenter {
   }
 
   const Experiment& experiment_;
-  const bool has_events_;  // Such as ticks, which the shortcuts do not take.
+  const bool has_events_;  // Such as ticks, which the fast paths do not take.
   std::vector<u32> frames_;
   Outcome outcome_;
   Feed feed_;
   std::vector<Task> tasks_;
-  std::size_t shortcuts_ = 0;
+  std::size_t fast_paths_ = 0;
 };
 
 }  // namespace

@@ -1,4 +1,7 @@
-// A line plot as one self-contained SVG file.
+// A line plot as one self-contained SVG file, for `replay --svg` and `sweep`.
+//
+// The report page has its own drawing code, page/plot.js. Neither can do the other's job: this writes a file
+// with no browser, and that redraws 400,000 marks on a canvas as the reader zooms.
 #pragma once
 
 #include <string>

@@ -1,6 +1,6 @@
 // FIFO and LRU never name a victim here: a page's time stamp says whether it is still in memory. So a
 // write-back is counted when its page comes back, or at the end.
-#include "tools/replay/shortcut.hpp"
+#include "tools/replay/fast_path.hpp"
 
 #include <emmintrin.h>
 
@@ -27,9 +27,9 @@ u64 dirty_before(const std::vector<u64>& stamps, u64 time) {
 }
 
 // Time is the count of faults. A page is stamped with the time at which it will be evicted.
-class FifoShortcut final : public Shortcut {
+class FifoFastPath final : public FastPath {
  public:
-  explicit FifoShortcut(u32 frames) : frames_(frames) {}
+  explicit FifoFastPath(u32 frames) : frames_(frames) {}
 
   void run(const Piece& piece) override {
     stamps_.resize(piece.distinct_pages);
@@ -64,9 +64,9 @@ class FifoShortcut final : public Shortcut {
 
 // Time is the count of references. A page is stamped with its last use, and is in memory unless that is
 // before the horizon. An eviction moves the horizon past the oldest time that is still some page's last use.
-class LruShortcut final : public Shortcut {
+class LruFastPath final : public FastPath {
  public:
-  explicit LruShortcut(u32 frames) : frames_(frames) {}
+  explicit LruFastPath(u32 frames) : frames_(frames) {}
 
   void run(const Piece& piece) override {
     stamps_.resize(piece.distinct_pages);
@@ -147,9 +147,9 @@ class LruShortcut final : public Shortcut {
 };
 
 // The bits are kept by page, so that a hit is one load and one store.
-class ClockShortcut final : public Shortcut {
+class ClockFastPath final : public FastPath {
  public:
-  ClockShortcut(u32 frames, bool bit_on_load)
+  ClockFastPath(u32 frames, bool bit_on_load)
       : frames_(frames), bits_on_load_(kPresent | (bit_on_load ? kReferenced : 0)) {}
 
   void run(const Piece& piece) override {
@@ -199,14 +199,14 @@ class ClockShortcut final : public Shortcut {
 
 }  // namespace
 
-bool has_shortcut(const PolicyChoice& policy) {
+bool has_fast_path(const PolicyChoice& policy) {
   return policy.name == "fifo" || policy.name == "lru" || policy.name == "clock";
 }
 
-std::unique_ptr<Shortcut> make_shortcut(const PolicyChoice& policy, u32 frames, bool bit_on_load) {
-  if (policy.name == "fifo") return std::make_unique<FifoShortcut>(frames);
-  if (policy.name == "lru") return std::make_unique<LruShortcut>(frames);
-  return std::make_unique<ClockShortcut>(frames, bit_on_load);
+std::unique_ptr<FastPath> make_fast_path(const PolicyChoice& policy, u32 frames, bool bit_on_load) {
+  if (policy.name == "fifo") return std::make_unique<FifoFastPath>(frames);
+  if (policy.name == "lru") return std::make_unique<LruFastPath>(frames);
+  return std::make_unique<ClockFastPath>(frames, bit_on_load);
 }
 
 }  // namespace faultline::replay

@@ -13,6 +13,6 @@ struct ListLine {
 };
 
 // Throws std::invalid_argument, naming the flag that settles it, if the lines may be anything but one list.
-void refuse_doubtful_list(const Sample& sample, std::span<const ListLine> lines);
+void refuse_ambiguous_list(const Sample& sample, std::span<const ListLine> lines);
 
 }  // namespace faultline::reference_strings

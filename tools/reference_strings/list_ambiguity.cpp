@@ -1,4 +1,4 @@
-#include "tools/reference_strings/list_doubts.hpp"
+#include "tools/reference_strings/list_ambiguity.hpp"
 
 #include <fmt/format.h>
 
@@ -14,7 +14,7 @@ namespace {
 
 using ListLines = std::span<const ListLine>;
 
-[[noreturn]] void doubt(const ListLine& line, std::string_view text, std::string_view cause) {
+[[noreturn]] void refuse_as_ambiguous(const ListLine& line, std::string_view text, std::string_view cause) {
   refuse_line(
       line.row->line, text,
       fmt::format("{}. If every item is a reference, pass --format pages or --format addresses", cause));
@@ -41,7 +41,7 @@ void refuse_thousands(ListLines lines) {
       const bool group = has_digits(item, 3, 3) && has_digits(line.items[at - 1], 1, 3) &&
                          item.gap.size() == 1 && item.link == Link::Plain;
       const bool short_lead = group && line.items[at - 1].page.size() < 3;
-      if (short_lead && item.page[0] == '0') doubt(line, with_previous(line, at), kCause);
+      if (short_lead && item.page[0] == '0') refuse_as_ambiguous(line, with_previous(line, at), kCause);
       const bool tight = item.gap == "," || item.gap == "'";
       if (tight && group && !first_group) first_group = {&line, at};
       only_in_groups &= !tight || group;
@@ -49,7 +49,7 @@ void refuse_thousands(ListLines lines) {
     }
   }
   if (first_group && only_in_groups && other_gaps)
-    doubt(*first_group->first, with_previous(*first_group->first, first_group->second), kCause);
+    refuse_as_ambiguous(*first_group->first, with_previous(*first_group->first, first_group->second), kCause);
 }
 
 // Whether punctuation shows that each line goes on in the next.
@@ -80,7 +80,7 @@ void refuse_columns(ListLines lines) {
                                               : "skip,page,skip,...";
     const bool labelled =
         length == 2 && Numerals({line.items[1].page}).could_be_addresses() && line.items[0].page <= "2";
-    doubt(
+    refuse_as_ambiguous(
         line, line.row->text,
         fmt::format(
             "and the lines like it may be {} columns with no names: say what they hold, as in --columns {}{}",
@@ -92,14 +92,15 @@ void refuse_columns(ListLines lines) {
 void refuse_settings(ListLines lines) {
   const auto is_long = [](const ListLine& line) { return line.items.size() > 3; };
   if (lines.size() == 2 && is_long(lines[0]) && lines[1].items.size() == 1)
-    doubt(lines[1], lines[1].row->text,
-          "is alone below the string, so it may be the number of frames: remove it");
+    refuse_as_ambiguous(lines[1], lines[1].row->text,
+                        "is alone below the string, so it may be the number of frames: remove it");
   if (lines[0].items.size() <= 3 && lines.size() <= 5 &&
       std::ranges::any_of(lines, [&](const ListLine& line) {
         return is_long(line) && line.items.size() >= 2 * lines[0].items.size();
       })) {
-    doubt(lines[0], lines[0].row->text,
-          "is shorter than the lines below it, so it may be a count or the number of frames: remove it");
+    refuse_as_ambiguous(
+        lines[0], lines[0].row->text,
+        "is shorter than the lines below it, so it may be a count or the number of frames: remove it");
   }
 }
 
@@ -126,7 +127,7 @@ void refuse_groups(const ListLine& line) {
   const bool pairs = gaps.size() % 2 == 1 && gaps.size() + 1 == line.items.size() &&
                      std::equal(gaps.begin() + 2, gaps.end(), gaps.begin());
   if (pairs || std::ranges::any_of(gaps, groups))
-    doubt(line, line.row->text, "has its items in groups. Write a process and its page as 1/5");
+    refuse_as_ambiguous(line, line.row->text, "has its items in groups. Write a process and its page as 1/5");
 }
 
 bool has_word(const ListLine& line) {
@@ -135,7 +136,7 @@ bool has_word(const ListLine& line) {
 
 }  // namespace
 
-void refuse_doubtful_list(const Sample& sample, ListLines lines) {
+void refuse_ambiguous_list(const Sample& sample, ListLines lines) {
   if (lines.empty()) return;
   refuse_thousands(lines);
   const bool wrapped = is_wrapped(sample, lines);

@@ -1,4 +1,4 @@
-// The quick parser. It finds the end of a number and its value with no branch for each digit.
+// The fast path of the text parser. It finds the end of a number and its value with no branch for each digit.
 #include <emmintrin.h>
 
 #include <array>
@@ -210,7 +210,7 @@ bool has_columns(const Layout& layout, std::initializer_list<Column> wanted) {
 
 }  // namespace
 
-std::size_t parse_tidy_lines(const Layout& layout, std::string_view& text, std::span<Record> records) {
+std::size_t parse_regular_lines(const Layout& layout, std::string_view& text, std::span<Record> records) {
   using enum Column;
   if (layout.names || layout.run_together || layout.named_processes || layout.operations > Operations::Dinero)
     return 0;
