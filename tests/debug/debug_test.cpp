@@ -58,10 +58,10 @@ TEST_CASE("a translation agrees with the fault that made it") {
 
 TEST_CASE("symbols are where nm says") {
   if (!host_program("nm")) return;
-  for (const std::string name : {"main", "environ"}) {
+  for (const std::string name : {"main", "page.0"}) {
     const std::string line =
-        shell(fmt::format("nm {} | grep ' {}$'", escape_shell(userland("touch")), name)).out;
-    CHECK(contains(debug("translate " + name + "; quit", {userland("touch")}).err,
+        shell(fmt::format("nm {} | grep ' {}$'", escape_shell(userland("mapped_file")), name)).out;
+    CHECK(contains(debug("translate " + name + "; quit", {userland("mapped_file")}).err,
                    fmt::format("address     {:#x} ", std::stoul(line, nullptr, 16))));
   }
 }

@@ -85,8 +85,8 @@ TEST_CASE("an allowance shields a small process from a greedy one") {
 
 TEST_CASE("priority allocation gives the frames to the process of higher priority") {
   const std::string machine =
-      "--frames=128 --replacement=local --copies=2 --nice=6,0 --explain --allocation=";
-  const Arguments guest{userland("random"), "90", "2000"};
+      "--frames=128 --replacement=local --copies=2 --nice=6,0 --quantum=10us --explain --allocation=";
+  const Arguments guest{userland("random"), "90", "20000"};
   const Finished by_priority = run_with(machine + "priority", guest);
   CHECK(swap_faults_of(kSecondProcess, by_priority) <
         swap_faults_of(kSecondProcess, run_with(machine + "equal", guest)) / 4);
@@ -199,7 +199,7 @@ TEST_CASE("each preset uses the mechanisms that it is known for") {
   };
   for (const auto& [preset, counters] : presets) {
     const Finished run = run_with("--frames=256 --quantum=100us --preset=" + preset,
-                                  beside("scan 400 2", {userland("thrash"), "64", "8", "12"}));
+                                  beside("sort 300", {userland("thrash"), "64", "8", "12"}));
     const std::string name = preset;
     for (const std::string& counter : counters) CHECK_MESSAGE(run[counter] > 0, name, ": ", counter);
   }

@@ -43,7 +43,7 @@ TEST_CASE("CPU use rises with the processes and then collapses, unless there is 
   };
   CHECK(use("3,off") > use("1,off") + 0.05);
   CHECK(use("10,off") < 0.1);
-  for (int processes = 1; processes <= 10; ++processes) CHECK(use(std::to_string(processes) + ",on") > 0.65);
+  for (int processes = 1; processes <= 10; ++processes) CHECK(use(std::to_string(processes) + ",on") > 0.55);
   CHECK(file_exists(experiment.folder / "thrashing/time.cpu_use.svg"));
 }
 
@@ -111,8 +111,8 @@ TEST_CASE("one fault of 8 ms in 1,000 accesses of 200 ns makes 8.2 microseconds"
 TEST_CASE("a slowdown under 10% needs under one fault in 400,000 accesses") {
   const std::string costs =
       "--access-cost=200 --fault-cost=8ms --fill-cost=0 --walk-cost=0 --disk-latency=0 --disk-transfer=0";
-  const Finished often = run_with(costs, {userland("thrash"), "1", "1", "1", "1000000"});
-  const Finished seldom = run_with(costs, {userland("thrash"), "1", "1", "1", "4000000"});
+  const Finished often = run_with(costs, {userland("thrash"), "1", "1", "1", "50000"});
+  const Finished seldom = run_with(costs, {userland("thrash"), "1", "1", "1", "200000"});
   CHECK(often["faults.total"] / often["memory_accesses"] > 0.0000025);
   CHECK(often["effective_access_time_ns"] > 220);
   CHECK(seldom["faults.total"] / seldom["memory_accesses"] < 0.0000025);

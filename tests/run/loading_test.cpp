@@ -77,7 +77,7 @@ TEST_CASE("what cannot be run gets one line and a shell's status") {
   check_refused("", {write_program(folder, "empty", "")}, 126, "neither an ELF program nor a #! script");
   check_refused("", {write_program(folder, "lost", "#!/no/such/shell\n")}, 126, "/no/such/shell");
   check_refused("", {write_program(folder, "loop", "#!" + (folder / "loop"))}, 126, "too many scripts");
-  for (const std::size_t size : {20, 100, 50000})
+  for (const std::size_t size : {20, 100, 1000})
     check_refused("", {write_program(folder, "cut", image.substr(0, size))}, 126, "truncated");
   image[offsetof(Elf64_Ehdr, e_machine)] = static_cast<char>(EM_AARCH64);
   check_refused("", {write_program(folder, "foreign", image)}, 126, "AArch64");

@@ -10,6 +10,7 @@
 #include <sys/mman.h>
 #include <sys/syscall.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 long system_call(long a, long b, long c, long d, long e, long f, long number);
@@ -40,6 +41,11 @@ ssize_t write(int file, const void* bytes, size_t size) {
 
 ssize_t pread(int file, void* bytes, size_t size, off_t offset) {
   return call(SYS_pread64, file, (long)bytes, size, offset);
+}
+
+int usleep(useconds_t microseconds) {
+  const struct timespec time = {microseconds / 1000000, microseconds % 1000000 * 1000L};
+  return call(SYS_nanosleep, (long)&time, 0, 0, 0);
 }
 
 void _exit(int status) {
