@@ -131,7 +131,7 @@ TEST_CASE("mechanisms that cannot go together are refused by name") {
       run_faultline({"run", "--huge-pages", "on", "--page-table", "inverted", "--", "true"});
   CHECK(result.status == 125);
   CHECK(contains(result.err, "--page-table"));
-  CHECK(contains(run_faultline({"run", "--page-size", "5K", "--", "true"}).err, "not built in"));
+  CHECK(contains(run_faultline({"run", "--page-size", "5K", "--", "true"}).err, "is not 4K, 8K"));
 }
 
 }  // namespace faultline::testing

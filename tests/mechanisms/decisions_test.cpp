@@ -1,6 +1,7 @@
 // The parts that can be judged without a guest.
 #include "kernel/mechanisms/allocation.hpp"
 #include "kernel/mechanisms/load_control/load_control.hpp"
+#include "kernel/vm/swap.hpp"
 #include "tests/support/testing.hpp"
 
 namespace faultline::testing {
@@ -68,7 +69,7 @@ TEST_CASE("a batch joins only its own adjacent transfers") {
 }
 
 TEST_CASE("runs of swap slots never overlap, and the file stays in proportion") {
-  SwapSpace swap(1 << 16);
+  SwapSpace swap(1 << 16, kSmallestPage);
   Random random(1);
   std::vector<SwapSlot> held;
   std::vector<bool> taken(swap.capacity());
