@@ -31,7 +31,7 @@ class Snapshots final : public EventSink {
     bool referenced;
     bool dirty;
 
-    auto operator<=>(const Row&) const = default;
+    auto operator<=>(const Row&) const = default;  // NOLINT(*-nullptr)
   };
 
   void on_event(const Moment& moment, const Event& event) override;

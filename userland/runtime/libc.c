@@ -23,6 +23,7 @@ static long call(long number, long a, long b, long c, long d) {
 }
 
 void* mmap(void* address, size_t size, int protection, int flags, int file, off_t offset) {
+  // NOLINTNEXTLINE(performance-no-int-to-ptr): the kernel returns the address as a number.
   return (void*)checked(system_call((long)address, size, protection, flags, file, offset, SYS_mmap));
 }
 
@@ -63,6 +64,17 @@ int mkstemp(char* path) {
     file = call(SYS_openat, AT_FDCWD, (long)path, O_RDWR | O_CREAT | O_EXCL, 0600);
   }
   return file;
+}
+
+// A compiler may call these two for an initializer or an assignment.
+void* memcpy(void* to, const void* from, size_t size) {
+  for (size_t i = 0; i < size; i++) ((char*)to)[i] = ((const char*)from)[i];
+  return to;
+}
+
+void* memset(void* bytes, int value, size_t size) {
+  for (size_t i = 0; i < size; i++) ((char*)bytes)[i] = (char)value;
+  return bytes;
 }
 
 size_t strlen(const char* text) {

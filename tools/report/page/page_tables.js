@@ -32,9 +32,10 @@ class PageTables {
     return entries;
   }
 
-  // A fault that needs no frame has no snapshot from before it was served, so its entry is put back as it was.
+  // Some faults have no snapshot from before they were served, so the entry is put back as it was.
   static beforeFault(entry, step) {
     if (step.kind === "minor") return { page: step.page, place: "unmapped" };
+    if (step.kind === "zero_fill") return { page: step.page, place: "no entry" };
     if (step.kind === "sole_owner" && entry?.bits) return { ...entry, bits: { ...entry.bits, writable: 0 } };
     return entry ?? { page: step.page, place: "no entry" };
   }
