@@ -72,6 +72,21 @@ def policy_evict(): return max(sorted(uses), key=uses.get)
   CHECK(contains(run_faultline({"policies", "struct.py"}, {.cwd = workshop.path()}).out, "Needs the future"));
 }
 
+TEST_CASE("a policy that is edited during a run goes on as it was loaded") {
+  if (!host_program("python3")) return;
+  const Workshop workshop;
+  workshop.write("helper.py", "print('loaded')\n");
+  workshop.plugin("mine.py", "import helper\ndef policy_evict(): return fl_next_held(0)");
+  // Under local replacement, the child gets a new instance.
+  const RunResult result =
+      run_faultline({"run", "-q", "--replacement", "local", "--policy", "mine.py", "sh", "-c",
+                     "echo 'print(\"edited\")' >>mine.py; echo 'print(\"edited\")' >>helper.py; (:); :"},
+                    {.cwd = workshop.path()});
+  CHECK(result.status == 0);
+  check_told(result.err, "loaded\nloaded\nloaded\n");
+  CHECK(!contains(result.err, "edited"));
+}
+
 TEST_CASE("a Python policy that calls every function does as the same in C") {
   if (!host_program("python3")) return;
   const Workshop workshop;
@@ -109,6 +124,7 @@ TEST_CASE("a mistake in Python is told with the student's line") {
       {evict + "  pass", {"returned None, which is not a frame number"}},
       {evict + "  import os; os._exit(0)", {"policy_evict() could not finish"}},
       {"def policy_evict(:", {"cannot be loaded", "\"mine.py\", line 2", "SyntaxError"}},
+      {evict + "  import mine", {"import mine at the top", "\"mine.py\", line 3"}},
       {"", {"does not define policy_evict()"}},
       {"n = fl_frames()", {"do that in policy_init()", "\"mine.py\", line 2"}},
       {"def policy_admit(frame): pass", {"`def policy_admit(frame, page)`"}},

@@ -25,7 +25,8 @@ import signal
 import struct
 import traceback
 from collections.abc import Callable, Iterable
-from types import FrameType, ModuleType
+from importlib.machinery import ModuleSpec
+from types import CodeType, FrameType, ModuleType
 from typing import Any, NoReturn
 
 LOAD, CALL, UNLOAD, ANSWER, ABANDON = range(5)
@@ -57,12 +58,57 @@ class Refusal(Exception):
     """The text completes "the policy ..." or "policy_evict() ..."."""
 
 
-def new_module(name: str, path: str) -> ModuleType:
-    module = sys.modules[name] = ModuleType(name)
-    module.__file__ = path
+def compiled(path: str) -> CodeType:
     with open(path, "rb") as file:
-        exec(compile(file.read(), path, "exec", dont_inherit=True), vars(module))
+        return compile(file.read(), path, "exec", dont_inherit=True)
+
+
+def new_module(name: str, code: CodeType) -> ModuleType:
+    module = sys.modules[name] = ModuleType(name)
+    module.__file__ = code.co_filename
+    exec(code, vars(module))
     return module
+
+
+class Sources:
+    """The policy and the modules beside it, which each instance runs afresh so that none shares state.
+
+    Files are read only for the first instance. After that a guest may be running, and what it writes in the
+    folder must not be run on the host.
+    """
+
+    def __init__(self, path: str) -> None:
+        self.path = path
+        self.code: dict[str, CodeType] = {}
+        self.may_read = True
+        self.importing = False
+        sys.meta_path.append(self)  # Last, so that the standard library comes first.
+
+    def new_instance(self) -> ModuleType:
+        if self.may_read:
+            self.code["__policy__"] = compiled(self.path)
+        self.importing = True
+        try:
+            return new_module("__policy__", self.code["__policy__"])
+        finally:
+            self.may_read = self.importing = False
+            for name in self.code.keys() - {"__policy__"}:
+                sys.modules.pop(name, None)
+
+    def find_spec(self, name: str, _path: object = None, _target: object = None) -> ModuleSpec | None:
+        path = os.path.join(os.path.dirname(self.path), name + ".py")
+        if not self.importing and os.path.isfile(path):
+            raise ImportError(f"import {name} at the top of the policy's file, not in a function")
+        if self.may_read and name not in self.code and os.path.isfile(path):
+            self.code[name] = compiled(path)
+        loader: Any = self
+        return ModuleSpec(name, loader) if name in self.code else None
+
+    def create_module(self, _spec: ModuleSpec) -> None:
+        return None
+
+    def exec_module(self, module: ModuleType) -> None:
+        exec(self.code[module.__name__], vars(module))
 
 
 def checked_hook(module: ModuleType, name: str) -> Callable[..., Any] | None:
@@ -94,8 +140,7 @@ def frame_number(value: Any) -> int:
 
 class Driver:
     def __init__(self, path: str, include: str) -> None:
-        self.path = path
-        self.folder = os.path.dirname(os.path.abspath(path))
+        self.sources = Sources(path)
         self.socket = os.dup(0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         self.instances: dict[int, list[Any]] = {}
@@ -106,9 +151,8 @@ class Driver:
         interface = os.path.join(include, "faultline", "policy.py")
         self.own_files = {"<string>", interface}
         package = sys.modules["faultline"] = ModuleType("faultline")
-        vars(package)["policy"] = policy = new_module("faultline.policy", interface)
+        vars(package)["policy"] = policy = new_module("faultline.policy", compiled(interface))
         vars(policy)["_ask"] = self.ask
-        sys.path.append(self.folder)
 
     def receive(self) -> tuple[int, ...]:
         try:
@@ -143,12 +187,7 @@ class Driver:
                 self.fail(f"{what}{self.lines_of(traceback.extract_tb(error.__traceback__))}\n{cause}")
 
     def load(self) -> None:
-        module = new_module("__policy__", self.path)
-        # The next instance imports the policy's neighbours afresh, and so shares no state with this one.
-        for name, imported in list(sys.modules.items()):
-            own = os.path.join(self.folder, name.split(".")[0])
-            if str(getattr(imported, "__file__", "")).startswith((own + ".py", own + os.sep)):
-                del sys.modules[name]
+        module = self.sources.new_instance()
         refuse_misspelt_hooks(module)
         hooks = [checked_hook(module, name) for name in HOOKS]
         if hooks[EVICT] is None:

@@ -192,15 +192,8 @@ class PythonInstance final : public Instance {
 
 Loader python_loader(const std::string& path) {
   read_whole(path);
-  struct Shared {
-    std::mutex lock;
-    std::weak_ptr<Interpreter> python;
-  };
-  return [path, shared = std::make_shared<Shared>()] {
-    const std::scoped_lock hold(shared->lock);
-    std::shared_ptr<Interpreter> python = shared->python.lock();
-    if (!python) shared->python = python = std::make_shared<Interpreter>(path);
-    return std::make_unique<PythonInstance>(std::move(python), path);
+  return [path, python = std::make_shared<Interpreter>(path)] {
+    return std::make_unique<PythonInstance>(python, path);
   };
 }
 

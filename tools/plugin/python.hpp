@@ -6,7 +6,7 @@
 
 namespace faultline::plugin {
 
-// The interpreter is $PYTHON, or else python3. Instances that live at the same time share one.
+// The interpreter is $PYTHON, or else python3. All the instances share it.
 Loader python_loader(const std::string& path);
 
 }  // namespace faultline::plugin
