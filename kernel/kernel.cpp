@@ -6,7 +6,9 @@
 #include <bit>
 
 #include "kernel/abi/x86_64/x86_64.hpp"
+#include "kernel/exec/core_file.hpp"
 #include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/pseudo_terminal.hpp"
 #include "kernel/mechanisms/registry.hpp"
 #include "kernel/vm/audit.hpp"
 
@@ -29,8 +31,12 @@ Kernel::Kernel(Config configuration)
       architecture(std::make_unique<X86_64>(machine)) {
   events.subscribe(statistics);
   processes.on_exit = [this](const Process& process, int status) { process_ended(process, status); };
+  signals.dump_core = [this](Thread& thread, int signal) {
+    Caller caller(thread, fs, signals);
+    return write_core_file(caller, *architecture, signal);
+  };
   fs.tree().mounts["proc"] = [this] { return proc_directory(proc_sources_); };
-  fs.tree().mounts["sys"] = sys_directory;
+  fs.tree().mounts["sys"] = [this] { return sys_directory(proc_sources_); };
   attach_mechanisms(vm, processes_view);
 }
 
@@ -127,6 +133,8 @@ void Kernel::audit_if_due() {
 }
 
 void Kernel::process_ended(const Process& process, int wait_status) {
+  fs.pseudo_terminals().process_ended(process);
+  ipc.process_ended(process.pid, scheduler.real_time());
   const auto started = started_.find(process.pid);
   if (started == started_.end() || started->second) return;
   started->second = shell_status(wait_status);
@@ -179,7 +187,7 @@ void Kernel::end_all_processes() {
     Process& process = processes.all().begin()->second;
     process.is_zombie() ? processes.reap(process) : processes.exit(process, SIGKILL);
   }
-  segments.by_id.clear();
+  ipc.segments.by_id.clear();
 }
 
 }  // namespace faultline

@@ -4,10 +4,10 @@
 
 #include "kernel/fs/file_system.hpp"
 #include "kernel/proc/futex.hpp"
+#include "kernel/proc/ipc.hpp"
 #include "kernel/proc/process_table.hpp"
 #include "kernel/proc/processes_view.hpp"
 #include "kernel/proc/scheduler.hpp"
-#include "kernel/proc/shared_segments.hpp"
 #include "kernel/proc/signals.hpp"
 #include "kernel/statistics.hpp"
 #include "kernel/syscall/dispatch.hpp"
@@ -49,13 +49,14 @@ class Kernel {
   Statistics statistics;
   Random random{config.machine.seed};
   Vm vm{config, machine, events};
-  SharedSegments segments;
+  Ipc ipc;
   Refusals refusals;
   std::set<std::string> hints;  // Settings that might have served guests better.
   Scheduler scheduler{config, machine, events, vm.pager, host_};
   Signals signals{*architecture, events, scheduler, processes};
   Futexes futexes{scheduler};
   FileSystem fs{vm, random, scheduler, processes, refusals};
+  Network network;
   ProcessTable processes{vm, scheduler, signals, futexes, refusals};
   Loader loader{*architecture, random, vm, scheduler, signals, processes, fs};
   ProcessesView processes_view{processes, scheduler};
@@ -63,8 +64,9 @@ class Kernel {
  private:
   HostRequests host_;
   const ProcSources proc_sources_{config, machine, *architecture, statistics, vm, scheduler, processes};
-  const Subsystems subsystems_{config,  machine, *architecture, random, vm,     segments, scheduler,
-                               signals, futexes, processes,     fs,     loader, host_,    hints};
+  const Subsystems subsystems_{config, machine,   *architecture, random,  vm,
+                               ipc,    scheduler, signals,       futexes, processes,
+                               fs,     network,   loader,        host_,   hints};
 
  public:
   Dispatcher system_calls{subsystems_};

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "kernel/fs/user_pager.hpp"
 #include "kernel/kernel.hpp"
 #include "kernel/proc/oom.hpp"
 
@@ -32,6 +33,11 @@ std::string_view why_forbidden(Access access) {
 }  // namespace
 
 bool TrapHandler::page_fault(Vpn vpn, Access access) {
+  if (const auto user_pager = UserPager::owing(kernel_.fs, space(), vpn, access)) {
+    if (kernel_.scheduler.current()->call && !user_pager->user_mode_only)
+      kernel_.refusals.insert("a system call's wait for a page from userfaultfd, which is not implemented");
+    return false;
+  }
   Pager& pager = kernel_.vm.pager;
   const Nanoseconds owed = pager.owed();
   auto fault = handle_fault(space(), vpn, access);
@@ -76,7 +82,8 @@ void TrapHandler::referenced(UseLog& uses) { kernel_.vm.replacement.reference(us
 std::optional<PageId> TrapHandler::code_page(Vpn vpn) {
   const Pte* pte = space().table.find(vpn);
   if (pte != nullptr && pte->allows(Access::Fetch)) return kernel_.machine.ram.tag(pte->frame()).page;
-  if (!check_access(space(), vpn, Access::Fetch)) return std::nullopt;
+  if (!check_access(space(), vpn, Access::Fetch) || UserPager::owing(kernel_.fs, space(), vpn, Access::Fetch))
+    return std::nullopt;
   return space().page_at(*space().regions.find(vpn), vpn)->id;
 }
 
@@ -128,6 +135,11 @@ void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
       pte != nullptr && pte->valid && space().regions.find(vpn)->protection.allows(Access::Read);
   kernel_.architecture->note_page_fault(thread.last_exception, stop,
                                         mapped || vpn >= kernel_.vm.layout.user.end);
+  if (const auto user_pager = UserPager::owing(kernel_.fs, space(), vpn, stop.access)) {
+    if (!user_pager->await_page(kernel_.scheduler, stop.address, stop.access))
+      force(SIGBUS, BUS_ADRERR, "userfaultfd has not supplied the page");
+    return;
+  }
   switch (last_refusal_) {
     case Refusal::NotMapped:
       return force(SIGSEGV, SEGV_MAPERR,

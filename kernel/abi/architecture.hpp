@@ -48,8 +48,9 @@ class Architecture {
     std::string_view machine;  // As uname() gives it.
     std::string_view title;    // As a message names it.
     u16 elf_machine;
-    int map_low_flag;       // The flag of mmap() that asks for a 31-bit address, or 0.
-    u64 epoll_data_offset;  // In a struct epoll_event.
+    int map_low_flag;            // The flag of mmap() that asks for a 31-bit address, or 0.
+    u64 epoll_data_offset;       // In a struct epoll_event.
+    u64 semaphore_time_padding;  // After each time in a struct semid_ds.
     u64 smallest_signal_stack;
   };
   virtual const Facts& facts() const = 0;
@@ -71,6 +72,10 @@ class Architecture {
     std::string_view option;
   };
   virtual std::optional<Upgrade> upgrade() const = 0;
+
+  // A thread's registers, as a core file and ptrace() give them.
+  virtual std::string register_set(const CpuContext& context) const = 0;
+  virtual std::string float_register_set(const CpuContext& context) const = 0;
 
   // The rest concerns the thread that is on the CPU.
   virtual VirtAddr stack_pointer() const = 0;

@@ -121,6 +121,12 @@ Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Ph
 
 }  // namespace
 
+PageRange mapping_area(const AddressSpace& space) {
+  const AddressLayout& layout = space.layout;
+  if (space.stack_limit < layout.user.end - layout.mappings.end) return layout.user;
+  return {layout.page_size.page_of(VirtAddr(0x2aaa'aaaa'b000)), layout.position_independent_program};
+}
+
 ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout,
                                     const Architecture& architecture) {
   const ExecResult<Elf64_Ehdr> header = read_header(*source.file, architecture.facts());
@@ -146,7 +152,7 @@ ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout
 Result<u64> ElfImage::map_into(AddressSpace& space, std::optional<Vpn> preferred) const {
   std::optional<Vpn> base = span.first;
   if (header.e_type == ET_DYN) {
-    base = preferred ? preferred : space.regions.find_gap(span.size() + alignment - 1, space.layout.user);
+    base = preferred ? preferred : space.regions.find_gap(span.size() + alignment - 1, mapping_area(space));
     if (base) *base += (span.first - *base) % alignment;
   }
   if (!base || *base < space.layout.user.first || *base + span.size() > space.layout.user.end)

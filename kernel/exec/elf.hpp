@@ -18,6 +18,10 @@ struct ExecError {
 template <class T>
 using ExecResult = tl::expected<T, ExecError>;
 
+// Where mappings go when the program leaves that to the kernel. As on Linux, a stack that may grow very large
+// moves them to the lower part of the address space.
+PageRange mapping_area(const AddressSpace& space);
+
 // A program whose headers have been checked.
 struct ElfImage {
   static ExecResult<ElfImage> read(Mappable source, const AddressLayout& layout,

@@ -5,6 +5,7 @@
 
 #include <cstring>
 
+#include "kernel/fs/descriptor_table.hpp"
 #include "kernel/vm/user_memory.hpp"
 
 namespace faultline {
@@ -53,11 +54,18 @@ std::vector<std::string> script_command(FileObject& file) {
 // Follows #! lines to a program, rewriting the arguments on the way.
 ExecResult<Mappable> follow_scripts(Loader& loader, Process& process, ExecRequest& request) {
   ExecResult<Mappable> file = open_program(loader, process, request.directory, request.path, request.flags);
+  bool reachable = true;
+  if (file && request.directory != AT_FDCWD && !request.path.starts_with('/')) {
+    request.name = request.path.empty() ? file->path.substr(0, file->path.rfind(" (deleted)")) : request.path;
+    request.path =
+        fmt::format("/dev/fd/{}{}{}", request.directory, request.path.empty() ? "" : "/", request.path);
+    reachable = !process.files.descriptors->find(request.directory).value()->close_on_exec;
+  }
   std::string script = request.path;
-  if (file && request.directory != AT_FDCWD) script = file->path;
   for (int depth = 0; file; ++depth) {
     std::vector<std::string> command = script_command(*file->file);
     if (command.empty()) break;
+    if (!reachable) return tl::unexpected(ExecError{ENOENT, "its interpreter could not open it"});
     if (depth == kMaxScriptDepth)
       return tl::unexpected(ExecError{ELOOP, "its #! lines lead to too many scripts"});
     request.arguments.front() = std::exchange(script, command.front());
@@ -76,6 +84,7 @@ ExecResult<Executable> find_executable(Loader& loader, Process& process, ExecReq
   if (program->interpreter.empty()) return Executable{std::move(*program)};
   ExecResult<ElfImage> interpreter =
       open_interpreter(loader, process, program->interpreter).and_then(read_image);
+  if (!interpreter && interpreter.error().code == ENOEXEC) interpreter.error().code = ELIBBAD;
   if (!interpreter) return tl::unexpected(interpreter.error());
   return Executable{std::move(*program), std::move(*interpreter)};
 }
@@ -83,7 +92,7 @@ ExecResult<Executable> find_executable(Loader& loader, Process& process, ExecReq
 // Builds the stack that the System V ABI promises: argc, argv, envp and the auxiliary vector, below their
 // strings.
 Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequest& request,
-                             std::vector<u64> auxiliary, bool executable) {
+                             std::vector<u64>& auxiliary, bool executable) {
   std::string strings(16, '\0');
   loader.random.fill({reinterpret_cast<u8*>(strings.data()), strings.size()});
   const auto add = [&](const std::string& text) {
@@ -118,7 +127,8 @@ Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequ
 }
 
 // Fills the process's new, empty address space, and points the CPU at its entry.
-Result<> load(Loader& loader, AddressSpace& space, const Executable& executable, const ExecRequest& request) {
+Result<Invocation> load(Loader& loader, AddressSpace& space, const Executable& executable,
+                        const ExecRequest& request) {
   const ElfImage& program = executable.program;
   const u64 bias = TRY(program.map_into(space, space.layout.position_independent_program));
   space.heap_start = space.heap_end = loader.vm.machine.page_size.start_of(program.span.end) + bias;
@@ -137,14 +147,14 @@ Result<> load(Loader& loader, AddressSpace& space, const Executable& executable,
                              AT_GID,    getgid(),
                              AT_EGID,   getegid(),
                              AT_SECURE, 0,
+                             AT_FLAGS,  0,
                              AT_CLKTCK, 100};
   for (const u64 word : loader.architecture.hardware_entries()) auxiliary.push_back(word);
-  const VirtAddr stack =
-      TRY(build_stack(loader, space, request, std::move(auxiliary), program.executable_stack));
+  const VirtAddr stack = TRY(build_stack(loader, space, request, auxiliary, program.executable_stack));
   const u64 start =
       executable.interpreter ? executable.interpreter->header.e_entry + interpreter_bias : entry;
   loader.vm.machine.cpu.reset(VirtAddr(start), stack);
-  return {};
+  return Invocation{request.arguments, request.environment, auxiliary, stack};
 }
 
 // Drops what belongs to the old program. Ignored signals, the mask and setitimer()'s timers stay.
@@ -166,6 +176,7 @@ void forget_old_program(Loader& loader, Thread& thread) {
 ExecResult<void> Loader::exec(Thread& thread, ExecRequest request) {
   Process& process = thread.process;
   if (request.arguments.empty()) request.arguments.emplace_back();
+  request.name = request.path;
   const ExecResult<Executable> executable = find_executable(*this, process, request);
   if (!executable) return tl::unexpected(executable.error());
 
@@ -175,14 +186,16 @@ ExecResult<void> Loader::exec(Thread& thread, ExecRequest request) {
   process.space->nice = process.nice;
   process.space->activate();
   process.program = executable->program.source.path;
-  process.name = thread.name = request.path.substr(request.path.rfind('/') + 1, kNameLength);
+  process.name = thread.name = request.name.substr(request.name.rfind('/') + 1, kNameLength);
+  process.program_claim = executable->program.source.claim;
+  process.peak_size = 0;
   vm.events.emit(event::Exec{process.program, request.arguments});
 
-  if (!load(*this, *process.space, *executable, request)) {
+  Result<Invocation> invocation = load(*this, *process.space, *executable, request);
+  if (!invocation) {
     signals.force(thread, signal_info(SIGSEGV, SI_KERNEL), "its program does not fit in its address space");
   }
-  process.invocation =
-      std::make_shared<Invocation>(Invocation{std::move(request.arguments), std::move(request.environment)});
+  process.invocation = std::make_shared<Invocation>(std::move(invocation).value_or(Invocation()));
   return {};
 }
 

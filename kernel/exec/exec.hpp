@@ -11,6 +11,7 @@ struct ExecRequest {
   int flags;
   std::vector<std::string> arguments;
   std::vector<std::string> environment;
+  std::string name;  // The path that the process is named after. Loader::exec() sets it.
 };
 
 struct Program {

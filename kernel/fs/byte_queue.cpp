@@ -16,13 +16,17 @@ Result<u64> ByteQueue::fill_from(IoBuffer& buffer, u64 most) {
 
 Result<u64> ByteQueue::drain_into(IoBuffer& buffer) {
   const u64 count = TRY(buffer.put(bytes()));
+  discard(count);
+  return count;
+}
+
+void ByteQueue::discard(u64 count) {
   head_ += count;
-  if (head_ < size()) return count;  // Moving less than was read keeps the cost linear.
+  if (head_ < size()) return;  // Moving less than was read keeps the cost linear.
   total_ -= bytes_.capacity();
   bytes_ = std::vector<u8>(bytes().begin(), bytes().end());
   total_ += bytes_.capacity();
   head_ = 0;
-  return count;
 }
 
 }  // namespace faultline

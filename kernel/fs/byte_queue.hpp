@@ -21,6 +21,7 @@ class ByteQueue {
   // Takes up to `most` bytes from the buffer. Fails with ENOMEM if the queues hold too much.
   Result<u64> fill_from(IoBuffer& buffer, u64 most);
   Result<u64> drain_into(IoBuffer& buffer);
+  void discard(u64 count);
 
  private:
   u64& total_;

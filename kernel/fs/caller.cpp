@@ -30,7 +30,7 @@ Nanoseconds Caller::time_left() const {
 }
 
 SyscallResult Caller::sleep(OnSignal on_signal) {
-  return fail(on_signal == OnSignal::RestartIfAsked ? kSleepRestartable : kSleepInterruptible);
+  return fail(kSleepRestartable + static_cast<int>(on_signal));
 }
 
 bool Caller::interrupted() const { return Signals::next_handler(thread) != nullptr; }

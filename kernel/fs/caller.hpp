@@ -16,7 +16,7 @@ struct UserString {
 };
 
 // What a signal's handler does to a sleeping call that has made no progress.
-enum class OnSignal : u8 { RestartIfAsked, Fail };
+enum class OnSignal : u8 { RestartIfAsked, Fail, Restart };
 
 // A thread in one attempt at a system call. To block, say what to wait for and return sleep(): the handler
 // will be called again, with the same arguments, whenever any of that may have happened.
@@ -60,9 +60,10 @@ SyscallResult zero_or_error(const Result<T>& result) {
   return 0;
 }
 
-// Codes that only the dispatcher sees.
+// Codes that only the dispatcher sees. The first three are in the order of OnSignal.
 inline constexpr int kSleepRestartable = 512;
 inline constexpr int kSleepInterruptible = 513;
-inline constexpr int kNoReturn = 514;  // The registers are set already, or the thread is gone.
+inline constexpr int kSleepAlwaysRestarted = 514;
+inline constexpr int kNoReturn = 515;  // The registers are set already, or the thread is gone.
 
 }  // namespace faultline

@@ -3,6 +3,7 @@
 #include <sys/sysmacros.h>
 
 #include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/pseudo_terminal.hpp"
 #include "kernel/fs/terminal.hpp"
 
 namespace faultline {
@@ -17,6 +18,7 @@ constexpr std::array<std::pair<const char*, Device>, 5> kDevices{{{"full", Devic
                                                                   {"zero", Device::Zero}}};
 
 dev_t device_number(Device device) { return makedev(1, static_cast<u8>(device)); }
+dev_t multiplexer_number() { return makedev(5, 2); }
 dev_t terminal_number() { return makedev(5, 0); }
 
 class DeviceFile : public File {
@@ -83,10 +85,14 @@ NodeRef terminal_node() { return device_node("tty", terminal_number()); }
 NodeRef dev_directory(FileSystem& fs) {
   auto directory = std::make_shared<DevDirectory>();
   directory->children = [&fs] {
-    Children children{
-        {"fd", virtual_link("/proc/self/fd")},       {"shm", fs.tree().shared_memory()},
-        {"stdin", virtual_link("/proc/self/fd/0")},  {"stdout", virtual_link("/proc/self/fd/1")},
-        {"stderr", virtual_link("/proc/self/fd/2")}, {"tty", terminal_node()}};
+    Children children{{"fd", virtual_link("/proc/self/fd")},
+                      {"shm", fs.tree().shared_memory()},
+                      {"stdin", virtual_link("/proc/self/fd/0")},
+                      {"stdout", virtual_link("/proc/self/fd/1")},
+                      {"stderr", virtual_link("/proc/self/fd/2")},
+                      {"tty", terminal_node()},
+                      {"ptmx", device_node("ptmx", multiplexer_number())},
+                      {"pts", virtual_directory([&fs] { return fs.pseudo_terminals().slaves(); })}};
     for (const auto& [name, device] : kDevices)
       children.emplace_back(name, device_node(name, device_number(device)));
     return children;
@@ -104,7 +110,13 @@ FileRef inherit_device(const FileStatus& status, int flags) {
 
 Result<FileRef> open_device(Caller& call, const NodeRef& node, int flags) {
   const FileStatus status = TRY(node->status());
-  if (S_ISCHR(status.st_mode) && status.st_rdev == terminal_number()) return call.fs.terminal().open(flags);
+  PseudoTerminals& terminals = call.fs.pseudo_terminals();
+  if (S_ISCHR(status.st_mode) && status.st_rdev == multiplexer_number())
+    return terminals.open_master(call, node, flags);
+  if (S_ISCHR(status.st_mode) && status.st_rdev == terminal_number()) {
+    if (FileRef file = TRY(terminals.open_controlling(call, flags))) return file;
+    return call.fs.terminal().open(flags);
+  }
   if (FileRef file = inherit_device(status, flags)) return file;
   return call.fs.tree().refuse(EACCES, "the device " + node->path() + " (no flag allows it)");
 }

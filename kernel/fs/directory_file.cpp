@@ -4,7 +4,7 @@
 
 namespace faultline {
 
-Result<u64> DirectoryFile::read_entries(IoBuffer& buffer) {
+Result<u64> DirectoryFile::read_entries(IoBuffer& buffer, Layout layout) {
   if (position_ == 0 || listing_.empty()) listing_ = TRY(node->list());
   u64 done = 0;
   for (; position_ < listing_.size(); ++position_) {
@@ -13,7 +13,10 @@ Result<u64> DirectoryFile::read_entries(IoBuffer& buffer) {
     const u64 length = entry.name.copy(record.d_name, sizeof record.d_name - 1);
     record.d_reclen = (offsetof(dirent64, d_name) + length + 8) & ~7;
     if (record.d_reclen > buffer.left()) return done_or(done, {EINVAL});
-    const auto copied = buffer.put({reinterpret_cast<const u8*>(&record), record.d_reclen});
+    std::string bytes = raw_bytes(record).substr(0, record.d_reclen);
+    if (layout == Layout::TypeLast)
+      bytes.erase(offsetof(dirent64, d_type), 1) += static_cast<char>(entry.type);
+    const auto copied = buffer.put(bytes_of(bytes));
     if (copied != record.d_reclen) return done_or(done, {EFAULT});
     done += record.d_reclen;
   }

@@ -11,8 +11,9 @@ class DirectoryFile : public SeekableFile {
 
   Result<u64> read_at(Caller&, IoBuffer&, u64) override { return fail(EISDIR); }
   Result<> sync() override { return {}; }
-  // Gives as many of getdents64()'s records as fit.
-  Result<u64> read_entries(IoBuffer& buffer);
+  // Gives as many records as fit. getdents() has the type last, and getdents64() has it before the name.
+  enum class Layout : u8 { TypeFirst, TypeLast };
+  Result<u64> read_entries(IoBuffer& buffer, Layout layout);
 
  private:
   Listing listing_;

@@ -103,4 +103,20 @@ Bell* SignalFile::bell() {
 
 void SignalFile::watch(Caller& call, u32) { call.wait_on(call.signals.arrivals); }
 
+ProcessFile::ProcessFile(int its_flags, ProcessTable& processes, const Process& process)
+    : File(anonymous_node("pidfd"), its_flags),
+      processes_(processes),
+      pid_(process.pid),
+      started_at_(process.started_at) {}
+
+Process* ProcessFile::process() const {
+  Process* const found = processes_.find(pid_);
+  return found != nullptr && found->started_at == started_at_ ? found : nullptr;
+}
+
+Bell* ProcessFile::bell() {
+  bell_.rings = has_ended() ? 1 : 0;
+  return &bell_;
+}
+
 }  // namespace faultline

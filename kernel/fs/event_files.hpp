@@ -1,4 +1,4 @@
-// Files that stand for counters, timers and signals, so that poll() can wait for those too.
+// Files that stand for counters, timers, signals and processes, so that poll() can wait for those too.
 #pragma once
 
 #include "kernel/fs/file.hpp"
@@ -61,6 +61,27 @@ class SignalFile : public File {
   SignalSet mask = 0;
 
  private:
+  Bell bell_;
+};
+
+// A pidfd. It never comes to stand for another process that is given the same id.
+class ProcessFile : public File {
+ public:
+  ProcessFile(int its_flags, ProcessTable& processes, const Process& process);
+
+  // Null once it has been reaped.
+  Process* process() const;
+
+  u32 ready(Caller&, u32) override { return has_ended() ? kReadable : 0; }
+  Bell* bell() override;
+  void watch(Caller& call, u32) override { call.wait_on(processes_.exits); }
+
+ private:
+  bool has_ended() const { return process() == nullptr || process()->is_zombie(); }
+
+  ProcessTable& processes_;
+  const Pid pid_;
+  const Nanoseconds started_at_;
   Bell bell_;
 };
 

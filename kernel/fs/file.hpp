@@ -36,7 +36,9 @@ class File {
  public:
   File(NodeRef its_node, int open_flags)
       : node(std::move(its_node)), flags(open_flags & ~(O_CREAT | O_EXCL | O_TRUNC | O_NOCTTY | O_CLOEXEC)) {}
-  virtual ~File() = default;
+  virtual ~File() {
+    if (on_close) on_close();
+  }
 
   bool readable() const { return asks_to_read(flags); }
   bool writable() const { return asks_to_write(flags); }
@@ -67,10 +69,14 @@ class File {
   virtual void watch(Caller& call, u32 /*wanted*/) {
     if (Bell* const own = bell()) call.wait_on(own->sleepers);
   }
+  // How long such a call may sleep in all.
+  virtual std::optional<Nanoseconds> patience(u32 /*wanted*/) const { return std::nullopt; }
 
   const NodeRef node;
   int flags;
   LockOwner locks;
+  std::shared_ptr<void> claim;  // See FileSystem::claim().
+  std::function<void()> on_close;
 };
 
 // A file that is read and written at a position.

@@ -8,9 +8,10 @@
 #include "kernel/fs/descriptor_table.hpp"
 #include "kernel/fs/file_tree.hpp"
 #include "kernel/fs/host_stream.hpp"
+#include "kernel/fs/inotify.hpp"
 #include "kernel/fs/path.hpp"
 #include "kernel/fs/pipe.hpp"
-#include "kernel/fs/socket.hpp"
+#include "kernel/fs/pseudo_terminal.hpp"
 #include "kernel/fs/terminal.hpp"
 
 namespace faultline {
@@ -44,9 +45,10 @@ FileSystem::FileSystem(Vm& its_vm, Random& its_random, Scheduler& its_scheduler,
       processes(its_processes),
       refusals(its_refusals),
       locks_(std::make_unique<LockTable>()),
-      sockets_(std::make_unique<SocketTable>()),
       tree_(std::make_unique<FileTree>(*this)),
       terminal_(std::make_unique<Terminal>(*this)),
+      pseudo_terminals_(std::make_unique<PseudoTerminals>()),
+      watches_(std::make_unique<Watches>(*tree_)),
       host_umask_(read_host_umask()) {
   raise_host_descriptor_limit();
 }
@@ -90,11 +92,18 @@ Result<Mappable> FileSystem::open_program(Process& process, int directory, const
   if (file == nullptr || file->type() != S_IFREG) return fail(EACCES);
   TRY(file->host_allows(X_OK, AT_EACCESS));
   const HostFd fd = TRY(file->reopen(O_RDONLY));
-  return Mappable{TRY(pages_of(*file, fd.get())), file->path()};
+  const std::shared_ptr<void> running = TRY(claim(file->id(), Use::Run));
+  return Mappable{.file = TRY(pages_of(*file, fd.get())), .path = file->path(), .claim = running};
 }
 
-Result<Mappable> FileSystem::mappable(Process& process, int fd) {
-  return TRY(file_of(process, fd))->mappable();
+Result<std::shared_ptr<void>> FileSystem::claim(FileId id, Use use) {
+  std::shared_ptr<Use> held = claims_[id].lock();
+  if (held) return *held == use ? Result<std::shared_ptr<void>>(held) : fail(ETXTBSY);
+  claims_[id] = held = std::shared_ptr<Use>(new Use(use), [this, id](const Use* ended) {
+    delete ended;
+    claims_.erase(id);
+  });
+  return held;
 }
 
 void FileSystem::note_writable_mapping(Process& process, int fd) {

@@ -15,8 +15,10 @@ namespace faultline {
 class FileTree;
 class HostNode;
 class LockTable;
-class SocketTable;
+class PseudoTerminals;
 class Terminal;
+class UserPager;
+class Watches;
 class VirtualNode;
 struct Pipe;
 
@@ -26,6 +28,7 @@ struct Mappable {
   std::string path;                  // As the guest would name it, with links resolved.
   bool readable = true;
   bool writable = false;
+  std::shared_ptr<void> claim;  // For a program: see FileSystem::claim().
 };
 
 // What the rest of the kernel asks of files.
@@ -46,9 +49,7 @@ class FileSystem {
 
   // Opens a regular file that the user may execute. The arguments are execveat()'s.
   Result<Mappable> open_program(Process& process, int directory, const std::string& path, int flags);
-  // Fails with EBADF, or with ENODEV for a file that cannot be mapped.
-  Result<Mappable> mappable(Process& process, int fd);
-  // The file that mappable() gave pages for can now be written through a mapping.
+  // The file behind `fd` can now be written through a mapping.
   void note_writable_mapping(Process& process, int fd);
 
   // The process group that the terminal's signals go to, or 0 for all.
@@ -63,12 +64,16 @@ class FileSystem {
   // The rest is for files and their system calls.
   FileTree& tree() { return *tree_; }
   Terminal& terminal() { return *terminal_; }
+  PseudoTerminals& pseudo_terminals() { return *pseudo_terminals_; }
+  Watches& watches() { return *watches_; }
   LockTable& locks() { return *locks_; }
-  SocketTable& sockets() { return *sockets_; }
   // The host's own, which it applies to whatever is created.
   mode_t host_umask() const { return host_umask_; }
   // The cached pages of a regular file that is open as `host_fd`.
   Result<std::shared_ptr<FileObject>> pages_of(const HostNode& node, int host_fd);
+  // A file cannot be run and be open for writing at once. The claim lasts as long as any copy of the pointer.
+  enum class Use : u8 { Run, Write };
+  Result<std::shared_ptr<void>> claim(std::pair<u64, u64> id, Use use);
   // The pipe behind the FIFO with this device and inode.
   std::shared_ptr<Pipe> fifo(std::pair<u64, u64> id);
   // A node with a new inode number, which /proc shows as "kind:[number]".
@@ -80,14 +85,17 @@ class FileSystem {
   Scheduler& scheduler;
   ProcessTable& processes;
   Refusals& refusals;
-  u64 queued_bytes = 0;  // The host memory that pipes and sockets hold.
+  std::map<u16, std::weak_ptr<UserPager>> user_pagers;  // By the numbers that regions hold.
+  u64 queued_bytes = 0;                                 // The host memory that pipes and sockets hold.
 
  private:
   std::unique_ptr<LockTable> locks_;
-  std::unique_ptr<SocketTable> sockets_;
   std::unique_ptr<FileTree> tree_;
   std::unique_ptr<Terminal> terminal_;
+  std::unique_ptr<PseudoTerminals> pseudo_terminals_;
+  std::unique_ptr<Watches> watches_;
   std::map<std::pair<u64, u64>, std::weak_ptr<Pipe>> fifos_;
+  std::map<std::pair<u64, u64>, std::weak_ptr<Use>> claims_;
   mode_t host_umask_;
   u64 last_inode_ = 0;
 };

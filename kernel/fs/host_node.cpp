@@ -10,6 +10,7 @@
 
 #include "kernel/fs/devices.hpp"
 #include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/inotify.hpp"
 #include "kernel/fs/pipe.hpp"
 #include "kernel/fs/regular_file.hpp"
 
@@ -91,6 +92,8 @@ Result<FileRef> HostNode::open(Caller& call, int flags) {
 Result<FileRef> HostNode::open_regular(Caller& call, int flags) {
   const bool truncates = (flags & O_TRUNC) != 0;
   if ((flags & O_ACCMODE) != O_RDONLY || truncates) TRY(tree_.permit_change(*this));
+  const auto writing =
+      asks_to_write(flags) || truncates ? TRY(call.fs.claim(id_, FileSystem::Use::Write)) : nullptr;
   HostFd opened = TRY(reopen(flags & (O_ACCMODE | O_TRUNC)));
   if (truncates) {
     const FileStatus emptied = TRY(status_on_host(fd()));
@@ -98,6 +101,7 @@ Result<FileRef> HostNode::open_regular(Caller& call, int flags) {
     // Left to itself, the cache would go by whether the host's clock had ticked since the last write.
     call.fs.vm.cache.forget_if_closed(emptied);
     note_new_contents();
+    call.fs.watches().touched(*this, IN_MODIFY);
   }
   return RegularFile::open(call.fs, std::move(opened), zone_, flags);
 }

@@ -2,6 +2,7 @@
 
 #include <sys/statvfs.h>
 
+#include "kernel/fs/inotify.hpp"
 #include "kernel/mechanisms/direct_io.hpp"
 
 namespace faultline {
@@ -50,7 +51,9 @@ Result<u64> room_to_write(Caller& call, u64 offset) {
 Result<FileRef> RegularFile::open(FileSystem& fs, HostFd fd, Zone zone, int flags) {
   const FileStatus status = TRY(status_on_host(fd.get()));
   const auto node = std::make_shared<HostNode>(fs.tree(), std::move(fd), status, zone);
-  return std::make_shared<RegularFile>(node, flags, TRY(fs.pages_of(*node, node->fd())));
+  const auto file = std::make_shared<RegularFile>(node, flags, TRY(fs.pages_of(*node, node->fd())));
+  if (file->writable()) file->claim = TRY(fs.claim(node->id(), FileSystem::Use::Write));
+  return file;
 }
 
 u64 RegularFile::size() {
@@ -81,6 +84,7 @@ Result<u64> RegularFile::read_at(Caller& call, IoBuffer& buffer, u64 offset) {
     done += *moved;
     if (*moved < wanted) break;
   }
+  call.fs.watches().touched(*node, IN_ACCESS);
   return done;
 }
 
@@ -93,6 +97,7 @@ Result<u64> RegularFile::write_at(Caller& call, IoBuffer& buffer, u64 offset) {
                             ? move_directly(call, *pages_, buffer, offset, room, DirectIo::Direction::ToFile)
                             : write_through_cache(*pages_, buffer, offset, room));
   host_.note_new_contents();
+  call.fs.watches().touched(*node, IN_MODIFY);
   return count;
 }
 
@@ -106,6 +111,7 @@ Result<> RegularFile::truncate(Caller& call, u64 new_size) {
   if (new_size > size()) TRY(room_to_write(call, new_size - 1));
   TRY(from_host(ftruncate(host_.fd(), static_cast<off_t>(new_size))));
   host_.note_new_contents();
+  call.fs.watches().touched(*node, IN_MODIFY);
   pages_->resized(new_size);
   return {};
 }
@@ -123,6 +129,7 @@ Result<> RegularFile::allocate(Caller& call, int mode, u64 offset, u64 length) {
   }
   TRY(from_host(fallocate(host_.fd(), mode, static_cast<off_t>(offset), static_cast<off_t>(length))));
   host_.note_new_contents();
+  call.fs.watches().touched(*node, IN_MODIFY);
   const u64 end = std::min(offset + length, size());
   if ((mode & kZeroes) != 0 && offset < end) pages_->changed(offset, end - offset);
   return {};

@@ -18,6 +18,7 @@ Result<Thread*> clone_process(ProcessTable& processes, Process& parent, const Cl
   child.name = parent.name;
   child.program = parent.program;
   child.invocation = parent.invocation;
+  child.program_claim = parent.program_claim;
   child.limits = parent.limits;
   child.nice = parent.nice;
   child.exit_signal = has(CLONE_PARENT) ? parent.exit_signal : request.exit_signal;
@@ -37,8 +38,6 @@ Result<Thread*> clone_process(ProcessTable& processes, Process& parent, const Cl
 Result<Pid> clone_thread(ProcessTable& processes, Scheduler& scheduler, const Architecture& architecture,
                          Thread& parent, const CloneRequest& request) {
   const auto has = [&](u64 flag) { return (request.flags & flag) != 0; };
-  if ((has(CLONE_THREAD) && !has(CLONE_SIGHAND)) || (has(CLONE_SIGHAND) && !has(CLONE_VM)))
-    return fail(EINVAL);
   const Vm& vm = parent.process.space->vm;
   // The machine's own limit is left to the process table, which tells the user of it.
   const u64 limit = parent.process.limits[RLIMIT_NPROC].rlim_cur;
@@ -47,6 +46,7 @@ Result<Pid> clone_thread(ProcessTable& processes, Scheduler& scheduler, const Ar
                                          : clone_process(processes, parent.process, request));
   child.name = parent.name;
   child.blocked = parent.blocked;
+  child.numa_policy = parent.numa_policy;
   if (!has(CLONE_VM) || has(CLONE_VFORK)) child.signal_stack = parent.signal_stack;
   if (has(CLONE_CHILD_SETTID)) child.set_on_start = request.child_tid;
   if (has(CLONE_CHILD_CLEARTID)) child.clear_on_exit = request.child_tid;

@@ -41,11 +41,12 @@ struct CallInProgress {
   std::shared_ptr<void> held;  // What must stay open while it sleeps.
 };
 
-// A thread in a futex's queue. FUTEX_WAKE takes it out.
+// A thread's place in a futex's queue.
 struct FutexWaiter : boost::intrusive::list_base_hook<UnlinksItself> {
   Thread* thread = nullptr;
   std::pair<const void*, u64> key;
   u32 bits = 0;
+  Pid owner = 0;  // Of a priority-inheriting lock.
 };
 
 enum class ThreadState : u8 { Runnable, AwaitingDisk, Sleeping, Stopped, Dead };
@@ -65,7 +66,8 @@ struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
   std::vector<pollfd> host_waits;
   Timer wake_timer;
   Nanoseconds disk_ready_at = 0;
-  FutexWaiter futex;
+  std::list<FutexWaiter> futex_waits;
+  u32 woken_by = 0;  // The index of the one that ended the last wait.
 
   SignalSet blocked = 0;
   std::optional<SignalSet> blocked_before_call;  // While a call such as ppoll() has its own mask.
@@ -76,12 +78,18 @@ struct Thread : boost::intrusive::list_base_hook<UnlinksItself> {
   VirtAddr set_on_start;  // Where its id goes.
   VirtAddr clear_on_exit;
   VirtAddr robust_list;
+  u16 numa_policy = 0;
+
+  Pid tracer = 0;            // The process that holds it still with ptrace().
+  bool tracer_told = false;  // By wait4(), that it has stopped.
 };
 
 // What a program was started with. It can be megabytes, so fork() shares it.
 struct Invocation {
   std::vector<std::string> arguments;
   std::vector<std::string> environment;
+  std::vector<u64> auxiliary;
+  VirtAddr stack;
 };
 
 struct Process {
@@ -98,6 +106,8 @@ struct Process {
   std::string name;
   std::string program;  // As the guest names it, with links resolved.
   std::shared_ptr<const Invocation> invocation = std::make_shared<Invocation>();
+  std::shared_ptr<void> program_claim;  // Keeps writers from its file.
+  u64 peak_size = 0;                    // Of its address space, in pages, as of its last system call.
   std::array<rlimit, RLIM_NLIMITS> limits{};
   int nice = 0;
 
@@ -107,6 +117,7 @@ struct Process {
   int exit_signal = SIGCHLD;
   int parent_death_signal = 0;
   bool adopts_orphans = false;
+  bool has_traced = false;
 
   bool stopped = false;
   bool in_vfork = false;           // Its parent sleeps until it calls execve() or exits.

@@ -16,9 +16,10 @@ void abandon_lock(Futexes& futexes, const Thread& thread, VirtAddr address) {
   const UserMemory user(thread.process.space->vm.machine);
   const Result<u32> word = user.read<u32>(address);
   if (!word || static_cast<Pid>(*word & FUTEX_TID_MASK) != thread.tid) return;
-  if (user.write<u32>(address, (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED)) {
-    futexes.wake(Futexes::key_for(*thread.process.space, address), 1);
-  }
+  if (!user.write<u32>(address, (*word & FUTEX_WAITERS) | FUTEX_OWNER_DIED)) return;
+  const Futexes::Key key = Futexes::key_for(*thread.process.space, address);
+  const FutexWaiter* const waiter = futexes.first(key);
+  futexes.wake(key, waiter != nullptr && waiter->owner != 0 ? kNever : 1);
 }
 
 // Does what a thread asked to have done to its memory when it goes. That memory must be the CPU's.
@@ -59,6 +60,14 @@ Usage& Usage::operator+=(const Usage& other) {
   voluntary_switches += other.voluntary_switches;
   involuntary_switches += other.involuntary_switches;
   return *this;
+}
+
+int change_code(int status) {
+  return WIFCONTINUED(status) ? CLD_CONTINUED
+         : WIFSTOPPED(status) ? CLD_STOPPED
+         : WIFEXITED(status)  ? CLD_EXITED
+         : WCOREDUMP(status)  ? CLD_DUMPED
+                              : CLD_KILLED;
 }
 
 int shell_status(int wait_status) {
@@ -119,11 +128,16 @@ void ProcessTable::exit(Process& process, int wait_status) {
   process.timers.clear();
   release_memory(process);
   process.files = {};
+  process.program_claim.reset();
   vm_.pager.take_debt();
   vm_.events.emit(event::Exit{shell_status(wait_status)});
   on_exit(process, wait_status);
+  exits.wake_all();
+  for (auto next = threads_.begin(); process.has_traced && next != threads_.end(); ++next) {
+    if (next->second->tracer == process.pid) detach(*next->second);
+  }
   give_away_children(process);
-  tell_parent(process, wait_status, WIFSIGNALED(wait_status) ? CLD_KILLED : CLD_EXITED);
+  tell_parent(process, wait_status, change_code(wait_status));
 }
 
 void ProcessTable::release_memory(Process& process) {
@@ -131,6 +145,11 @@ void ProcessTable::release_memory(Process& process) {
   process.space.reset();
   if (std::exchange(process.in_vfork, false) && process.parent != nullptr)
     process.parent->child_changed.wake_all();
+}
+
+void ProcessTable::detach(Thread& thread) {
+  thread.tracer = 0;
+  if (thread.state == ThreadState::Stopped) scheduler_.wake(thread);
 }
 
 void ProcessTable::reap(Process& zombie) {
@@ -168,9 +187,9 @@ void ProcessTable::acknowledge_change(Process& child) {
 siginfo_t child_info(const Process& child, int signal, int code) {
   const int status = child.wait_status.value_or(0);
   siginfo_t info = signal_info(signal, code, &child);
-  info.si_status = code == CLD_CONTINUED ? SIGCONT
-                   : code == CLD_KILLED  ? WTERMSIG(status)
-                                         : WEXITSTATUS(status);
+  info.si_status = code == CLD_CONTINUED                      ? SIGCONT
+                   : code == CLD_KILLED || code == CLD_DUMPED ? WTERMSIG(status)
+                                                              : WEXITSTATUS(status);
   return info;
 }
 
@@ -198,6 +217,7 @@ void ProcessTable::destroy(Thread& thread) {
   const Thread* current = scheduler_.current();
   if (current != nullptr && current->process.space == thread.process.space) say_farewell(futexes_, thread);
   futexes_.withdraw(thread);
+  futexes_.owner_died(thread.tid);
   scheduler_.remove(thread);
   threads_.erase(thread.tid);
   thread.process.threads.remove_if([&](const Thread& other) { return &other == &thread; });
@@ -214,7 +234,7 @@ void ProcessTable::give_away_children(Process& process) {
     child->exit_signal = SIGCHLD;
     if (guardian != nullptr) guardian->children[pid] = child;
     if (child->is_zombie()) {
-      tell_parent(*child, *child->wait_status, WIFSIGNALED(*child->wait_status) ? CLD_KILLED : CLD_EXITED);
+      tell_parent(*child, *child->wait_status, change_code(*child->wait_status));
     } else if (child->parent_death_signal != 0) {
       (void)signals_.send(*child, signal_info(child->parent_death_signal, SI_USER, &process));
     }

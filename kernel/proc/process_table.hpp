@@ -35,12 +35,15 @@ class ProcessTable {
   void exit(Process& process, int wait_status);
   // Lets go of the address space, and of a parent that vfork() put to sleep.
   void release_memory(Process& process);
+  // Lets a traced thread go on.
+  void detach(Thread& thread);
   void reap(Process& zombie);
   // Wakes the parent, and sends it SIGCHLD with `code`.
   void tell_parent(Process& child, int wait_status, int code);
   // The parent has collected that change. A zombie is reaped.
   void acknowledge_change(Process& child);
 
+  WaitQueue exits;  // Woken whenever a process ends.
   // Told of each process that ends, with its wait status.
   std::function<void(const Process&, int)> on_exit;
 
@@ -63,6 +66,8 @@ class ProcessTable {
 // What SIGCHLD and waitid() tell of a child.
 siginfo_t child_info(const Process& child, int signal, int code);
 
+// The si_code that goes with a wait status.
+int change_code(int status);
 // The status that a shell gives for a wait status.
 int shell_status(int wait_status);
 

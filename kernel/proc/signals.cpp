@@ -18,6 +18,10 @@ constexpr SignalSet kIgnoredByDefault =
     signal_bit(SIGCHLD) | signal_bit(SIGCONT) | signal_bit(SIGURG) | signal_bit(SIGWINCH);
 constexpr SignalSet kStopping =
     signal_bit(SIGSTOP) | signal_bit(SIGTSTP) | signal_bit(SIGTTIN) | signal_bit(SIGTTOU);
+constexpr SignalSet kDumpingCore = signal_bit(SIGQUIT) | signal_bit(SIGILL) | signal_bit(SIGTRAP) |
+                                   signal_bit(SIGABRT) | signal_bit(SIGBUS) | signal_bit(SIGFPE) |
+                                   signal_bit(SIGSEGV) | signal_bit(SIGXCPU) | signal_bit(SIGXFSZ) |
+                                   signal_bit(SIGSYS);
 constexpr SignalSet kUrgent = signal_bit(SIGSEGV) | signal_bit(SIGBUS) | signal_bit(SIGILL) |
                               signal_bit(SIGTRAP) | signal_bit(SIGFPE) | signal_bit(SIGKILL);
 
@@ -118,6 +122,7 @@ Result<> Signals::post(Process& process, Thread* target, const siginfo_t& info) 
     return fail(EAGAIN);
 
   wake_receivers(process);
+  if (signal == SIGKILL) scheduler_.wake(process.threads.front());  // A tracer may have stopped it.
   arrivals.wake_all();
   return {};
 }
@@ -171,13 +176,15 @@ bool Signals::take_default_actions(Thread& thread) {
     const int signal = take(thread, signal_bit(first_of(uncaught)))->si_signo;
     if (ignores(process, signal)) continue;
     if ((signal_bit(signal) & kStopping) == 0) {
-      processes_.exit(process, signal);
+      const bool dumped = (signal_bit(signal) & kDumpingCore) != 0 && dump_core(thread, signal);
+      processes_.exit(process, signal | (dumped ? WCOREFLAG : 0));
       return false;
     }
     stop(process, signal);
   }
-  if (process.stopped) thread.state = ThreadState::Stopped;
-  return !process.stopped;
+  const bool held = process.stopped || thread.tracer != 0;
+  if (held) thread.state = ThreadState::Stopped;
+  return !held;
 }
 
 void Signals::enter_handlers(Thread& thread) {

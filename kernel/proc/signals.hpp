@@ -45,6 +45,8 @@ class Signals {
 
   // Woken whenever a signal becomes pending anywhere.
   WaitQueue arrivals;
+  // Writes a core file for the current thread, which this signal is killing. Tells whether it did.
+  std::function<bool(Thread&, int)> dump_core;
 
  private:
   Result<> post(Process& process, Thread* target, const siginfo_t& info);

@@ -1,8 +1,10 @@
 // The files that describe the whole machine.
 #include <fmt/core.h>
+#include <sys/socket.h>
 
 #include <algorithm>
 
+#include "kernel/proc/ipc.hpp"
 #include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
@@ -16,6 +18,7 @@ struct FrameCensus {
   u64 dirty_file = 0;
   u64 pinned = 0;
   u64 also_in_swap = 0;
+  u64 shared_memory = 0;
 };
 
 FrameCensus take_frame_census(const ProcSources& kernel) {
@@ -32,7 +35,25 @@ FrameCensus take_frame_census(const ProcSources& kernel) {
     census.pinned += info.state == FrameState::Pinned ? 1 : 0;
     census.also_in_swap += info.page->slot ? 1 : 0;
   }
+  for (const AnonymousObject& object : kernel.vm.anonymous_objects) {
+    object.pages().for_each(0, object.page_count(), [&](u64, const Page& page) {
+      census.shared_memory += page.frame && frames[*page.frame].state != FrameState::Pooled ? 1 : 0;
+    });
+  }
+  census.anonymous -= census.shared_memory;
   return census;
+}
+
+// What would need a frame or a slot if every program wrote all that it may.
+u64 committed_pages(const Vm& vm) {
+  u64 pages = 0;
+  for (const AnonymousObject& object : vm.anonymous_objects) pages += object.page_count();
+  for (const AddressSpace& space : vm.spaces) {
+    space.regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
+      pages += region.protection.write && !region.shared ? range.size() : 0;
+    });
+  }
+  return pages;
 }
 
 std::string meminfo_text(const ProcSources& kernel) {
@@ -44,9 +65,9 @@ std::string meminfo_text(const ProcSources& kernel) {
       {"MemFree", unused.frames},
       {"MemAvailable", unused.frames + census.file},
       {"Buffers", 0},
-      {"Cached", census.file},
+      {"Cached", census.file + census.shared_memory},
       {"SwapCached", census.also_in_swap},
-      {"Active", census.file + census.anonymous - census.pinned},
+      {"Active", census.file + census.shared_memory + census.anonymous - census.pinned},
       {"Inactive", 0},
       {"Unevictable", census.pinned},
       {"Mlocked", census.pinned},
@@ -56,10 +77,11 @@ std::string meminfo_text(const ProcSources& kernel) {
       {"Writeback", 0},
       {"AnonPages", census.anonymous},
       {"Mapped", census.mapped_file},
-      {"Shmem", 0},
+      {"Shmem", census.shared_memory},
       {"Slab", 0},
       {"SReclaimable", 0},
-      {"CommitLimit", u64{vm.frames.total()} + vm.swap.capacity()}};
+      {"CommitLimit", u64{vm.frames.total()} + vm.swap.capacity()},
+      {"Committed_AS", committed_pages(vm)}};
   std::string text;
   for (const auto& [name, pages] : lines) text += size_line(name, kernel.machine.page_size.kibibytes(pages));
   return text;
@@ -73,7 +95,8 @@ std::string vmstat_text(const ProcSources& kernel) {
       {"nr_mlock", census.pinned},
       {"nr_anon_pages", census.anonymous},
       {"nr_mapped", census.mapped_file},
-      {"nr_file_pages", census.file},
+      {"nr_file_pages", census.file + census.shared_memory},
+      {"nr_shmem", census.shared_memory},
       {"nr_dirty", census.dirty_file},
       {"pgpgin", kernel.machine.page_size.kibibytes(counts.file_reads + counts.swap_reads)},
       {"pgpgout", kernel.machine.page_size.kibibytes(counts.file_writes + counts.swap_writes)},
@@ -149,9 +172,16 @@ std::string cpuinfo_text(const ProcSources& kernel) {
 NodeRef number_text(u64 number) { return virtual_text(std::to_string(number) + '\n'); }
 
 Children kernel_settings(const ProcSources& kernel) {
-  return {{"osrelease", virtual_text(std::string(kKernelRelease) + '\n')},
+  const u64 user_pages = kernel.vm.layout.user.size();
+  return {{"core_pattern", virtual_text("core\n")},
+          {"core_uses_pid", number_text(0)},
+          {"osrelease", virtual_text(std::string(kKernelRelease) + '\n')},
           {"ostype", virtual_text("Linux\n")},
           {"pid_max", number_text(kMaxPid)},
+          {"shmall", number_text(user_pages)},
+          {"shmmax", number_text(user_pages * kernel.machine.page_size.bytes())},
+          {"shmmni", number_text(Segment::kMost)},
+          {"tainted", number_text(0)},
           {"threads-max", number_text(kernel.config.max_threads)}};
 }
 
@@ -163,15 +193,19 @@ Children vm_settings(const ProcSources& kernel) {
       {"overcommit_memory", number_text(1)}};
 }
 
-NodeRef settings_directory(const ProcSources& kernel) {
-  return virtual_directory([&kernel] {
-    return Children{{"kernel", virtual_directory([&kernel] { return kernel_settings(kernel); })},
-                    {"vm", virtual_directory([&kernel] { return vm_settings(kernel); })}};
-  });
+NodeRef directory_with(const char* name, const std::function<NodeRef()>& child) {
+  return virtual_directory([=] { return Children{{name, child()}}; });
 }
 
-NodeRef directory_with(const char* name, NodeRef (*child)()) {
-  return virtual_directory([=] { return Children{{name, child()}}; });
+NodeRef settings_directory(const ProcSources& kernel) {
+  return virtual_directory([&kernel] {
+    return Children{
+        {"kernel", virtual_directory([&kernel] { return kernel_settings(kernel); })},
+        {"net",
+         directory_with("core",
+                        [] { return directory_with("somaxconn", [] { return number_text(SOMAXCONN); }); })},
+        {"vm", virtual_directory([&kernel] { return vm_settings(kernel); })}};
+  });
 }
 
 // The siblings are masks of CPUs.
@@ -246,10 +280,23 @@ NodeRef proc_directory(const ProcSources& kernel) {
   });
 }
 
-NodeRef sys_directory() {
-  return directory_with("devices", [] {
-    return directory_with("system", [] { return directory_with("cpu", cpu_directory); });
-  });
+std::string node_list(const ProcSources& kernel) {
+  const u32 nodes = kernel.machine.mmu.numa.nodes();
+  return nodes == 1 ? "0" : fmt::format("0-{}", nodes - 1);
+}
+
+NodeRef sys_directory(const ProcSources& kernel) {
+  const auto nodes = [&kernel] {
+    Children children{{"online", virtual_text(node_list(kernel) + '\n')},
+                      {"possible", virtual_text(node_list(kernel) + '\n')}};
+    for (u32 node = 0; node < kernel.machine.mmu.numa.nodes(); ++node)
+      children.emplace_back(fmt::format("node{}", node),
+                            directory_with("cpumap", [] { return number_text(1); }));
+    return children;
+  };
+  const auto system = [=] { return Children{{"cpu", cpu_directory()}, {"node", virtual_directory(nodes)}}; };
+  return directory_with("devices",
+                        [=] { return directory_with("system", [=] { return virtual_directory(system); }); });
 }
 
 }  // namespace faultline

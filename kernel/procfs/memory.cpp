@@ -1,6 +1,7 @@
 // The files that describe a process's memory.
 #include <fmt/core.h>
 
+#include "kernel/fs/file.hpp"
 #include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
@@ -43,7 +44,8 @@ struct PageCensus {
   u64 swapped = 0;
   u64 locked = 0;
 
-  void add(const AddressSpace& space, PageRange range) {
+  void add(const AddressSpace& space, const Region& region) {
+    const PageRange range = region.range;
     const FrameTable& frames = space.vm.frames;
     space.table.for_each_valid(range, [&](Vpn, const Pte& pte) {
       const FrameInfo& info = frames[pte.frame()];
@@ -51,7 +53,7 @@ struct PageCensus {
       ++resident;
       ++by_shared_and_dirty[info.mappings.size() > 1 ? 1 : 0][frames.dirty(pte.frame()) ? 1 : 0];
       referenced += pte.referenced;
-      anonymous += info.page->file == nullptr ? 1 : 0;
+      anonymous += info.page->file == nullptr && !region.shared ? 1 : 0;
       locked += pte.locked;
     });
     swapped += swapped_pages(space, range);
@@ -86,7 +88,52 @@ std::string region_flags(const Region& region) {
   return text + '\n';
 }
 
+// Linux shows frames and slots only to the administrator. Here they are no secret.
+u64 pagemap_entry(const AddressSpace& space, Vpn vpn) {
+  constexpr u64 kPresent = u64{1} << 63, kSwapped = u64{1} << 62, kNotPrivate = u64{1} << 61,
+                kExclusive = u64{1} << 56;
+  constexpr unsigned kSlotShift = 5;
+  const Page* const own = space.private_pages.find(vpn.value);
+  const Pte* const pte = space.table.find(vpn);
+  if (pte == nullptr || !pte->valid)
+    return own != nullptr && own->slot ? kSwapped | u64{own->slot->value} << kSlotShift : 0;
+  return kPresent | pte->frame().value | (own == nullptr ? kNotPrivate : 0) |
+         (space.vm.frames[pte->frame()].mappings.size() == 1 ? kExclusive : 0);
+}
+
+class PagemapFile : public SeekableFile {
+ public:
+  PagemapFile(NodeRef its_node, int its_flags, std::weak_ptr<AddressSpace> space)
+      : SeekableFile(std::move(its_node), its_flags), space_(std::move(space)) {}
+
+  Result<u64> read_at(Caller&, IoBuffer& buffer, u64 offset) override {
+    const std::shared_ptr<AddressSpace> space = space_.lock();
+    if (!space) return 0;
+    if ((offset | buffer.left()) % sizeof(u64) != 0) return fail(EINVAL);
+    u64 done = 0;
+    for (Vpn vpn(offset / sizeof(u64)); buffer.left() > 0 && vpn < space->layout.user.end; ++vpn) {
+      const Result<u64> count = buffer.put_value(pagemap_entry(*space, vpn));
+      if (!count) return done_or(done, count.error());
+      done += *count;
+    }
+    return done;
+  }
+
+ private:
+  std::weak_ptr<AddressSpace> space_;
+};
+
 }  // namespace
+
+NodeRef pagemap_node(const Process* process) {
+  const auto node = std::make_shared<VirtualNode>(S_IFREG | 0400);
+  node->opener = [space = std::weak_ptr(process != nullptr ? process->space : nullptr)](
+                     Caller&, NodeRef self, int flags) -> Result<FileRef> {
+    if (asks_to_write(flags)) return fail(EACCES);
+    return std::make_shared<PagemapFile>(std::move(self), flags, space);
+  };
+  return node;
+}
 
 MemoryUse memory_use(const Process& process) {
   MemoryUse use;
@@ -118,7 +165,7 @@ std::string smaps_text(const Process& process) {
   std::string text;
   for_each_region(process, [&](const Region& region) {
     PageCensus census{process.space->page_size};
-    census.add(*process.space, region.range);
+    census.add(*process.space, region);
     text += maps_line(region, process.space->page_size) +
             size_line("Size", census.page_size.kibibytes(region.range.size())) +
             size_line("KernelPageSize", census.page_size.kibibytes(1)) +
@@ -130,7 +177,7 @@ std::string smaps_text(const Process& process) {
 std::string smaps_rollup_text(const Process& process) {
   if (!process.space) return "";
   PageCensus census{process.space->page_size};
-  census.add(*process.space, process.space->layout.user);
+  for_each_region(process, [&](const Region& region) { census.add(*process.space, region); });
   return maps_line({.range = process.space->layout.user, .name = "[rollup]"}, census.page_size) +
          census.text();
 }

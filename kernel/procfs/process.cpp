@@ -69,10 +69,11 @@ std::string process_stat_text(const Subject& subject, const Process& process) {
          fmt::format("{} {} {} {} {} {} {} {} ", own.minor_faults, children.minor_faults, own.major_faults,
                      children.major_faults, clock_ticks(own.user_time), clock_ticks(own.system_time),
                      clock_ticks(children.user_time), clock_ticks(children.system_time)) +
-         fmt::format("{} {} {} 0 {} {} {} {} 0 0 0 0 0 ", 20 + process.nice, process.nice,
+         fmt::format("{} {} {} 0 {} {} {} {} 0 0 {} 0 0 ", 20 + process.nice, process.nice,
                      std::max<u64>(process.threads.size(), 1), clock_ticks(process.started_at),
                      space != nullptr ? space->regions.pages() * space->page_size.bytes() : 0,
-                     space != nullptr ? space->resident : 0, process.limits[RLIMIT_RSS].rlim_cur) +
+                     space != nullptr ? space->resident : 0, process.limits[RLIMIT_RSS].rlim_cur,
+                     space != nullptr ? process.invocation->stack.value : 0) +
          fmt::format("{} {} {} {} 0 0 0 {} 0 0 0 0 0 0 0 0 {} 0 0 0 0 0\n", signals.pending, signals.blocked,
                      signals.ignored, signals.caught, process.exit_signal,
                      space != nullptr ? space->heap_start.value : 0);
@@ -89,6 +90,7 @@ std::string memory_status(const Process& process) {
   const MemoryUse use = memory_use(process);
   const AddressSpace& space = *process.space;
   const std::initializer_list<std::pair<const char*, u64>> lines{
+      {"VmPeak", std::max(process.peak_size, use.size)},
       {"VmSize", use.size},
       {"VmLck", space.locked_pages},
       {"VmHWM", space.peak_resident},
@@ -124,8 +126,9 @@ std::string status_text(const Subject& subject, const Process& process) {
              std::max<u64>(process.threads.size(), 1), signals.pending, process.pending.set(),
              signals.blocked, signals.ignored, signals.caught) +
          fmt::format(
-             "Cpus_allowed:\t1\nCpus_allowed_list:\t0\n"
+             "Cpus_allowed:\t1\nCpus_allowed_list:\t0\nMems_allowed:\t{:08x}\nMems_allowed_list:\t{}\n"
              "voluntary_ctxt_switches:\t{}\nnonvoluntary_ctxt_switches:\t{}\n",
+             (u64{1} << subject.kernel.machine.mmu.numa.nodes()) - 1, node_list(subject.kernel),
              process.usage.voluntary_switches, process.usage.involuntary_switches);
 }
 
@@ -133,6 +136,12 @@ std::string nul_terminated(const std::vector<std::string>& strings) {
   std::string text;
   for (const std::string& string : strings) text += string + '\0';
   return text;
+}
+
+std::string auxv_bytes(const Process& process) {
+  std::string bytes;
+  for (const u64 word : process.invocation->auxiliary) bytes += raw_bytes(word);
+  return bytes;
 }
 
 template <class Make>
@@ -184,6 +193,7 @@ Children thread_directories(const Subject& subject) {
 
 Children process_files(const Subject& subject) {
   Children files{
+      {"auxv", process_text(subject, auxv_bytes)},
       {"cmdline",
        process_text(subject, [](const Process& of) { return nul_terminated(of.invocation->arguments); })},
       {"comm",
@@ -195,6 +205,7 @@ Children process_files(const Subject& subject) {
       {"fd", virtual_directory([subject] { return descriptor_links(subject); })},
       {"maps", process_text(subject, maps_text)},
       {"mounts", virtual_text(mount_table())},
+      {"pagemap", pagemap_node(subject.process().value_or(nullptr))},
       {"root", virtual_link("/")},
       {"smaps", process_text(subject, smaps_text)},
       {"smaps_rollup", process_text(subject, smaps_rollup_text)},

@@ -24,7 +24,9 @@ inline constexpr std::string_view kKernelRelease = "6.1.0-faultline";
 
 // `kernel` must outlive the directory.
 NodeRef proc_directory(const ProcSources& kernel);
-NodeRef sys_directory();
+NodeRef sys_directory(const ProcSources& kernel);
+// The NUMA nodes, as a list such as "0-3".
+std::string node_list(const ProcSources& kernel);
 
 struct FreeMemory {
   u64 frames;
@@ -52,6 +54,7 @@ struct MemoryUse {
   u64 resident() const { return anonymous + file + shared_memory; }
 };
 MemoryUse memory_use(const Process& process);
+NodeRef pagemap_node(const Process* process);
 std::string maps_text(const Process& process);
 std::string smaps_text(const Process& process);
 std::string smaps_rollup_text(const Process& process);

@@ -3,7 +3,8 @@
 #include "kernel/exec/exec.hpp"
 #include "kernel/fs/caller.hpp"
 #include "kernel/fs/file_system.hpp"
-#include "kernel/proc/shared_segments.hpp"
+#include "kernel/net/network.hpp"
+#include "kernel/proc/ipc.hpp"
 #include "kernel/procfs/procfs.hpp"
 
 namespace faultline {
@@ -15,12 +16,13 @@ struct Subsystems {
   Architecture& architecture;
   Random& random;
   Vm& vm;
-  SharedSegments& segments;
+  Ipc& ipc;
   Scheduler& scheduler;
   Signals& signals;
   Futexes& futexes;
   ProcessTable& processes;
   FileSystem& fs;
+  Network& network;
   Loader& loader;
   const HostRequests& host;
   std::set<std::string>& hints;
@@ -39,6 +41,11 @@ class Call : public Caller {
 
   const Subsystems& kernel;
 };
+
+// The call may have mapped or unmapped a System V segment.
+inline void note_attachments(const Call& call) {
+  call.kernel.ipc.note_attachments(call.process.pid, call.scheduler.real_time());
+}
 
 // Reads a struct timespec as a duration. Fails with EINVAL if it is out of range.
 Result<Nanoseconds> read_timespec(const UserMemory& user, VirtAddr address);

@@ -45,6 +45,7 @@ void Dispatcher::begin(Thread& thread) {
   thread.call = {kernel_.machine.cpu.system_call()};
   kernel_.machine.clock.in_system += kernel_.config.costs.system_call;
   ++count;
+  thread.process.peak_size = std::max(thread.process.peak_size, thread.process.space->regions.pages());
   attempt(thread);
 }
 
@@ -54,11 +55,12 @@ void Dispatcher::attempt(Thread& thread) {
   Call call(kernel_, thread);
   SyscallResult result = run_handler(table, call);
 
-  if (is_code(result, kSleepRestartable) || is_code(result, kSleepInterruptible)) {
+  if (!result && result.error().code >= kSleepRestartable && result.error().code < kNoReturn) {
     const SignalAction* handler = Signals::next_handler(thread);
     if (handler == nullptr) return sleep_in_call(kernel_, thread);
     const bool restart = is_code(result, kSleepRestartable) && (handler->flags & SA_RESTART) != 0;
-    if (restart && call.progress() == 0) return restart_after_handler(kernel_, thread);
+    if ((restart && call.progress() == 0) || is_code(result, kSleepAlwaysRestarted))
+      return restart_after_handler(kernel_, thread);
     result = call.progress() > 0 ? SyscallResult(call.progress()) : fail(EINTR);
   }
   if (strace) strace(line + " = " + describe_result(result));

@@ -26,6 +26,7 @@ SyscallResult change_mode(Call& call, const NodeRef& node, u32 mode) {
   }
   TRY(from_host(chmod(host->handle().c_str(), mode)));
   call.fs.tree().stamps.attributes_changed(host->id());
+  call.fs.watches().touched(*node, IN_ATTRIB);
   return 0;
 }
 
@@ -41,6 +42,7 @@ SyscallResult change_owner(Call& call, const NodeRef& node, u32 user, u32 group)
   const HostNode* const host = TRY(node_to_change(call, node));
   TRY(from_host(fchownat(host->fd(), "", user, group, AT_EMPTY_PATH)));
   call.fs.tree().stamps.attributes_changed(host->id());
+  call.fs.watches().touched(*node, IN_ATTRIB);
   return 0;
 }
 
@@ -68,6 +70,7 @@ SyscallResult change_times(Call& call, int directory, UserString path, const Fil
   FileStamps& stamps = call.fs.tree().stamps;
   TRY(from_host(utimensat(AT_FDCWD, host->handle().c_str(), stamps.for_host(times).data(), 0)));
   stamps.times_set(host->id(), times);
+  call.fs.watches().touched(*node, IN_ATTRIB);
   // Left to itself, the cache would go by whether the host's clock had ticked since the last write.
   call.kernel.vm.cache.forget_if_closed(TRY(status_on_host(host->fd())));
   return 0;

@@ -3,6 +3,8 @@
 
 #include "kernel/fs/descriptor_table.hpp"
 #include "kernel/fs/file_tree.hpp"
+#include "kernel/fs/inotify.hpp"
+#include "kernel/fs/new_entry.hpp"
 #include "kernel/fs/path.hpp"
 #include "kernel/syscall/table.hpp"
 
@@ -20,15 +22,17 @@ void add_poll_calls(SyscallTable& table);
 void add_socket_calls(SyscallTable& table);
 void add_status_calls(SyscallTable& table);
 
-// Makes an entry at a vacant place, if guests may, by calling make(host directory, name, mode), which behaves
-// as mkdirat() does. The mode is `requested_mode` less the umask. Gives the directory.
-using MakeEntry = std::function<int(int, const char*, mode_t)>;
-Result<HostNodeRef> make_entry(Call& call, const Place& place, u32 requested_mode, const MakeEntry& make);
-
 // Fails unless a file can have `length` bytes at `offset`.
 inline Result<> check_offset(i64 offset, u64 length) {
   if (offset < 0 || length > static_cast<u64>(INT64_MAX - offset)) return fail(EINVAL);
   return {};
+}
+
+// The file that a call began with, even if another thread has closed the descriptor while it slept.
+inline Result<FileRef> file_in_use(Call& call, int fd) {
+  std::shared_ptr<void>& held = call.thread.call->held;
+  if (!held) held = TRY(file_of(call.process, fd));
+  return std::static_pointer_cast<File>(held);
 }
 
 // The file behind a descriptor, which must be of one kind.
@@ -43,8 +47,10 @@ Result<std::shared_ptr<Kind>> file_as(Call& call, int fd, int error_if_not) {
 inline SyscallResult or_sleep(Call& call, const Result<u64>& result, File& file, u32 events,
                               bool may_block = true) {
   if (result || result.error().code != EAGAIN || !file.blocks() || !may_block) return result;
+  const std::optional<Nanoseconds> patience = file.patience(events);
+  if (patience && call.timed_out(*patience)) return done_or(call.progress(), {EAGAIN});
   file.watch(call, events);
-  return call.sleep();
+  return call.sleep(patience ? OnSignal::Fail : OnSignal::RestartIfAsked);
 }
 
 // Calls write_some() until it has taken the whole buffer, sleeping whenever the file is full.

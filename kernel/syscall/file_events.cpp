@@ -1,8 +1,9 @@
-// eventfd, timerfd and signalfd.
+// eventfd, timerfd, signalfd, inotify and userfaultfd.
 #include <sys/eventfd.h>
 #include <sys/timerfd.h>
 
 #include "kernel/fs/event_files.hpp"
+#include "kernel/fs/user_pager.hpp"
 #include "kernel/syscall/file_calls.hpp"
 
 namespace faultline {
@@ -56,6 +57,38 @@ SyscallResult sys_signalfd(Call& call, int fd, VirtAddr mask, u64 mask_size) {
   return sys_signalfd4(call, fd, mask, mask_size, 0);
 }
 
+SyscallResult sys_inotify_init1(Call& call, int flags) {
+  if ((flags & ~kDescriptorFlags) != 0) return fail(EINVAL);
+  return install(call.process, std::make_shared<Inotify>(O_RDONLY | flags, call.fs.watches()), flags);
+}
+
+SyscallResult sys_inotify_init(Call& call) { return sys_inotify_init1(call, 0); }
+
+SyscallResult sys_inotify_add_watch(Call& call, int fd, UserString path, u32 mask) {
+  constexpr u32 kAdding = IN_MASK_ADD | IN_MASK_CREATE;
+  constexpr u32 kKnown = IN_ALL_EVENTS | IN_UNMOUNT | IN_Q_OVERFLOW | IN_IGNORED | IN_ONLYDIR |
+                         IN_DONT_FOLLOW | IN_EXCL_UNLINK | IN_ISDIR | IN_ONESHOT | kAdding;
+  if (mask == 0 || (mask & ~kKnown) != 0) return fail(EINVAL);
+  const auto instance = TRY(file_as<Inotify>(call, fd, EINVAL));
+  if ((mask & kAdding) == kAdding) return fail(EINVAL);
+  const NodeRef node =
+      TRY(find_node(call, AT_FDCWD, path, (mask & IN_DONT_FOLLOW) != 0 ? AT_SYMLINK_NOFOLLOW : 0));
+  if ((mask & IN_ONLYDIR) != 0 && !node->is_directory()) return fail(ENOTDIR);
+  return instance->add_watch(*node, mask);
+}
+
+SyscallResult sys_inotify_rm_watch(Call& call, int fd, int id) {
+  return zero_or_error(TRY(file_as<Inotify>(call, fd, EINVAL))->remove_watch(id));
+}
+
+SyscallResult sys_userfaultfd(Call& call, int flags) {
+  constexpr int kUserModeOnly = 1;
+  if ((flags & ~(kDescriptorFlags | kUserModeOnly)) != 0) return fail(EINVAL);
+  return install(call.process,
+                 TRY(UserPager::create(call, O_RDONLY | (flags & O_NONBLOCK), (flags & kUserModeOnly) != 0)),
+                 flags);
+}
+
 }  // namespace
 
 void add_event_calls(SyscallTable& table) {
@@ -66,6 +99,11 @@ void add_event_calls(SyscallTable& table) {
   table.add<sys_timerfd_gettime>("timerfd_gettime");
   table.add<sys_signalfd4>("signalfd4");
   table.add<sys_signalfd>("signalfd");
+  table.add<sys_userfaultfd>("userfaultfd");
+  table.add<sys_inotify_init>("inotify_init");
+  table.add<sys_inotify_init1>("inotify_init1");
+  table.add<sys_inotify_add_watch>("inotify_add_watch");
+  table.add<sys_inotify_rm_watch>("inotify_rm_watch");
 }
 
 }  // namespace faultline

@@ -10,13 +10,6 @@ namespace {
 
 constexpr i64 kAtFilePosition = -1;
 
-// The file that a call began with, even if another thread has closed the descriptor while it slept.
-Result<FileRef> file_in_use(Call& call, int fd) {
-  std::shared_ptr<void>& held = call.thread.call->held;
-  if (!held) held = TRY(file_of(call.process, fd));
-  return std::static_pointer_cast<File>(held);
-}
-
 SyscallResult read_into(Call& call, int fd, Result<IoBuffer> buffer, i64 offset) {
   const FileRef file = TRY(file_in_use(call, fd));
   if (!file->readable()) return fail(EBADF);
@@ -81,10 +74,11 @@ SyscallResult sys_lseek(Call& call, int fd, i64 offset, int whence) {
   return TRY(file_of(call.process, fd))->seek(offset, whence);
 }
 
-SyscallResult sys_getdents64(Call& call, int fd, VirtAddr address, u32 size) {
+template <DirectoryFile::Layout kLayout>
+SyscallResult sys_getdents(Call& call, int fd, VirtAddr address, u32 size) {
   const auto directory = TRY(file_as<DirectoryFile>(call, fd, ENOTDIR));
   IoBuffer buffer = TRY(IoBuffer::at(call.user, address, size));
-  return directory->read_entries(buffer);
+  return directory->read_entries(buffer, kLayout);
 }
 
 SyscallResult sys_fsync(Call& call, int fd) { return zero_or_error(TRY(file_of(call.process, fd))->sync()); }
@@ -146,7 +140,8 @@ void add_io_calls(SyscallTable& table) {
   table.add<scattered_with_flags<read_into>>("preadv2");
   table.add<scattered_with_flags<write_from>>("pwritev2");
   table.add<sys_lseek>("lseek");
-  table.add<sys_getdents64>("getdents64");
+  table.add<sys_getdents<DirectoryFile::Layout::TypeFirst>>("getdents64");
+  table.add<sys_getdents<DirectoryFile::Layout::TypeLast>>("getdents");
   table.add<sys_fsync>("fsync");
   table.add<sys_fsync>("fdatasync");
   table.add<sys_fsync>("sync_file_range");

@@ -1,4 +1,6 @@
 // Sending and receiving through sockets.
+#include <netinet/in.h>
+
 #include "kernel/syscall/file_calls.hpp"
 #include "kernel/syscall/file_sockets.hpp"
 
@@ -26,6 +28,7 @@ struct ControlHeader {
 // Takes the files that a message's SCM_RIGHTS name.
 Result<Envelope> read_control(Call& call, const MessageHeader& header) {
   constexpr u64 kLongestControl = 20480;
+  constexpr long kMostInFlight = 1024;
   if (header.control_size > kLongestControl) return fail(ENOBUFS);
   Envelope envelope;
   for (u64 offset = 0; offset + sizeof(ControlHeader) <= header.control_size;) {
@@ -34,8 +37,9 @@ Result<Envelope> read_control(Call& call, const MessageHeader& header) {
     const bool passes_files = item.level == SOL_SOCKET && item.type == SCM_RIGHTS;
     for (u64 next = sizeof item; passes_files && next + sizeof(int) <= item.size; next += sizeof(int)) {
       const int fd = TRY(call.user.read<int>(header.control + offset + next));
-      envelope.files.push_back(
-          TRY(call.fs.sockets().pass(TRY(call.process.files.descriptors->find(fd))->file)));
+      const std::shared_ptr<void>& tickets = call.kernel.network.tickets;
+      if (tickets.use_count() > kMostInFlight) return fail(ETOOMANYREFS);
+      envelope.files.push_back({TRY(call.process.files.descriptors->find(fd))->file, tickets});
     }
     offset += CMSG_ALIGN(item.size);
   }
@@ -44,17 +48,20 @@ Result<Envelope> read_control(Call& call, const MessageHeader& header) {
 
 SyscallResult send_message(Call& call, int fd, IoBuffer buffer, const MessageHeader& header, int flags) {
   const SocketRef socket = TRY(socket_of(call, fd));
-  if ((flags & MSG_OOB) != 0) return fail(EOPNOTSUPP);
-  const bool addressed = header.name && header.name_size > 0 && socket->type == SOCK_DGRAM;
-  const SocketRef target = addressed ? TRY(socket_at(call, header.name, header.name_size)) : nullptr;
+  if ((flags & (MSG_OOB | MSG_FASTOPEN)) != 0)
+    return call.refuse(EOPNOTSUPP, "out-of-band data and TCP Fast Open, which are not implemented");
+  if ((flags & MSG_MORE) != 0 && socket->kind.protocol == IPPROTO_UDP)
+    return call.refuse(EOPNOTSUPP, "MSG_MORE on a UDP socket, which is not implemented");
+  const std::string target = header.name ? TRY(read_sized(call, header.name, header.name_size)) : "";
   Envelope envelope = call.progress() == 0 ? TRY(read_control(call, header)) : Envelope();
+  envelope.address = target;
   const bool may_block = socket->blocks() && (flags & MSG_DONTWAIT) == 0;
   return write_fully(call, *socket, buffer, may_block, [&] {
-    const Result<u64> count = socket->send(buffer, envelope, target);
+    const Result<u64> count = socket->send(call, buffer, envelope);
     const int error = count ? 0 : count.error().code;
-    if (error == EAGAIN && target && may_block) target->watch(call, POLLIN);
-    return error == EPIPE && socket->type == SOCK_STREAM && (flags & MSG_NOSIGNAL) == 0 ? broken_pipe(call)
-                                                                                        : count;
+    return error == EPIPE && socket->kind.type == SOCK_STREAM && (flags & MSG_NOSIGNAL) == 0
+               ? broken_pipe(call)
+               : count;
   });
 }
 
@@ -74,12 +81,13 @@ SyscallResult receive_message(Call& call, int fd, IoBuffer& buffer, Envelope& en
   const SocketRef socket = TRY(socket_of(call, fd));
   if ((flags & (MSG_OOB | MSG_ERRQUEUE)) != 0) return fail(EOPNOTSUPP);
   const bool may_block = socket->blocks() && (flags & MSG_DONTWAIT) == 0;
-  const bool wants_all =
-      (flags & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL && socket->type == SOCK_STREAM && may_block;
+  const bool wants_all = (flags & (MSG_WAITALL | MSG_PEEK | MSG_TRUNC)) == MSG_WAITALL &&
+                         socket->kind.type == SOCK_STREAM && may_block;
   u64& done = call.progress();
   buffer.resume_at(done);
   for (Result<u64> count = 1; count != 0;) {
-    count = socket->receive(buffer, envelope, (flags & MSG_PEEK) != 0);
+    count = socket->receive(buffer, envelope, flags);
+    if (!count && count.error().code != EAGAIN) return done_or(done, count.error());
     if (!count) return or_sleep(call, count, *socket, POLLIN, may_block);
     done += *count;
     if (!wants_all || buffer.left() == 0 || !envelope.files.empty()) break;
@@ -88,9 +96,7 @@ SyscallResult receive_message(Call& call, int fd, IoBuffer& buffer, Envelope& en
 }
 
 SyscallResult write_sender(Call& call, const Envelope& envelope, VirtAddr name, VirtAddr size_pointer) {
-  return name ? write_sized(call, envelope.sender.empty() ? "" : socket_address(envelope.sender), name,
-                            size_pointer)
-              : 0;
+  return name ? write_sized(call, envelope.address, name, size_pointer) : 0;
 }
 
 SyscallResult sys_recvfrom(Call& call, int fd, VirtAddr address, u64 size, int flags, VirtAddr name,
@@ -131,6 +137,23 @@ SyscallResult sys_recvmsg(Call& call, int fd, VirtAddr address, int flags) {
   return count;
 }
 
+// sendmmsg() and recvmmsg(). Only the first message may be waited for, so a call that sleeps has done
+// nothing.
+template <auto kTransfer>
+SyscallResult transfer_many(Call& call, int fd, VirtAddr headers, u32 count, int flags) {
+  constexpr u64 kStride = sizeof(MessageHeader) + sizeof(u64);
+  TRY(socket_of(call, fd));
+  u64 done = 0;
+  for (; done < std::min<u32>(count, IOV_MAX); ++done) {
+    const VirtAddr header = headers + done * kStride;
+    const SyscallResult size = kTransfer(call, fd, header, done == 0 ? flags : flags | MSG_DONTWAIT);
+    if (!size) return done_or(done, size.error());
+    call.progress() = 0;
+    TRY(call.user.write(header + sizeof(MessageHeader), static_cast<u32>(*size)));
+  }
+  return done;
+}
+
 }  // namespace
 
 void add_message_calls(SyscallTable& table) {
@@ -138,6 +161,8 @@ void add_message_calls(SyscallTable& table) {
   table.add<sys_sendmsg>("sendmsg");
   table.add<sys_recvfrom>("recvfrom");
   table.add<sys_recvmsg>("recvmsg");
+  table.add<transfer_many<sys_sendmsg>>("sendmmsg");
+  table.add<transfer_many<sys_recvmsg>>("recvmmsg");
 }
 
 }  // namespace faultline

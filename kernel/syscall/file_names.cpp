@@ -35,6 +35,7 @@ SyscallResult sys_unlinkat(Call& call, int directory, UserString path, int flags
   const HostNodeRef home = TRY(home_to_change(call, place));
   TRY(from_host(unlinkat(home->fd(), place.name.c_str(), flags)));
   note_renaming(call, *home, place.node);
+  call.fs.watches().removed(*place.directory, place.name, *place.node);
   return 0;
 }
 
@@ -57,6 +58,11 @@ SyscallResult sys_renameat2(Call& call, int from_directory, UserString from_path
   TRY(from_host(renameat2(from_home->fd(), from.name.c_str(), to_home->fd(), to.name.c_str(), flags)));
   note_renaming(call, *from_home, from.node);
   note_renaming(call, *to_home, to.node);
+  Watches& watches = call.fs.watches();
+  watches.moved(*from.directory, from.name, *to.directory, to.name, *from.node);
+  if (to.node && flags == RENAME_EXCHANGE)
+    watches.moved(*to.directory, to.name, *from.directory, from.name, *to.node);
+  if (to.node && flags == 0) watches.lost_name(*to.node);
   return 0;
 }
 
@@ -82,6 +88,8 @@ SyscallResult sys_linkat(Call& call, int from_directory, UserString from, int to
   TRY(call.fs.tree().permit_change(*file));
   TRY(from_host(linkat(AT_FDCWD, file->handle().c_str(), home->fd(), place.name.c_str(), AT_SYMLINK_FOLLOW)));
   note_renaming(call, *home, node);
+  call.fs.watches().linked(*node);
+  call.fs.watches().created(*place.directory, place.name);
   return 0;
 }
 

@@ -10,18 +10,6 @@
 namespace faultline {
 namespace {
 
-// Whatever a guest makes belongs to the user, so none of it may be set-user-ID or set-group-ID.
-mode_t creation_mode(const Call& call, u32 mode) {
-  return mode & (S_ISVTX | ACCESSPERMS) & ~call.process.files.whereabouts->umask;
-}
-
-// Gives a new entry the bits that the host's umask took from it.
-void undo_host_umask(Call& call, HostNode& directory, const std::string& name, mode_t mode) {
-  if ((mode & call.fs.host_umask()) == 0) return;
-  const auto node = directory.child(name);
-  if (node && (*node)->on_host() != nullptr) chmod((*node)->on_host()->handle().c_str(), mode);
-}
-
 Result<FileRef> create_file(Call& call, const Place& place, int flags, u32 requested_mode) {
   HostFd fd;
   const HostNodeRef home =
@@ -67,12 +55,21 @@ Result<FileRef> open_path(Call& call, int directory, UserString path, int flags,
   return node->is_directory() ? open_directory(node, flags) : node->open(call, flags);
 }
 
+void announce_opening(Watches& watches, File& file) {
+  watches.touched(*file.node, IN_OPEN);
+  file.on_close = [&watches, &file] {
+    watches.touched(*file.node, file.writable() ? IN_CLOSE_WRITE : IN_CLOSE_NOWRITE);
+  };
+}
+
 SyscallResult sys_openat(Call& call, int directory, UserString path, int guest_flags, u32 mode) {
   int flags = call.kernel.architecture.open_flags_from_guest(guest_flags);
   if ((flags & O_PATH) != 0) flags &= O_PATH | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC;
   if ((flags & O_CREAT) != 0 && (flags & O_DIRECTORY) != 0) return fail(EINVAL);
   TRY(call.process.files.descriptors->first_free(0, descriptor_limit(call.process)));
-  return install(call.process, TRY(open_path(call, directory, path, flags, mode)), flags);
+  const FileRef file = TRY(open_path(call, directory, path, flags, mode));
+  if ((flags & O_PATH) == 0) announce_opening(call.fs.watches(), *file);
+  return install(call.process, file, flags);
 }
 
 SyscallResult sys_creat(Call& call, UserString path, u32 mode) {
@@ -118,16 +115,6 @@ SyscallResult sys_memfd_create(Call& call, UserString name, u32 flags) {
 }
 
 }  // namespace
-
-Result<HostNodeRef> make_entry(Call& call, const Place& place, u32 requested_mode, const MakeEntry& make) {
-  const mode_t mode = creation_mode(call, requested_mode);
-  HostNodeRef home = TRY(call.fs.tree().directory_to_change(*place.directory, place.name));
-  TRY(from_host(make(home->fd(), place.name.c_str(), mode)));
-  // A removed file that had this inode may still be in the cache.
-  call.kernel.vm.cache.forget_if_closed(TRY(home->note_new_entry(place.name)));
-  undo_host_umask(call, *home, place.name, mode);
-  return home;
-}
 
 void add_open_calls(SyscallTable& table) {
   table.add<sys_openat>("openat");

@@ -1,41 +1,66 @@
 #include <linux/futex.h>
 
 #include "kernel/syscall/table.hpp"
+#include "kernel/vm/fault.hpp"
 
 namespace faultline {
 namespace {
 
-Result<Futexes::Key> futex_key(const Call& call, VirtAddr address) {
+using Deadline = std::optional<Nanoseconds>;  // As the time that was left when the call began.
+
+struct FutexWord {
+  VirtAddr address;
+  Futexes::Key key;
+};
+
+// A word that may be shared is named by its page, so there must be a page. Anonymous memory that cannot be
+// written will never change, and so does not count.
+Result<FutexWord> futex_word(const Call& call, VirtAddr address, u32 flags, Access access) {
+  AddressSpace& space = *call.process.space;
+  const Vpn vpn = call.page_size.page_of(address);
+  const bool may_be_shared = (flags & FUTEX_PRIVATE_FLAG) == 0;
   if (address.value % sizeof(u32) != 0) return fail(EINVAL);
-  return Futexes::key_for(*call.process.space, address);
-}
-
-u64 at_least_one(u32 count) { return std::max(static_cast<i32>(count), 1); }
-
-// FUTEX_WAIT's timeout is a duration, and FUTEX_WAIT_BITSET's a moment.
-Result<Nanoseconds> futex_timeout(const Call& call, int operation, VirtAddr address) {
-  const Nanoseconds time = TRY(read_timespec(call.user, address));
-  if ((operation & FUTEX_CMD_MASK) == FUTEX_WAIT) return time;
-  const Nanoseconds now =
-      (operation & FUTEX_CLOCK_REALTIME) != 0 ? call.scheduler.real_time() : call.scheduler.now();
-  return time - std::min(time, now);
-}
-
-SyscallResult futex_wait(Call& call, VirtAddr address, int operation, u32 expected, VirtAddr timeout,
-                         u32 bits) {
-  Futexes& futexes = call.kernel.futexes;
-  Nanoseconds duration = 0;
-  if (!call.resumed()) {
-    const Futexes::Key key = TRY(futex_key(call, address));
-    if (bits == 0) return fail(EINVAL);
-    if (timeout) duration = TRY(futex_timeout(call, operation, timeout));
-    if (TRY(call.user.read<u32>(address)) != expected) return fail(EAGAIN);
-    futexes.enqueue(key, call.thread, bits);
+  if (vpn > space.layout.user.end) return fail(EFAULT);
+  if (may_be_shared) {
+    const auto region = check_access(space, vpn, access);
+    if (!region || (!(*region)->object && !(*region)->protection.write)) return fail(EFAULT);
   }
-  if (!call.thread.futex.is_linked()) return 0;
-  const bool too_late = timeout && call.timed_out(duration);
-  if (too_late || call.interrupted()) futexes.withdraw(call.thread);
-  return too_late ? fail(ETIMEDOUT) : call.sleep(timeout ? OnSignal::Fail : OnSignal::RestartIfAsked);
+  return FutexWord{address, Futexes::key_for(space, address, may_be_shared)};
+}
+
+Result<Deadline> futex_deadline(const Call& call, VirtAddr address, std::optional<int> clock) {
+  if (!address) return Deadline();
+  if (call.resumed()) return Deadline(0);  // The call remembers.
+  const Nanoseconds time = TRY(read_timespec(call.user, address));
+  const Nanoseconds now = !clock                    ? 0
+                          : clock == CLOCK_REALTIME ? call.scheduler.real_time()
+                                                    : call.scheduler.now();
+  return Deadline(time - std::min(time, now));
+}
+
+// For a thread that is in its queues.
+SyscallResult await_wakeup(Call& call, Deadline deadline, OnSignal on_signal) {
+  const bool too_late = deadline && call.timed_out(*deadline);
+  if (too_late || call.interrupted()) call.kernel.futexes.withdraw(call.thread);
+  return too_late ? fail(ETIMEDOUT) : call.sleep(on_signal);
+}
+
+SyscallResult futex_wait(Call& call, VirtAddr address, u32 flags, u32 expected, Deadline deadline, u32 bits) {
+  if (!call.resumed()) {
+    if (bits == 0) return fail(EINVAL);
+    const FutexWord word = TRY(futex_word(call, address, flags, Access::Read));
+    if (TRY(call.user.read<u32>(address)) != expected) return fail(EAGAIN);
+    call.kernel.futexes.enqueue(word.key, call.thread, bits);
+  }
+  if (call.thread.futex_waits.empty()) return 0;
+  return await_wakeup(call, deadline, deadline ? OnSignal::Fail : OnSignal::RestartIfAsked);
+}
+
+// Fails if the waiters want a priority-inheriting lock, which only its owner may give them.
+SyscallResult futex_wake(Call& call, const FutexWord& word, i32 count, u32 bits = Futexes::kAnyBits) {
+  const FutexWaiter* const first = call.kernel.futexes.first(word.key);
+  if (first != nullptr && first->owner != 0) return fail(EINVAL);
+  return call.kernel.futexes.wake(word.key, count, bits);
 }
 
 // Changes a word as FUTEX_WAKE_OP's encoded operation says, and tells whether its old value passed the
@@ -55,42 +80,155 @@ Result<bool> apply_encoded(Call& call, VirtAddr address, u32 encoded) {
   return comparisons[encoded >> 24 & 15];
 }
 
-SyscallResult sys_futex(Call& call, VirtAddr address, int operation, u32 value, VirtAddr timeout,
-                        VirtAddr other, u32 third) {
-  Futexes& futexes = call.kernel.futexes;
-  const int command = operation & FUTEX_CMD_MASK;
-  if (command == FUTEX_WAIT || command == FUTEX_WAIT_BITSET) {
-    return futex_wait(call, address, operation, value, timeout,
-                      command == FUTEX_WAIT ? Futexes::kAnyBits : third);
+// Whether `owner` waits, through any chain of locks, for the caller.
+bool would_deadlock(Call& call, Pid owner) {
+  for (u64 step = 0; step < call.kernel.processes.thread_count() && owner != call.thread.tid; ++step) {
+    const Thread* const thread = call.kernel.processes.find_thread(owner);
+    if (thread == nullptr || thread->futex_waits.empty()) return false;
+    owner = thread->futex_waits.front().owner;
   }
-  const Futexes::Key key = TRY(futex_key(call, address));
-  const auto second = static_cast<u32>(timeout.value);
+  return owner == call.thread.tid;
+}
+
+// The word holds its owner's id, and unlocking hands it straight to the longest waiter. No guest has a
+// real-time priority, so there is none to lend.
+SyscallResult futex_lock(Call& call, const FutexWord& word, Deadline deadline, bool waits) {
+  Futexes& futexes = call.kernel.futexes;
+  if (call.thread.futex_waits.empty()) {
+    u32 value = TRY(call.user.read<u32>(word.address));
+    const auto owner = static_cast<Pid>(value & FUTEX_TID_MASK);
+    const FutexWaiter* const first = futexes.first(word.key);
+    if (owner == call.thread.tid && call.resumed()) return 0;
+    if (first != nullptr && first->owner == 0) return fail(EINVAL);
+    const bool gone = owner != 0 && call.kernel.processes.find_thread(owner) == nullptr;
+    if (gone && !call.resumed()) return fail(ESRCH);
+    if (gone || owner == 0) {
+      value = (gone ? FUTEX_OWNER_DIED : value & FUTEX_OWNER_DIED) |
+              (call.resumed() || first != nullptr ? FUTEX_WAITERS : 0);
+      return zero_or_error(call.user.write<u32>(word.address, value | call.thread.tid));
+    }
+    if (would_deadlock(call, owner)) return fail(EDEADLK);
+    TRY(call.user.write<u32>(word.address, value | FUTEX_WAITERS));
+    if (!waits) return fail(EAGAIN);
+    futexes.enqueue(word.key, call.thread, Futexes::kAnyBits, owner);
+  }
+  return await_wakeup(call, deadline, OnSignal::Restart);
+}
+
+SyscallResult futex_unlock(Call& call, VirtAddr address, u32 flags) {
+  if (static_cast<Pid>(TRY(call.user.read<u32>(address)) & FUTEX_TID_MASK) != call.thread.tid)
+    return fail(EPERM);
+  const FutexWord word = TRY(futex_word(call, address, flags, Access::Write));
+  const FutexWaiter* const next = call.kernel.futexes.first(word.key);
+  if (next != nullptr && next->owner != call.thread.tid) return fail(EINVAL);
+  TRY(call.user.write<u32>(address, next != nullptr ? FUTEX_WAITERS | next->thread->tid : 0));
+  if (next != nullptr) call.kernel.futexes.hand_over(word.key);
+  return 0;
+}
+
+// `fourth` is a timeout or a second count, as the operation says.
+SyscallResult futex_operation(Call& call, VirtAddr address, u32 operation, i32 value, VirtAddr fourth,
+                              VirtAddr other, u32 last) {
+  const int command = static_cast<int>(operation & FUTEX_CMD_MASK);
+  const bool real_time = (operation & FUTEX_CLOCK_REALTIME) != 0;
+  const int clock = real_time ? CLOCK_REALTIME : CLOCK_MONOTONIC;
+  const auto second = static_cast<i32>(fourth.value);
+  const auto word_at = [&](VirtAddr place, Access access) {
+    return futex_word(call, place, operation, access);
+  };
+  if (real_time && command != FUTEX_WAIT_BITSET && command != FUTEX_LOCK_PI2 &&
+      command != FUTEX_WAIT_REQUEUE_PI)
+    return fail(ENOSYS);
   switch (command) {
+    case FUTEX_WAIT:
+      return futex_wait(call, address, operation, value, TRY(futex_deadline(call, fourth, {})),
+                        Futexes::kAnyBits);
+    case FUTEX_WAIT_BITSET:
+      return futex_wait(call, address, operation, value, TRY(futex_deadline(call, fourth, clock)), last);
     case FUTEX_WAKE:
-      return futexes.wake(key, at_least_one(value));
-    case FUTEX_WAKE_BITSET:
-      return third == 0 ? fail(EINVAL) : SyscallResult(futexes.wake(key, at_least_one(value), third));
-    case FUTEX_CMP_REQUEUE:
-      if (TRY(call.user.read<u32>(address)) != third) return fail(EAGAIN);
+      last = Futexes::kAnyBits;
       [[fallthrough]];
-    case FUTEX_REQUEUE: {
-      const Futexes::Key target = TRY(futex_key(call, other));
-      const u64 woken = futexes.wake(key, value);
-      return woken + futexes.requeue(key, target, second);
+    case FUTEX_WAKE_BITSET:
+      if (last == 0) return fail(EINVAL);
+      return futex_wake(call, TRY(word_at(address, Access::Read)), std::max(value, 1), last);
+    case FUTEX_REQUEUE:
+    case FUTEX_CMP_REQUEUE: {
+      if (value < 0 || second < 0) return fail(EINVAL);
+      const FutexWord from = TRY(word_at(address, Access::Read));
+      const FutexWord to = TRY(word_at(other, Access::Read));
+      if (command == FUTEX_CMP_REQUEUE && TRY(call.user.read<u32>(address)) != last) return fail(EAGAIN);
+      const u64 woken = TRY(futex_wake(call, from, value));
+      return woken + call.kernel.futexes.requeue(from.key, to.key, second);
     }
     case FUTEX_WAKE_OP: {
-      const Futexes::Key target = TRY(futex_key(call, other));
-      const bool both = TRY(apply_encoded(call, other, third));
-      const u64 woken = futexes.wake(key, at_least_one(value));
-      return woken + (both ? futexes.wake(target, at_least_one(second)) : 0);
+      const FutexWord word = TRY(word_at(address, Access::Read));
+      const FutexWord changed = TRY(word_at(other, Access::Write));
+      const bool both = TRY(apply_encoded(call, other, last));
+      const u64 woken = TRY(futex_wake(call, word, std::max(value, 1)));
+      return woken + (both ? TRY(futex_wake(call, changed, std::max(second, 1))) : 0);
     }
+    case FUTEX_LOCK_PI:
+    case FUTEX_LOCK_PI2: {
+      const Deadline deadline =
+          TRY(futex_deadline(call, fourth, command == FUTEX_LOCK_PI ? CLOCK_REALTIME : clock));
+      return futex_lock(call, TRY(word_at(address, Access::Write)), deadline, true);
+    }
+    case FUTEX_TRYLOCK_PI:
+      return futex_lock(call, TRY(word_at(address, Access::Write)), {}, false);
+    case FUTEX_UNLOCK_PI:
+      return futex_unlock(call, address, operation);
+    case FUTEX_WAIT_REQUEUE_PI:
+    case FUTEX_CMP_REQUEUE_PI:
+      return call.refuse(ENOSYS, "requeueing to a priority-inheriting futex, which is not implemented");
     default:
-      return call.refuse(ENOSYS, "priority-inheriting futexes, which are not implemented");
+      return fail(ENOSYS);
   }
+}
+
+// A call that fails leaves the thread in no queue, even if its word was unmapped while it slept.
+SyscallResult sys_futex(Call& call, VirtAddr address, int operation, i32 value, VirtAddr fourth,
+                        VirtAddr other, u32 last) {
+  const SyscallResult result = futex_operation(call, address, operation, value, fourth, other, last);
+  if (!result && result.error().code < kSleepRestartable) call.kernel.futexes.withdraw(call.thread);
+  return result;
+}
+
+Result<> enqueue_on_all(Call& call, VirtAddr list, u32 count) {
+  struct Wait {
+    u64 value;
+    VirtAddr address;
+    u32 flags;
+    u32 reserved;
+  };
+  std::vector<Wait> waits;
+  for (u32 i = 0; i < count; ++i) {
+    const Wait& wait = waits.emplace_back(TRY(call.user.read<Wait>(list + i * sizeof(Wait))));
+    if ((wait.flags & ~FUTEX_PRIVATE_FLAG) != FUTEX_32 || wait.reserved != 0) return fail(EINVAL);
+  }
+  std::vector<Futexes::Key> keys(count);
+  for (u32 i = 0; i < count; ++i)
+    keys[i] = TRY(futex_word(call, waits[i].address, waits[i].flags, Access::Read)).key;
+  for (const Wait& wait : waits) {
+    if (TRY(call.user.read<u32>(wait.address)) != static_cast<u32>(wait.value)) return fail(EAGAIN);
+  }
+  for (const Futexes::Key& key : keys) call.kernel.futexes.enqueue(key, call.thread, Futexes::kAnyBits);
+  return {};
+}
+
+SyscallResult sys_futex_waitv(Call& call, VirtAddr list, u32 count, u32 flags, VirtAddr time, int clock) {
+  if (flags != 0 || count == 0 || count > FUTEX_WAITV_MAX || !list) return fail(EINVAL);
+  if (time && clock != CLOCK_REALTIME && clock != CLOCK_MONOTONIC) return fail(EINVAL);
+  const Deadline deadline = TRY(futex_deadline(call, time, clock));
+  if (!call.resumed()) TRY(enqueue_on_all(call, list, count));
+  if (call.thread.futex_waits.empty()) return call.thread.woken_by;
+  return await_wakeup(call, deadline, OnSignal::RestartIfAsked);
 }
 
 }  // namespace
 
-void add_futex_calls(SyscallTable& table) { table.add<sys_futex>("futex"); }
+void add_futex_calls(SyscallTable& table) {
+  table.add<sys_futex>("futex");
+  table.add<sys_futex_waitv>("futex_waitv");
+}
 
 }  // namespace faultline

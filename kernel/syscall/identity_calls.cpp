@@ -192,7 +192,6 @@ void add_identity_calls(SyscallTable& table) {
   table.add<sys_set_tid_address>("set_tid_address");
   table.add<sys_set_robust_list>("set_robust_list");
   table.add<sys_quietly_absent>("rseq");
-  table.add<sys_quietly_absent>("get_mempolicy");
   table.add<sys_prctl>("prctl");
 }
 

@@ -3,12 +3,14 @@
 
 #include <sys/mman.h>
 
+#include "kernel/fs/descriptor_table.hpp"
 #include "kernel/syscall/table.hpp"
 
 namespace faultline {
 namespace {
 
 constexpr int kProtSem = 0x8;
+constexpr int kHugePageSizeBits = 0x7c00'0000;
 
 Protection protection_from(int bits) {
   return {(bits & PROT_READ) != 0, (bits & PROT_WRITE) != 0, (bits & PROT_EXEC) != 0};
@@ -34,8 +36,9 @@ Result<> check_data_limit(const Call& call, u64 pages) {
 Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, int flags, bool low = false) {
   const Vpn wanted = space.page_size.page_of(hint);
   if ((flags & (MAP_FIXED | MAP_FIXED_NOREPLACE)) != 0) {
+    if (wanted + pages > space.layout.user.end) return fail(ENOMEM);
     if (space.page_size.offset_of(hint) != 0) return fail(EINVAL);
-    if (!in_user_space(space, wanted, pages)) return fail(wanted < space.layout.user.first ? EPERM : ENOMEM);
+    if (wanted < space.layout.user.first) return fail(EPERM);
     if ((flags & MAP_FIXED_NOREPLACE) != 0 && !space.regions.is_free({wanted, wanted + pages}))
       return fail(EEXIST);
     return wanted;
@@ -46,20 +49,43 @@ Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, 
   const u64 slack =
       (flags & MAP_ANONYMOUS) != 0 && pages % kPagesPerHugePage == 0 ? kPagesPerHugePage - 1 : 0;
   const std::optional<Vpn> gap =
-      space.regions.find_gap(pages + slack, low ? space.layout.second_gibibyte : space.layout.user);
+      space.regions.find_gap(pages + slack, low ? space.layout.second_gibibyte : mapping_area(space));
   if (!gap) return fail(ENOMEM);
   return Vpn((gap->value + slack) & ~slack);
 }
 
+// Fails unless the file behind `fd` can be mapped as `region` is.
+Result<Mappable> file_to_map(Call& call, const Region& region, int flags, int fd, u64 offset) {
+  constexpr int kKnownFlags = MAP_TYPE | MAP_FIXED | MAP_GROWSDOWN | MAP_DENYWRITE | MAP_EXECUTABLE |
+                              MAP_LOCKED | MAP_NORESERVE | MAP_POPULATE | MAP_NONBLOCK | MAP_STACK |
+                              kHugePageSizeBits;
+  const FileRef file = TRY(file_of(call.process, fd));
+  const int type = flags & MAP_TYPE;
+  const u64 page_bytes = call.page_size.bytes();
+  if (file->node->type() == S_IFREG && offset / page_bytes + region.range.size() > kNever / 2 / page_bytes)
+    return fail(EOVERFLOW);
+  if (type != MAP_PRIVATE && type != MAP_SHARED && type != MAP_SHARED_VALIDATE) return fail(EINVAL);
+  if (type == MAP_SHARED_VALIDATE &&
+      (flags & ~(kKnownFlags | call.kernel.architecture.facts().map_low_flag)) != 0)
+    return fail(EOPNOTSUPP);
+  const bool writes_through = region.shared && region.protection.write;
+  if (!file->readable() || (writes_through && !file->writable())) return fail(EACCES);
+  const Mappable source = TRY(file->mappable());
+  if (region.grows_down) return fail(EINVAL);
+  if (writes_through && !source.writable) return fail(EPERM);  // It is sealed.
+  return source;
+}
+
 // Fills in where a new region's pages come from.
-Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd, u64 offset) {
-  const Mappable source =
-      (flags & MAP_ANONYMOUS) != 0 ? Mappable{.writable = true} : TRY(call.fs.mappable(call.process, fd));
+Result<> choose_source(Call& call, Region& region, int flags, int fd, u64 offset) {
+  Mappable source{.writable = true};
+  if ((flags & MAP_ANONYMOUS) == 0) {
+    source = TRY(file_to_map(call, region, flags, fd, offset));
+  } else if (region.shared && ((flags & MAP_TYPE) != MAP_SHARED || region.grows_down)) {
+    return fail(EINVAL);
+  }
   region.may_write = !region.shared || source.writable;
-  if (!source.readable || (region.protection.write && !region.may_write)) return fail(EACCES);
-  if (region.grows_down && (region.shared || source.file)) return fail(EINVAL);
   if (source.file) {
-    if (offset / call.page_size.bytes() + pages > kNever / 2 / call.page_size.bytes()) return fail(EOVERFLOW);
     if (region.shared && region.may_write) {
       source.file->note_writable_mapping();
       call.fs.note_writable_mapping(call.process, fd);
@@ -68,35 +94,36 @@ Result<> choose_source(Call& call, Region& region, u64 pages, int flags, int fd,
     region.object_page = offset / call.page_size.bytes();
     region.name = source.path;
   } else if (region.shared) {
-    region.object = std::make_shared<AnonymousObject>(call.kernel.vm, pages);
+    region.object = std::make_shared<AnonymousObject>(call.kernel.vm, region.range.size());
     region.name = "/dev/zero (deleted)";
   }
   return {};
 }
 
+// The checks are in Linux's order, which decides the error of a call that has several faults.
 SyscallResult sys_mmap(Call& call, VirtAddr hint, u64 length, int protection, int flags, int fd, u64 offset) {
   AddressSpace& space = *call.process.space;
-  const int type = flags & MAP_TYPE;
   const u64 pages = space.page_size.pages_for(length);
   if (offset % space.page_size.bytes() != 0) return fail(EINVAL);
-  if (type == MAP_SHARED_VALIDATE && (flags & MAP_SYNC) != 0) return fail(EOPNOTSUPP);
-  if ((flags & MAP_HUGETLB) != 0) return fail((flags & MAP_ANONYMOUS) != 0 ? ENOMEM : EINVAL);
+  if ((flags & MAP_ANONYMOUS) == 0) TRY(file_of(call.process, fd));
+  if ((flags & MAP_HUGETLB) != 0) return fail((flags & MAP_ANONYMOUS) != 0 && length > 0 ? ENOMEM : EINVAL);
+  if (length == 0) return fail(EINVAL);
+  const bool low = (flags & call.kernel.architecture.facts().map_low_flag) != 0;
+  const Vpn first = TRY(choose_address(space, hint, pages, flags, low));
+  const PageRange range{first, first + pages};
 
-  Region region{.protection = protection_from(protection),
-                .shared = type != MAP_PRIVATE,
+  Region region{.range = range,
+                .protection = protection_from(protection),
+                .shared = (flags & MAP_TYPE) != MAP_PRIVATE,
                 .grows_down = (flags & MAP_GROWSDOWN) != 0,
                 .locked = (flags & MAP_LOCKED) != 0 || space.lock_new_regions,
                 .lock_on_fault = space.lock_new_on_fault};
-  TRY(choose_source(call, region, pages, flags, fd, offset));
-  if (length == 0 || (type != MAP_PRIVATE && type != MAP_SHARED && type != MAP_SHARED_VALIDATE))
-    return fail(EINVAL);
-  const Vpn first = TRY(choose_address(space, hint, pages, flags,
-                                       (flags & call.kernel.architecture.facts().map_low_flag) != 0));
-  const PageRange range = region.range = {first, first + pages};
+  if ((flags & MAP_LOCKED) != 0 && call.process.limits[RLIMIT_MEMLOCK].rlim_cur == 0) return fail(EPERM);
+  if (region.locked && !check_lockable(call, pages)) return fail(EAGAIN);
+  TRY(choose_source(call, region, flags, fd, offset));
   const u64 added = space.regions.covers(range) ? 0 : pages;
   TRY(check_room(call, added));
   if (is_data(region)) TRY(check_data_limit(call, added));
-  if (region.locked && !check_lockable(call, pages)) return fail(EAGAIN);
 
   const bool wanted_now = region.locked || (flags & (MAP_POPULATE | MAP_NONBLOCK)) == MAP_POPULATE;
   space.map(std::move(region));
@@ -111,18 +138,23 @@ SyscallResult sys_munmap(Call& call, VirtAddr address, u64 length) {
   if (around != nullptr && around->range.first < range.first && range.end < around->range.end)
     TRY(check_room(call, 0));
   call.process.space->unmap(range);
+  note_attachments(call);
   return 0;
 }
 
 // As on Linux, the regions before the first that cannot be changed stay changed.
 SyscallResult sys_mprotect(Call& call, VirtAddr address, u64 length, int bits) {
   AddressSpace& space = *call.process.space;
+  const int growth = bits & (PROT_GROWSDOWN | PROT_GROWSUP);
+  if (growth == (PROT_GROWSDOWN | PROT_GROWSUP)) return fail(EINVAL);
+  if (length == 0 && call.page_size.offset_of(address) == 0) return 0;
   PageRange range = TRY(pages_of(call, address, length, ENOMEM));
-  if ((bits & ~(PROT_READ | PROT_WRITE | PROT_EXEC | kProtSem | PROT_GROWSDOWN)) != 0) return fail(EINVAL);
-  if (const Region* stack = space.regions.find(range.first);
-      stack != nullptr && (bits & PROT_GROWSDOWN) != 0) {
-    if (!stack->grows_down) return fail(EINVAL);
-    range.first = stack->range.first;
+  if ((bits & ~(PROT_READ | PROT_WRITE | PROT_EXEC | kProtSem | growth)) != 0) return fail(EINVAL);
+  if (growth != 0) {
+    if (space.regions.is_free(range)) return fail(ENOMEM);
+    const Region& stack = *space.regions.at_or_above(range.first);
+    if (growth == PROT_GROWSUP || !stack.grows_down) return fail(EINVAL);
+    range.first = stack.range.first;
   }
   const Protection protection = protection_from(bits);
   for (Vpn next = range.first; next < range.end;) {
@@ -181,7 +213,9 @@ Result<Vpn> move_mapping(AddressSpace& space, const Region& region, PageRange ol
   const bool fixed = (flags & MREMAP_FIXED) != 0;
   const Vpn to = TRY(choose_address(space, fixed ? target : VirtAddr(), pages, fixed ? MAP_FIXED : 0));
   const PageRange kept{old.first, old.first + std::min(pages, old.size())};
-  space.map(relocated(region, kept, to, pages));
+  Region moved = relocated(region, kept, to, pages);
+  moved.user_pager = 0;
+  space.map(std::move(moved));
   space.move_pages(kept, to);
   if ((flags & MREMAP_DONTUNMAP) == 0) {
     space.unmap(old);

@@ -26,13 +26,14 @@ PageRange mapped_start(const RegionMap& regions, PageRange range) {
 // As on Linux, what comes before a hole stays changed, and a page that cannot be brought in stays locked.
 SyscallResult lock_range(Call& call, VirtAddr address, u64 length, Locking locking) {
   AddressSpace& space = *call.process.space;
+  if (locking != Locking::Off && call.process.limits[RLIMIT_MEMLOCK].rlim_cur == 0) return fail(EPERM);
   if (length > kNever - address.value) return fail(EINVAL);
   const PageRange wanted = TRY(pages_of(call, call.page_size.start_of(call.page_size.page_of(address)),
                                         length + call.page_size.offset_of(address), ENOMEM));
   const PageRange range = mapped_start(space.regions, wanted);
-  u64 more = 0;
+  u64 more = range.size();
   space.regions.for_each(
-      range, [&](const Region& region, PageRange part) { more += region.locked ? 0 : part.size(); });
+      range, [&](const Region& region, PageRange part) { more -= region.locked ? part.size() : 0; });
   if (locking != Locking::Off) TRY(check_lockable(call, more));
   TRY(check_room(call, 0));
   set_locking(space, range, locking);
@@ -59,6 +60,7 @@ SyscallResult sys_mlockall(Call& call, int flags) {
   if ((flags & (MCL_CURRENT | MCL_FUTURE)) == 0 || (flags & ~(MCL_CURRENT | MCL_FUTURE | MCL_ONFAULT)) != 0) {
     return fail(EINVAL);
   }
+  if (call.process.limits[RLIMIT_MEMLOCK].rlim_cur == 0) return fail(EPERM);
   const bool on_fault = (flags & MCL_ONFAULT) != 0;
   if ((flags & MCL_CURRENT) != 0) {
     TRY(check_lockable(call, space.regions.pages() - space.locked_pages));

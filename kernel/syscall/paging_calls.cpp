@@ -9,6 +9,7 @@ namespace faultline {
 namespace {
 
 constexpr u64 kWillNeedPages = 512;
+constexpr int kDontNeedLocked = 24;
 
 // Does `action` to each region's part of `range`. A hole gives ENOMEM, after the rest has been done.
 template <class Action>
@@ -146,6 +147,7 @@ Result<> advise(Call& call, const Region& region, PageRange part, int advice) {
       free_lazily(space, part);
       return {};
     case MADV_DONTNEED:
+    case kDontNeedLocked:
       space.discard(part);
       return {};
     default:
@@ -154,8 +156,7 @@ Result<> advise(Call& call, const Region& region, PageRange part, int advice) {
 }
 
 SyscallResult sys_madvise(Call& call, VirtAddr address, u64 length, int advice) {
-  if (advice < MADV_NORMAL || advice > MADV_POPULATE_WRITE ||
-      (advice > MADV_DONTNEED && advice < MADV_FREE)) {
+  if (advice < MADV_NORMAL || advice > kDontNeedLocked || (advice > MADV_DONTNEED && advice < MADV_FREE)) {
     return fail(EINVAL);
   }
   const PageRange range =

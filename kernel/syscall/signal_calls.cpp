@@ -1,5 +1,7 @@
 // Sending, blocking, catching and awaiting signals. They reach guests only.
 
+#include "kernel/fs/event_files.hpp"
+#include "kernel/syscall/file_calls.hpp"
 #include "kernel/syscall/table.hpp"
 
 namespace faultline {
@@ -150,6 +152,15 @@ SyscallResult sys_rt_tgsigqueueinfo(Call& call, Pid pid, Pid tid, int signal, Vi
   return send_to_thread(call, pid, tid, TRY(read_queued_info(call, pid, signal, info)));
 }
 
+SyscallResult sys_pidfd_send_signal(Call& call, int fd, int signal, VirtAddr address, u32 flags) {
+  if (flags != 0) return fail(EINVAL);
+  const Process* const process = TRY(file_as<ProcessFile>(call, fd, EBADF))->process();
+  if (process == nullptr) return fail(ESRCH);
+  if (!address) return sys_kill(call, process->pid, signal);
+  if (TRY(call.user.read<int>(address)) != signal) return fail(EINVAL);
+  return sys_rt_sigqueueinfo(call, process->pid, signal, address);
+}
+
 }  // namespace
 
 void add_signal_calls(SyscallTable& table) {
@@ -162,6 +173,7 @@ void add_signal_calls(SyscallTable& table) {
   table.add<sys_rt_sigsuspend>("rt_sigsuspend");
   table.add<sys_rt_sigtimedwait>("rt_sigtimedwait");
   table.add<sys_kill>("kill");
+  table.add<sys_pidfd_send_signal>("pidfd_send_signal");
   table.add<sys_tgkill>("tgkill");
   table.add<sys_tkill>("tkill");
   table.add<sys_rt_sigqueueinfo>("rt_sigqueueinfo");

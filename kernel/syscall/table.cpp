@@ -13,6 +13,9 @@ SyscallTable::SyscallTable(const Architecture& architecture) : numbers_(architec
   add_resource_calls(*this);
   add_shared_memory_calls(*this);
   add_signal_calls(*this);
+  add_semaphore_calls(*this);
+  add_numa_calls(*this);
+  add_other_process_calls(*this);
   add_time_calls(*this);
   architecture.add_own_calls(*this);
 }

@@ -81,6 +81,9 @@ void add_process_calls(SyscallTable& table);
 void add_resource_calls(SyscallTable& table);
 void add_shared_memory_calls(SyscallTable& table);
 void add_signal_calls(SyscallTable& table);
+void add_semaphore_calls(SyscallTable& table);
+void add_numa_calls(SyscallTable& table);
+void add_other_process_calls(SyscallTable& table);
 void add_time_calls(SyscallTable& table);
 
 }  // namespace faultline

@@ -13,6 +13,8 @@ enum class Advice : u8 { Normal, Sequential, Random };
 struct Region {
   PageRange range;
   Protection protection;
+  u16 numa_policy = 0;                   // As mbind() set it.
+  u16 user_pager = 0;                    // The userfaultfd that supplies its new pages.
   std::shared_ptr<MemoryObject> object;  // With none, pages start as zeros.
   u64 object_page = 0;                   // Where in the object the range starts.
   bool shared = false;                   // Writes go to the object, not to a private copy.

@@ -1,4 +1,5 @@
 // What a guest may do to the host. Every file, socket and process here is the test's own.
+#include <netinet/in.h>
 #include <sys/socket.h>
 #include <sys/stat.h>
 #include <sys/sysmacros.h>
@@ -165,16 +166,24 @@ TEST_CASE("a guest cannot write to a library that the emulator is running") {
   CHECK(contains(result.err, "own.so, which faultline is running"));
 }
 
-TEST_CASE("a guest has no network, and cannot reach a host's socket") {
+TEST_CASE("a guest cannot reach a host's socket") {
   const Neighbours place;
   sockaddr_un address{AF_UNIX, {}};
   (place.top / "work/door").copy(address.sun_path, sizeof address.sun_path - 1);
   const int server = socket(AF_UNIX, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
   REQUIRE(bind(server, reinterpret_cast<sockaddr*>(&address), sizeof address) == 0);
   REQUIRE(listen(server, 1) == 0);
-  const RunResult result = place.script(fs_guest("knock") + " door");
-  CHECK(result.out == "internet socket: EACCES\nconnect: ECONNREFUSED\n");
-  CHECK(contains(result.err, "the network"));
+  sockaddr_in port{AF_INET, 0, {htonl(INADDR_LOOPBACK)}};
+  socklen_t size = sizeof port;
+  const int listener = socket(AF_INET, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+  REQUIRE(bind(listener, reinterpret_cast<sockaddr*>(&port), size) == 0);
+  REQUIRE(listen(listener, 1) == 0);
+  REQUIRE(getsockname(listener, reinterpret_cast<sockaddr*>(&port), &size) == 0);
+  const RunResult result = place.script(fs_guest("knock") + " door " + std::to_string(ntohs(port.sin_port)));
+  CHECK(result.out == "unix: ECONNREFUSED\ntcp: ECONNREFUSED\nbind = 0\n");
+  CHECK(contains(result.err, "which is no guest's"));
+  CHECK(accept(listener, nullptr, nullptr) == -1);
+  close(listener);
   CHECK(accept(server, nullptr, nullptr) == -1);
   close(server);
 }

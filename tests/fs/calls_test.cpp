@@ -5,11 +5,14 @@
 namespace faultline::testing {
 namespace {
 
-void check_calls_as_on_linux(const std::string& guest) {
-  const RunResult native = run({fs_guest(guest)}, {.cwd = TempFolder().path()});
+void check_calls_as_on_linux(const std::string& guest, const std::string& argument = "") {
+  Arguments command{fs_guest(guest)};
+  if (!argument.empty()) command.push_back(argument);
+  const RunResult native = run(command, {.cwd = TempFolder().path()});
+  if (native.status == kSkippedStatus) return skip("the host lacks what this compares");
   REQUIRE(native.status == 0);
   for (const Arguments& flags : {Arguments{}, Arguments{"--frames", "40", "--audit"}}) {
-    const RunResult emulated = emulate(flags, {fs_guest(guest)}, {.cwd = TempFolder().path()});
+    const RunResult emulated = emulate(flags, command, {.cwd = TempFolder().path()});
     INFO(emulated.err);
     CHECK(emulated.status == 0);
     check_same_lines(emulated.out, native.out);
@@ -21,6 +24,10 @@ TEST_CASE("random calls on paths behave as on Linux") { check_calls_as_on_linux(
 TEST_CASE("pipes and polling behave as on Linux") { check_calls_as_on_linux("pipes"); }
 TEST_CASE("epoll and event files behave as on Linux") { check_calls_as_on_linux("events"); }
 TEST_CASE("local sockets behave as on Linux") { check_calls_as_on_linux("sockets"); }
+TEST_CASE("TCP and UDP over IPv4 behave as on Linux") { check_calls_as_on_linux("loopback"); }
+TEST_CASE("TCP and UDP over IPv6 behave as on Linux") { check_calls_as_on_linux("loopback", "6"); }
+TEST_CASE("pseudo-terminals behave as on Linux") { check_calls_as_on_linux("terminals"); }
+TEST_CASE("inotify and getdents behave as on Linux") { check_calls_as_on_linux("watches"); }
 TEST_CASE("locks behave as on Linux") { check_calls_as_on_linux("locks"); }
 TEST_CASE("changes move the times that they do on Linux") { check_calls_as_on_linux("stamps"); }
 

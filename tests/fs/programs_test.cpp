@@ -39,6 +39,22 @@ TEST_CASE("two sqlite3 processes share a log") {
 TEST_CASE("xz and sort use threads") { check_as_native({"xz"}, {workload("threads.sh")}, "6M"); }
 TEST_CASE("git commits and shows its log") { check_as_native({"git"}, {workload("history.sh")}, "512K"); }
 
+TEST_CASE("tmux and script run programs on terminals") {
+  check_as_native({"tmux", "script"}, {workload("multiplexer.sh")}, "1M");
+}
+
+TEST_CASE("Redis serves a benchmark while it saves a snapshot and swaps") {
+  if (!host_program("redis-server") || !host_program("redis-benchmark")) return;
+  const TempFolder folder;
+  const RunResult result = emulate({"-q", "--memory", "6M", "--stats", folder / "stats"},
+                                   {workload("snapshot.sh"), "10000"}, plain_options(folder));
+  REQUIRE_MESSAGE(result.status == 0, result.err);
+  CHECK(contains(result.out, "\"SET\"\nrdb_bgsave_in_progress:1"));
+  CHECK(contains(result.out, " 10000 keys read"));
+  const auto statistics = nlohmann::json::parse(read_file(folder / "stats"));
+  CHECK(statistics["swap"]["reads"].get<long>() > 0);
+}
+
 TEST_CASE("python3 uses threads, processes and mappings") {
   check_as_native({"python3"}, {"python3", "-B", "-S", workload("concurrency.py")}, "6M");
 }

@@ -62,6 +62,40 @@ TEST_CASE("timers behave as on Linux") { check_cases("timers"); }
 TEST_CASE("processes behave as on Linux") { check_cases("processes"); }
 TEST_CASE("threads behave as on Linux") { check_cases("threads"); }
 
+TEST_CASE("semaphores and futexes behave as on Linux") { check_cases("ipc"); }
+TEST_CASE("errors and exec behave as on Linux") { check_cases("errors"); }
+TEST_CASE("inspecting and paging for processes behave as on Linux") { check_cases("inspection"); }
+
+TEST_CASE("a process with room for a core file leaves one that holds its memory") {
+  const TempFolder folder;
+  const Arguments command{"sh", "-c",
+                          "(ulimit -c $0; a=need; a=${a}le; kill -ABRT $(sh -c 'echo $PPID')); exit 0"};
+  const auto die_with_limit = [&](const std::string& limit) {
+    Arguments whole = command;
+    whole.push_back(limit);
+    return emulated("--frames 64", whole, {.cwd = folder.path()}).err;
+  };
+  CHECK_FALSE(contains(die_with_limit("0"), "core dumped"));
+  CHECK(folder.names().empty());
+  CHECK(contains(die_with_limit("unlimited"), "core dumped"));
+  CHECK(contains(read_file(folder / "core"), "needle"));
+  if (host_program("readelf"))
+    CHECK(contains(run({"readelf", "--notes", folder / "core"}).out, "NT_PRSTATUS"));
+}
+
+TEST_CASE("a build with AddressSanitizer ends normally, and finds a leak") {
+  if (!host_program("gcc")) return;
+  const TempFolder folder;
+  folder.write("leak.c", "#include <stdlib.h>\nint main(int n) { while (--n) malloc(1000); }");
+  if (run({"gcc", "-w", "-fsanitize=address", "leak.c"}, {.cwd = folder.path()}).status != 0)
+    return skip("gcc has no AddressSanitizer");
+  const RunOptions options{.env = {"ASAN_OPTIONS=symbolize=0"}};
+  const Outcome clean = emulated("", {folder / "a.out"}, options);
+  CHECK(clean.status == 0);
+  CHECK(clean.err == "");
+  CHECK(contains(emulated("", {folder / "a.out", "1", "2", "3"}, options).err, "detected memory leaks"));
+}
+
 TEST_CASE("random memory calls give Linux's results in any memory") {
   for (const u64 seed : fuzz_seeds(8)) {
     const Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};

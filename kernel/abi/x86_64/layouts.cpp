@@ -1,4 +1,5 @@
 // The flags and structures that other architectures number or lay out otherwise.
+#include "emulator/x86/save_area.hpp"
 #include "kernel/abi/x86_64/x86_64.hpp"
 
 namespace faultline {
@@ -36,6 +37,7 @@ const Architecture::Facts& X86_64::facts() const {
                                 .elf_machine = 62,
                                 .map_low_flag = 0x40,
                                 .epoll_data_offset = 4,
+                                .semaphore_time_padding = 8,
                                 .smallest_signal_stack = 2048};
   return kFacts;
 }
@@ -45,6 +47,22 @@ int X86_64::open_flags_from_guest(int flags) const {
 }
 int X86_64::open_flags_for_guest(int flags) const {
   return translated(flags, &OpenFlag::host, &OpenFlag::guest);
+}
+
+// A struct user_regs_struct.
+std::string X86_64::register_set(const CpuContext& context) const {
+  constexpr u64 kNoSystemCall = kNever, kCodeSelector = 0x33, kStackSelector = 0x2b;
+  const Registers& r = context.general;
+  return raw_bytes(std::array<u64, 27>{
+      r.r15, r.r14,         r.r13,    r.r12, r.rbp,          r.rbx,     r.r11,    r.r10,
+      r.r9,  r.r8,          r.rax,    r.rcx, r.rdx,          r.rsi,     r.rdi,    kNoSystemCall,
+      r.rip, kCodeSelector, r.rflags, r.rsp, kStackSelector, r.fs_base, r.gs_base});
+}
+
+std::string X86_64::float_register_set(const CpuContext& context) const {
+  x86::SaveArea area{};
+  x86::save(context.floating, area, x86::kAllComponents);
+  return raw_bytes(area.legacy);
 }
 
 std::string X86_64::status_for_guest(const struct stat& status) const {

@@ -29,11 +29,10 @@ void X86_64::add_own_calls(SyscallTable& table) const {
   table.add<sys_clone>("clone");
 }
 
-// A program that is told nothing assumes the small signal frame of a processor without AVX.
 std::vector<u64> X86_64::hardware_entries() const {
-  const x86::Level level = machine_.cpu.level();
-  if (level == x86::Level::V2) return {};
-  return {AT_HWCAP, x86::cpuid(level, 1, 0).back(), AT_HWCAP2, 0, AT_MINSIGSTKSZ, largest_signal_frame()};
+  return {AT_HWCAP,       x86::cpuid(machine_.cpu.level(), 1, 0).back(),
+          AT_HWCAP2,      0,
+          AT_MINSIGSTKSZ, largest_signal_frame()};
 }
 
 std::string X86_64::cpu_features() const {

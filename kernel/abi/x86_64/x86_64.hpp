@@ -21,6 +21,8 @@ class X86_64 : public Architecture {
   std::string cpu_features() const override;
   std::optional<Upgrade> upgrade() const override;
 
+  std::string register_set(const CpuContext& context) const override;
+  std::string float_register_set(const CpuContext& context) const override;
   VirtAddr stack_pointer() const override;
   void repeat_system_call(const SystemCallRequest& request) override;
   CpuContext child_context(VirtAddr stack, std::optional<u64> tls) const override;

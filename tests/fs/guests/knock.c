@@ -1,4 +1,6 @@
-// Makes an internet socket, which it does not use, and connects to the Unix socket that the argument names.
+// Connects to the Unix socket that the first argument names, and to the port of 127.0.0.1 that the second
+// does.
+#include <netinet/in.h>
 #include <sys/socket.h>
 #include <sys/un.h>
 
@@ -6,9 +8,11 @@
 
 int main(int argc, char** argv) {
   struct sockaddr_un address = {AF_UNIX, ""};
-  if (argc != 2) return 2;
+  if (argc != 3) return 2;
+  const struct sockaddr_in port = {AF_INET, htons(atoi(argv[2])), {htonl(INADDR_LOOPBACK)}};
   snprintf(address.sun_path, sizeof address.sun_path, "%s", argv[1]);
-  show("internet socket", socket(AF_INET, SOCK_STREAM, 0));
-  show("connect", connect(socket(AF_UNIX, SOCK_STREAM, 0), (struct sockaddr*)&address, sizeof address));
+  show("unix", connect(socket(AF_UNIX, SOCK_STREAM, 0), (struct sockaddr*)&address, sizeof address));
+  show("tcp", connect(socket(AF_INET, SOCK_STREAM, 0), (struct sockaddr*)&port, sizeof port));
+  show("bind", bind(socket(AF_INET, SOCK_STREAM, 0), (struct sockaddr*)&port, sizeof port));
   return 0;
 }

@@ -1,4 +1,5 @@
 // Makes file system calls with random arguments, and must come out alive. Run it only with --root.
+#include <netinet/in.h>
 #include <sys/resource.h>
 #include <sys/socket.h>
 #include <sys/time.h>
@@ -78,7 +79,14 @@ static const long kCalls[] = {SYS_read,
                               SYS_sendto,
                               SYS_recvfrom,
                               SYS_sendmsg,
-                              SYS_recvmsg};
+                              SYS_recvmsg,
+                              SYS_setsockopt,
+                              SYS_sendmmsg,
+                              SYS_recvmmsg,
+                              SYS_getdents,
+                              SYS_inotify_init,
+                              SYS_inotify_add_watch,
+                              SYS_inotify_rm_watch};
 
 static long* scratch;  // Nothing is mapped above it, so a long read ruins nothing else.
 
@@ -87,16 +95,19 @@ static long pick(const long* values, size_t count) { return values[(size_t)rando
 
 static long random_argument(void) {
   static const struct sockaddr_un address = {AF_UNIX, "door"};
+  static const struct sockaddr_in port = {AF_INET, 9, {0x0100007f}};
   switch (random() % 8) {
     case 0:
       return PICK((long)"a", (long)"b", (long)"a/b", (long)"..", (long)"", (long)"/tmp",
                   (long)"/proc/self/fd/5", (long)"/proc/self/fd", (long)"/proc/self/smaps", (long)"/dev/zero",
-                  (long)"/dev/shm/a", (long)&address);
+                  (long)"/dev/shm/a", (long)&address, (long)&port, (long)&port, (long)"/dev/ptmx",
+                  (long)"/dev/pts/0");
     case 1:
       return (long)&scratch[random() % 64];
     case 2:
       return PICK(-1, AT_FDCWD, INT64_MAX, INT64_MIN, INT32_MAX, 4096, 70000, O_RDWR | O_CREAT, O_PATH,
-                  S_IFIFO | 0600, FIONREAD, F_SETPIPE_SZ, F_ADD_SEALS, F_OFD_SETLK, AT_EMPTY_PATH);
+                  S_IFIFO | 0600, FIONREAD, F_SETPIPE_SZ, F_ADD_SEALS, F_OFD_SETLK, AT_EMPTY_PATH, TIOCSPTLCK,
+                  TCSETS);
     case 3:
     case 4:
       return random() % 3;

@@ -71,7 +71,8 @@ static void wake_up(int number) { (void)number; }
 
 static bool could_harm_overseer(long number, int target) {
   bool aims = number == SYS_kill || number == SYS_tkill || number == SYS_tgkill || number == SYS_prlimit64 ||
-              number == SYS_rt_sigqueueinfo || number == SYS_rt_tgsigqueueinfo;
+              number == SYS_ptrace || number == SYS_rt_sigqueueinfo || number == SYS_rt_tgsigqueueinfo ||
+              number == SYS_pidfd_open || number == SYS_process_vm_writev;
   return aims && (target == kOverseer || target < 0);
 }
 
@@ -87,7 +88,7 @@ static void make_calls(void) {
     bool ends_round =
         number == SYS_exit || number == SYS_exit_group || number == SYS_rt_sigreturn || number == SYS_vfork;
     if (ends_round && below(10) != 0) continue;
-    if (could_harm_overseer(number, (int)a[0])) continue;
+    if (could_harm_overseer(number, (int)a[number == SYS_ptrace ? 1 : 0])) continue;
     long result = syscall(number, a[0], a[1], a[2], a[3], a[4], a[5]);
     if (result > 0) results[below(16)] = result;
     if (result == 0 && (number == SYS_fork || number == SYS_clone)) i += kCallsInARound / 2;
