@@ -123,7 +123,7 @@ TEST_CASE("one line may be longer than the window") {
 std::string written(const TempFolder& folder, const char* name, Format format,
                     std::initializer_list<u64> pages) {
   const auto writer = open_writer(folder / name, format);
-  for (const u64 page : pages) writer->put({PageId(page)}, {std::nullopt, page << kPageShift});
+  for (const u64 page : pages) writer->put({PageId(page)}, {std::nullopt, page * 4096});
   writer->finish();
   return read_file(folder / name);
 }
