@@ -139,7 +139,8 @@ class Experimenter {
   void plan_run(const ReplayPolicy& policy, Result& result) {
     if (!policy.variable && result.frames < outcome_.preload.size())
       throw std::invalid_argument("--preload has more pages than there are frames");
-    if (is_plain() && has_fast_path(policy.choice) && !has_events_ && ++fast_paths_ <= kMostFastPaths) {
+    if (experiment_.fast_paths && is_plain() && has_fast_path(policy.choice) && !has_events_ &&
+        ++fast_paths_ <= kMostFastPaths) {
       return tasks_.push_back(
           {result.frames,
            [&] { return make_fast_path(policy.choice, result.frames, conventions().bit_on_load); },

@@ -13,6 +13,7 @@ struct Experiment {
   Conventions conventions;
   std::vector<std::string> preload;  // Pages as the user wrote them.
   bool check_stack = false;
+  bool fast_paths = true;  // See fast_path.hpp.
 };
 
 struct Result {

@@ -184,6 +184,9 @@ void complete(Request& request) {
   if (request.experiment.policies.empty()) take_policies("fifo,lru,opt,clock", request.experiment);
   if (request.weights.empty()) request.weights.assign(request.sources.size(), 1);
   if (request.explain || request.page_path) request.steps = true;
+  // A typed string is short, so it goes through the policy classes, and shows any change that is made to
+  // them.
+  request.experiment.fast_paths = std::ranges::any_of(request.sources, &Request::Source::is_path);
 
   require(!request.sources.empty(), "give a FILE, - for standard input, or --refs \"7 0 1 2\"");
   require(request.weights.size() == request.sources.size(), "--weights needs one number for each trace");
