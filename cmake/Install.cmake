@@ -8,7 +8,6 @@ install(CODE "file(REMOVE \"${PROJECT_BINARY_DIR}/install_manifest.txt\")")
 install(TARGETS faultline DESTINATION bin)
 list(TRANSFORM FAULTLINE_DATA_FOLDERS PREPEND ${PROJECT_SOURCE_DIR}/ OUTPUT_VARIABLE data_folders)
 install(DIRECTORY ${data_folders} DESTINATION share/faultline USE_SOURCE_PERMISSIONS)
-install(DIRECTORY include/faultline DESTINATION include)
 install(FILES LICENSE README.md DESTINATION share/doc/faultline)
 install(DIRECTORY docs examples DESTINATION share/doc/faultline)
 
@@ -29,7 +28,6 @@ foreach(library emulator policy kernel)
   install(TARGETS faultline_${library} EXPORT faultline ARCHIVE DESTINATION lib/faultline
           INCLUDES DESTINATION include include/faultline)
 endforeach()
-install(DIRECTORY emulator kernel DESTINATION include/faultline FILES_MATCHING PATTERN *.hpp)
 install(TARGETS faultline_instructions unicorn EXPORT faultline ARCHIVE DESTINATION lib/faultline)
 
 include(CMakePackageConfigHelpers)
@@ -48,8 +46,8 @@ and shows each page fault, eviction and trip to swap.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION education)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# Plug-ins need a compiler, and the kernel labs need the headers that the kernel was built with.
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
-    "g++, libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev, libexpected-dev, libfmt-dev")
-set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, liblz4-dev, libmpfr-dev, libzydis-dev, make, pkg-config") # For embedding.
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS g++) # For plug-ins and labs.
+set(boost libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev)
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS # For embedding.
+    "cmake, ${boost}, libexpected-dev, libfmt-dev, liblz4-dev, libmpfr-dev, libzydis-dev, make, pkg-config")
 include(CPack)

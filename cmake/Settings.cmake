@@ -43,7 +43,8 @@ function(faultline_library name)
   list(TRANSFORM ARG_FOLDERS APPEND "/*.cpp")
   file(GLOB sources CONFIGURE_DEPENDS ${ARG_FOLDERS})
   add_library(faultline_${name} STATIC ${sources})
-  target_include_directories(faultline_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>)
+  target_include_directories(faultline_${name} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>
+                                                      $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_link_libraries(faultline_${name} PUBLIC ${ARG_USES})
 endfunction()
 

@@ -1,23 +1,13 @@
-// Addresses, page numbers and frame numbers. Each is a type of its own, so the compiler rejects a mix-up.
+// Addresses, sizes and times. Page and frame numbers are in <faultline/types.hpp>, which the labs share.
 #pragma once
 
 #include <array>
-#include <compare>
-#include <cstddef>
-#include <cstdint>
 #include <cstring>
+#include <faultline/types.hpp>
 #include <span>
 
 namespace faultline {
 
-using u8 = std::uint8_t;
-using u16 = std::uint16_t;
-using u32 = std::uint32_t;
-using u64 = std::uint64_t;
-using i32 = std::int32_t;
-using i64 = std::int64_t;
-
-using Nanoseconds = u64;
 inline constexpr Nanoseconds kMicrosecond = 1000;
 inline constexpr Nanoseconds kMillisecond = 1000 * kMicrosecond;
 inline constexpr Nanoseconds kSecond = 1000 * kMillisecond;
@@ -26,42 +16,8 @@ inline constexpr u64 kNever = ~u64{0};
 using PageBytes = std::span<u8>;
 using ConstPageBytes = std::span<const u8>;
 
-// A number that mixes only with its own kind: position + distance is a position, and two positions differ
-// by a distance.
-template <class Self, class Rep>
-struct Ordinal {
-  Rep value = 0;
-
-  constexpr Ordinal() = default;
-  constexpr explicit Ordinal(Rep number) : value(number) {}
-
-  friend constexpr bool operator==(Self a, Self b) { return a.value == b.value; }
-  friend constexpr auto operator<=>(Self a, Self b) { return a.value <=> b.value; }
-  friend constexpr Self operator+(Self a, u64 distance) { return Self(static_cast<Rep>(a.value + distance)); }
-  friend constexpr Self operator-(Self a, u64 distance) { return Self(static_cast<Rep>(a.value - distance)); }
-  friend constexpr Rep operator-(Self a, Self b) { return a.value - b.value; }
-  friend constexpr Self& operator+=(Self& a, u64 distance) { return a = a + distance; }
-  friend constexpr Self& operator++(Self& a) { return a += 1; }
-  friend constexpr std::size_t hash_value(Self a) { return a.value; }
-};
-
-// A frame of physical memory.
-struct Frame : Ordinal<Frame, u32> {
-  using Ordinal::Ordinal;
-};
-
 // Names a page's contents, wherever they are mapped and whether or not they are in memory.
 struct PageId : Ordinal<PageId, u64> {
-  using Ordinal::Ordinal;
-};
-
-// A page-sized place in the swap file.
-struct SwapSlot : Ordinal<SwapSlot, u32> {
-  using Ordinal::Ordinal;
-};
-
-// A virtual page number.
-struct Vpn : Ordinal<Vpn, u64> {
   using Ordinal::Ordinal;
 };
 
@@ -108,29 +64,6 @@ class PageBuffer {
  private:
   u64 size_;
   std::array<u8, kLargestPage.bytes()> room_;
-};
-
-// The pages from `first` up to, and without, `end`.
-struct PageRange {
-  Vpn first;
-  Vpn end;
-
-  constexpr u64 size() const { return end - first; }
-  constexpr bool contains(Vpn page) const { return first <= page && page < end; }
-};
-
-enum class Access : u8 { Read, Write, Fetch };
-
-struct Protection {
-  bool read = false;
-  bool write = false;
-  bool execute = false;
-
-  // As on x86-64, any right implies the right to read.
-  constexpr bool allows(Access access) const {
-    return access == Access::Write ? write : access == Access::Fetch ? execute : read || write || execute;
-  }
-  friend constexpr bool operator==(Protection, Protection) = default;
 };
 
 }  // namespace faultline

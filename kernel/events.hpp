@@ -21,21 +21,8 @@ constexpr PageId file_page_id(u32 file, u64 index) { return PageId(u64{file} << 
 constexpr u32 file_number_of(PageId page) { return static_cast<u32>(page.value >> kFileNumberShift); }
 constexpr u64 file_index_of(PageId page) { return page.value & ((u64{1} << kFileNumberShift) - 1); }
 
-// Traces store these enums by value: add to their ends only.
-enum class FaultKind : u8 {
-  ZeroFill,    // A frame was zeroed.
-  File,        // The page was read from its file.
-  Swap,        // The page was read from swap.
-  Cow,         // A shared page was copied for its writer.
-  Reclaim,     // The page was still in the free pool.
-  Minor,       // The page was in memory, and only this mapping was missing.
-  SoleOwner,   // A write to a copy-on-write page that nobody else has any more.
-  Compressed,  // The page was decompressed.
-  SoftBit,     // Taken only to keep a reference or dirty bit in software.
-};
 inline constexpr std::size_t kFaultKinds = 9;
-enum class FillSource : u8 { Zeros, File, Swap, Copy, Compressed };
-enum class Evictor : u8 { Fault, Daemon, Program, Trimmer };
+// Traces store this by value: add to its end only.
 enum class ForkKind : u8 { Fork, Vfork, Thread };
 
 namespace event {

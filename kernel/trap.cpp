@@ -82,7 +82,8 @@ void TrapHandler::referenced(UseLog& uses) { kernel_.vm.replacement.reference(us
 std::optional<PageId> TrapHandler::code_page(Vpn vpn) {
   const Pte* pte = space().table.find(vpn);
   if (pte != nullptr && pte->allows(Access::Fetch)) return kernel_.machine.ram.tag(pte->frame()).page;
-  if (!check_access(space(), vpn, Access::Fetch) || UserPager::owing(kernel_.fs, space(), vpn, Access::Fetch))
+  if (space().vm.steps.check_access(space(), vpn, Access::Fetch).region == nullptr ||
+      UserPager::owing(kernel_.fs, space(), vpn, Access::Fetch))
     return std::nullopt;
   return space().page_at(*space().regions.find(vpn), vpn)->id;
 }

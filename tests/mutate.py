@@ -50,6 +50,7 @@ class Mutant:
 FRAMES = "kernel/vm/frame_table.cpp"
 PAGER = "kernel/vm/pager.cpp"
 EVICTION = "kernel/vm/eviction.cpp"
+SWAPPING = "kernel/vm/swapping.cpp"
 REMAPPING = "kernel/vm/remapping.cpp"
 COW = "kernel/vm/cow.cpp"
 INVALIDATE = "machine_.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn)"
@@ -58,9 +59,7 @@ MUTANTS = [
     Mutant("no-flush-on-unmap", FRAMES, "::unmap(", "machine_.mmu.tlb.invalidate(space.table.asid(), vpn)"),
     Mutant("no-flush-on-clearing-reference", FRAMES, "::clear_referenced(", INVALIDATE),
     Mutant("no-flush-on-cleaning", FRAMES, "::clear_dirty(", INVALIDATE),
-    Mutant(
-        "no-flush-on-fork", COW, "share_pages(", "vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn)"
-    ),
+    Mutant("no-flush-on-fork", COW, "share_pages(", "invalidate_tlb(parent, vpn)"),
     Mutant(
         "no-flush-on-mprotect",
         REMAPPING,
@@ -76,16 +75,23 @@ MUTANTS = [
         "::unmap(",
         "info.referenced = info.referenced || pte.referenced",
     ),
-    Mutant("no-write-back", EVICTION, "::page_out(", "vm_.frames.dirty(frame)", "false"),
-    Mutant("clean-page-written", EVICTION, "::page_out(", "vm_.frames.dirty(frame)", "true"),
+    Mutant("no-write-back", SWAPPING, " page_out(", "is_dirty(vm, frame)", "false"),
+    Mutant("clean-page-written", SWAPPING, " page_out(", "is_dirty(vm, frame)", "true"),
     Mutant("stolen-slot-stays-clean", EVICTION, "::find_slot(", "info.dirty = true"),
     Mutant("stranded-for-good", EVICTION, "::evict_one(", "retry_stranded()"),
     Mutant("slot-leaked", PAGER, "::release(", "vm_.swap.release(*page.slot)"),
     Mutant("free-not-recorded", PAGER, "::release(", "vm_.replacement.note(Reference::Kind::Free, page.id)"),
-    Mutant("frame-not-zeroed", PAGER, "::peek(", "std::ranges::fill(destination, 0)"),
-    Mutant("sharer-miscounted", COW, "is_sole_owner(", "page.use_count() == 1", "page.use_count() <= 2"),
-    Mutant("sole-owner-copies", "kernel/vm/fault.cpp", " serve(", "!is_sole_owner(*own)", "true"),
-    Mutant("stale-code-after-copy", COW, "copy_on_write(", "vm.machine.cpu.forget_code(original.id)"),
+    Mutant(
+        "frame-not-zeroed",
+        SWAPPING,
+        " page_in(",
+        "std::fill_n(bytes_of(vm, frame).data(), page_size(vm), u8{0})",
+    ),
+    Mutant(
+        "sharer-miscounted", COW, "is_sole_owner(", "reference_count(page) == 1", "reference_count(page) <= 2"
+    ),
+    Mutant("sole-owner-copies", "kernel/vm/fault.cpp", " choose_case(", "!is_exclusive(*own)", "true"),
+    Mutant("stale-code-after-copy", COW, "copy_on_write(", "forget_code(original)"),
     Mutant(
         "stale-code-after-read", "kernel/vm/user_memory.cpp", "reach(", "access == Access::Write", "false"
     ),

@@ -2,6 +2,8 @@
 
 #include <stdexcept>
 
+#include "emulator/mmu/walk_steps.hpp"
+
 namespace faultline {
 
 void Mmu::switch_to(PageTable* table) {
@@ -13,10 +15,10 @@ void Mmu::switch_to(PageTable* table) {
 }
 
 Tlb::Entry* Mmu::translate(Vpn vpn, Access access) {
-  Tlb::Entry* entry = look_up(vpn, access);
+  Tlb::Entry* entry = steps->look_up(*this, vpn, access);
   if (entry == nullptr) {
     if (!traps_.page_fault(vpn, access)) return nullptr;
-    entry = look_up(vpn, access);
+    entry = steps->look_up(*this, vpn, access);
     if (entry == nullptr)
       throw std::logic_error("the kernel served a fault, yet the page table refuses the access");
   }
@@ -24,34 +26,26 @@ Tlb::Entry* Mmu::translate(Vpn vpn, Access access) {
   return entry;
 }
 
-// Finds the translation in the TLB, or loads it there. Gives null for a page fault.
-Tlb::Entry* Mmu::look_up(Vpn vpn, Access access) {
-  Tlb::Entry* entry = tlb.find(table_->asid(), vpn);
-  // The first write to a page must reach the page table, to set the dirty bit.
-  if (entry != nullptr && entry->pte.allows(access) && (access != Access::Write || entry->pte.dirty))
-    return entry;
-
-  const Pte* pte = walk(vpn, access);
-  if (pte == nullptr) return nullptr;
-  if (entry != nullptr) {
-    entry->pte = *pte;
-    return entry;
-  }
-  ++misses_;
-  return &tlb.insert(table_->asid(), vpn, *pte);
-}
-
-// Reads the page table and, if it allows the access, sets the entry's reference and dirty bits.
-Pte* Mmu::walk(Vpn vpn, Access access) {
-  const auto [pte, reads] = table_->walk(vpn);
-  clock_.translating += walk_cost_ * reads / 4;
-  if (pte == nullptr || !pte->allows(access)) return nullptr;
-  pte->referenced = true;
-  if (access == Access::Write) pte->dirty = true;
-
-  const Nanoseconds ready_at = ram_.tag(pte->frame()).ready_at;
+void Mmu::wait_for_disk(Frame frame) {
+  const Nanoseconds ready_at = ram_.tag(frame).ready_at;
   if (ready_at > clock_.now()) traps_.frame_busy(ready_at);
-  return pte;
 }
 
+namespace paging {
+
+const WalkSteps kOwnWalkSteps;
+
+Walk walk_table(Mmu& mmu, Vpn vpn) {
+  const auto [pte, reads] = mmu.table()->walk(vpn);
+  return {pte, reads};
+}
+
+void charge_for_reads(Mmu& mmu, u32 reads) { mmu.charge_for_reads(reads); }
+void wait_for_disk(Mmu& mmu, Frame frame) { mmu.wait_for_disk(frame); }
+TlbEntry* find_in_tlb(Mmu& mmu, Vpn vpn) { return mmu.tlb.find(mmu.table()->asid(), vpn); }
+TlbEntry& add_to_tlb(Mmu& mmu, Vpn vpn, Pte pte) { return mmu.tlb.insert(mmu.table()->asid(), vpn, pte); }
+Pte& copy_in(TlbEntry& entry) { return entry.pte; }
+void count_miss(Mmu& mmu) { mmu.count_miss(); }
+
+}  // namespace paging
 }  // namespace faultline

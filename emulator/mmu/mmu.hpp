@@ -31,13 +31,16 @@ class Mmu {
   void report_references() { reporting_ = true; }
   u64 misses() const { return misses_; }
 
+  // For page_walk.cpp.
+  void count_miss() { ++misses_; }
+  void charge_for_reads(u32 reads) { clock_.translating += walk_cost_ * reads / 4; }
+  void wait_for_disk(Frame frame);
+
   Tlb tlb;
   Numa numa;
+  const paging::WalkSteps* steps = &paging::kOwnWalkSteps;
 
  private:
-  Tlb::Entry* look_up(Vpn vpn, Access access);
-  Pte* walk(Vpn vpn, Access access);
-
   Clock& clock_;
   Ram& ram_;
   Traps& traps_;

@@ -6,38 +6,17 @@
 
 namespace faultline {
 
-inline constexpr unsigned kFrameNumberBits = 26;
+namespace paging {
+struct WalkSteps;
+extern const WalkSteps kOwnWalkSteps;
+}  // namespace paging
+
 inline constexpr u32 kMostFrames = 1 << kFrameNumberBits;
 
 inline constexpr u64 kPagesPerHugePage = 512;
 constexpr Vpn huge_page_of(Vpn vpn) { return vpn - vpn.value % kPagesPerHugePage; }
-
-// A page-table entry.
-struct Pte {
-  u64 valid : 1 = 0;
-  u64 no_access : 1 = 0;  // The page is in its frame, but may not even be read.
-  u64 writable : 1 = 0;
-  u64 executable : 1 = 0;
-  u64 referenced : 1 = 0;     // Set by the MMU, cleared by the kernel.
-  u64 dirty : 1 = 0;          // Likewise.
-  u64 huge : 1 = 0;           // Part of a huge page, for all of which the MMU uses the first entry alone.
-  u64 traps_on_bits : 1 = 0;  // An access that would set `referenced` or `dirty` faults instead.
-  u64 frame_number : kFrameNumberBits = 0;
-  // The MMU ignores the rest.
-  u64 locked : 1 = 0;          // This mapping pins its frame.
-  u64 mapping_index : 29 = 0;  // Its place in the frame's reverse map.
-
-  Frame frame() const { return Frame(static_cast<u32>(frame_number)); }
-  // The entry that the MMU uses for `vpn`, whose entry this is.
-  Pte& leader(Vpn vpn) { return *(this - (huge ? vpn - huge_page_of(vpn) : 0)); }
-  bool allows(Access access) const {
-    return has_right(access) && (!traps_on_bits || (referenced && (dirty || access != Access::Write)));
-  }
-  bool has_right(Access access) const {
-    return valid && (access == Access::Write ? writable : access == Access::Fetch ? executable : !no_access);
-  }
-};
-static_assert(sizeof(Pte) == 8);
+// The entry that the MMU uses for `vpn`, whose own entry is `pte`.
+inline Pte& leader_of(Pte& pte, Vpn vpn) { return *(&pte - (pte.huge ? vpn - huge_page_of(vpn) : 0)); }
 
 // One address space's translations. A valid entry stays at its address in the host's memory.
 class PageTable {

@@ -3,42 +3,29 @@
 #include <algorithm>
 #include <utility>
 
+#include "emulator/mmu/walk_steps.hpp"
+
 namespace faultline {
 
-RadixTable::RadixTable(u32 asid, std::pmr::memory_resource* memory)
-    : PageTable(asid), memory_(memory), root_(new_table(kLevels - 1)) {}
+RadixTable::RadixTable(u32 asid, std::pmr::memory_resource* memory, const paging::WalkSteps* steps)
+    : PageTable(asid), steps_(*steps), memory_(memory), root_(new_table(kLevels - 1)) {}
 
 RadixTable::~RadixTable() {
   prune(*root_, kLevels - 1, Vpn(0), {Vpn(0), Vpn(span(kLevels))});
   memory_.delete_object(root_);
 }
 
-PageTable::Walk RadixTable::descend(Vpn vpn) const {
-  if (vpn >= kEnd) return {nullptr, 0};
-  Table* table = root_;
-  for (unsigned level = kLevels - 1; level > 0; --level) {
-    table = table->below[index(vpn, level)];
-    if (table == nullptr) return {nullptr, kLevels - level};
-  }
-  return {&table->entries[index(vpn, 0)], kLevels};
-}
+Pte* RadixTable::find(Vpn vpn) const { return vpn < kEnd ? steps_.descend(*this, vpn).pte : nullptr; }
 
 // A huge page keeps its last table, ready for a split, but the hardware stops one level above it.
 PageTable::Walk RadixTable::walk(Vpn vpn) const {
-  const Walk found = descend(vpn);
-  if (found.pte == nullptr || !found.pte->huge) return found;
-  return {found.pte - index(vpn, 0), kLevels - 1};
+  if (vpn >= kEnd) return {nullptr, 0};
+  const auto [pte, reads] = steps_.descend(*this, vpn);
+  if (pte == nullptr || !pte->huge) return {pte, reads};
+  return {&leader_of(*pte, vpn), kLevels - 1};
 }
 
-Pte& RadixTable::insert(Vpn vpn, Pte pte) {
-  Table* table = root_;
-  for (unsigned level = kLevels - 1; level > 0; --level) {
-    Table*& below = table->below[index(vpn, level)];
-    if (below == nullptr) below = new_table(level - 1);
-    table = below;
-  }
-  return table->entries[index(vpn, 0)] = pte;
-}
+Pte& RadixTable::insert(Vpn vpn, Pte pte) { return steps_.insert_entry(*this, vpn, pte); }
 
 void RadixTable::for_each_valid(PageRange range, const Visitor& visit) const {
   visit_table(*root_, kLevels - 1, Vpn(0), range, visit);
@@ -73,5 +60,8 @@ void RadixTable::prune(Table& table, unsigned level, Vpn base, PageRange range) 
     --tables_;
   }
 }
+
+paging::Table& paging::root_of(const RadixTable& tree) { return tree.root(); }
+paging::Table* paging::new_table(RadixTable& tree, unsigned level) { return tree.new_table(level); }
 
 }  // namespace faultline

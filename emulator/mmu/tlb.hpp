@@ -19,23 +19,25 @@ struct TlbConfig {
   bool asids = true;  // Without them, a switch of address space flushes the TLB.
 };
 
+struct TlbEntry
+    : boost::intrusive::list_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
+  u32 asid = 0;
+  Vpn vpn;  // Of a huge page, its first.
+  Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
+  u64 cached_in_epoch = 0;
+  TlbEntry* next_in_bucket = nullptr;
+
+  Frame frame(Vpn page) const { return pte.frame() + (page - vpn); }
+  u64 pages() const { return pte.huge ? kPagesPerHugePage : 1; }
+};
+
 // The modelled TLB.
 //
 // The CPU caches the entries that it has looked up, and uses them without asking again. So the TLB notes
 // which it has cached, and tells the CPU when one of those is dropped.
 class Tlb {
  public:
-  struct Entry
-      : boost::intrusive::list_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
-    u32 asid = 0;
-    Vpn vpn;  // Of a huge page, its first.
-    Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
-    u64 cached_in_epoch = 0;
-    Entry* next_in_bucket = nullptr;
-
-    Frame frame(Vpn page) const { return pte.frame() + (page - vpn); }
-    u64 pages() const { return pte.huge ? kPagesPerHugePage : 1; }
-  };
+  using Entry = TlbEntry;
 
   Tlb(TlbConfig config, u64 seed);
 

@@ -3,7 +3,7 @@
 
 #include <linux/sched.h>
 
-#include "kernel/vm/cow.hpp"
+#include "kernel/vm/fork.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {

@@ -1,7 +1,7 @@
 #include <linux/futex.h>
 
 #include "kernel/syscall/table.hpp"
-#include "kernel/vm/fault.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
 namespace {
@@ -22,8 +22,8 @@ Result<FutexWord> futex_word(const Call& call, VirtAddr address, u32 flags, Acce
   if (address.value % sizeof(u32) != 0) return fail(EINVAL);
   if (vpn > space.layout.user.end) return fail(EFAULT);
   if (may_be_shared) {
-    const auto region = check_access(space, vpn, access);
-    if (!region || (!(*region)->object && !(*region)->protection.write)) return fail(EFAULT);
+    const Region* region = space.vm.steps.check_access(space, vpn, access).region;
+    if (region == nullptr || (!region->object && !region->protection.write)) return fail(EFAULT);
   }
   return FutexWord{address, Futexes::key_for(space, address, may_be_shared)};
 }

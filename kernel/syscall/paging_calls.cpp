@@ -3,7 +3,6 @@
 
 #include "kernel/syscall/memory_calls.hpp"
 #include "kernel/syscall/table.hpp"
-#include "kernel/vm/cow.hpp"
 
 namespace faultline {
 namespace {
@@ -85,7 +84,7 @@ void free_lazily(AddressSpace& space, PageRange part) {
   Vm& vm = space.vm;
   std::vector<Vpn> shared;
   space.private_pages.for_each(part.first.value, part.end.value, [&](u64 number, Page& page) {
-    if (!is_sole_owner(page)) return shared.push_back(Vpn(number));
+    if (!paging::is_exclusive(page)) return shared.push_back(Vpn(number));
     vm.replacement.note(Reference::Kind::Clean, page.id);
     vm.machine.cpu.forget_code(page.id);
     vm.pager.discard_stored_copy(page);

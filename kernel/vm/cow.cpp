@@ -1,58 +1,43 @@
-#include "kernel/vm/cow.hpp"
+// Copy-on-write. A page's reference count says how many address spaces share it, in memory or in swap alike.
+#include <algorithm>
+#include <faultline/paging.hpp>
 
-#include "kernel/vm/vm.hpp"
+namespace faultline::paging {
 
-namespace faultline {
-namespace {
-
-// Shares the private pages in `range`, and makes the next write by either side fault.
+// At a fork, gives the child each of the parent's private pages in `range`, without copying any. The next
+// write to one by either side must fault.
 void share_pages(AddressSpace& parent, AddressSpace& child, PageRange range) {
-  Vm& vm = parent.vm;
-  parent.private_pages.for_each(range.first.value, range.end.value, [&](u64 number, Page& page) {
-    child.private_pages.set(number, &page);
-    const Vpn vpn(number);
-    Pte* pte = parent.table.find(vpn);
-    if (pte == nullptr || !pte->valid) return;
-    vm.frames.prepare_to_edit({&parent, vpn, pte});
+  for_each_private_page(parent, range, [&](Vpn vpn, Page& page) {
+    set_private_page(child, vpn, page);
+    Pte* pte = entry_to_edit(parent, vpn);
+    if (pte == nullptr) return;
     pte->writable = false;
-    vm.machine.mmu.tlb.invalidate(parent.table.asid(), vpn);
-    Pte& copy = vm.frames.map(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
-    copy.no_access = pte->no_access;
+    invalidate_tlb(parent, vpn);
+    // The child need not have an entry, but this saves it a fault.
+    Pte& twin = map_frame(child, vpn, pte->frame(), {.read = true, .execute = pte->executable != 0});
+    twin.no_access = pte->no_access;
   });
 }
 
-}  // namespace
+// Whether one address space alone holds this private page, and so may write to it in place.
+bool is_sole_owner(const Page& page) { return reference_count(page) == 1; }
 
-std::shared_ptr<AddressSpace> fork_address_space(AddressSpace& parent) {
-  auto child = AddressSpace::create(parent.vm);
-  child->heap_start = parent.heap_start;
-  child->heap_end = parent.heap_end;
-  child->stack_limit = parent.stack_limit;
-  parent.regions.for_each(kAllPages, [&](const Region& region, PageRange range) {
-    if (region.omit_on_fork) return;
-    Region copy = region;
-    copy.locked = false;
-    child->regions.insert(std::move(copy));
-    if (!region.wipe_on_fork) share_pages(parent, *child, range);
-  });
-  return child;
-}
-
-bool is_sole_owner(const Page& page) { return page.use_count() == 1; }
-
-Result<Page*> copy_on_write(AddressSpace& space, Vpn vpn, Page& original) {
-  Vm& vm = space.vm;
+// Gives the address space a page of its own at `vpn`, in a frame, with the contents of `original`. Code at
+// this address must come from the copy from now on. The caller maps it. If memory runs out, nothing changes.
+Outcome copy_on_write(AddressSpace& space, Vpn vpn, Page& original) {
+  Vm& vm = vm_of(space);
+  const Outcome found = bring_in(original, Access::Read);
+  if (!found) return found;
   // Finding a frame for the copy may evict the original, so the bytes wait here.
-  PageBuffer contents(space.page_size);
-  TRY(vm.pager.bring_in(original, Access::Read));
-  TRY(vm.pager.peek(original, contents));
+  std::array<u8, kMostPageBytes> contents;
+  std::copy_n(bytes_of(vm, *frame_of(original)).data(), page_size(vm), contents.data());
 
-  const PageRef copy = vm.pager.new_anonymous_page();
-  TRY(vm.pager.bring_in_copy(*copy, contents, Access::Write));
-  space.private_pages.set(vpn.value, copy);
-  // Code at this address must now come from the copy.
-  vm.machine.cpu.forget_code(original.id);
-  return copy.get();
+  const PageRef copy = new_anonymous_page(vm);
+  const Outcome copied = bring_in_copy(*copy, std::span(contents).first(page_size(vm)), Access::Write);
+  if (!copied) return copied;
+  set_private_page(space, vpn, *copy);
+  forget_code(original);
+  return copied;
 }
 
-}  // namespace faultline
+}  // namespace faultline::paging

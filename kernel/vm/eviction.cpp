@@ -1,7 +1,4 @@
-// A page's way out of memory: written back if it is dirty, unmapped, and left in the free pool.
-#include <algorithm>
-#include <system_error>
-
+// A page's way out of memory: the policy chooses it, and swapping.cpp then writes and unmaps it.
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -25,7 +22,7 @@ void Pager::evict_victim(Frame frame, Evictor by, std::string_view why) {
   for (PageStore* store : vm_.mechanisms.stores) {
     if (store->take_victim(frame, by, why)) return;
   }
-  page_out(frame, by, why);
+  vm_.steps.page_out(vm_, frame, {by, why});
 }
 
 void Pager::announce_eviction(Frame frame, Evictor by, std::string_view why) {
@@ -33,45 +30,12 @@ void Pager::announce_eviction(Frame frame, Evictor by, std::string_view why) {
   vm_.events.emit(event::Evict{vm_.frames[frame].page->id, frame, by, why, vm_.replacement.hand()});
 }
 
-// Frees a frame that the policy has let go of. If swap has no room for its page, strands it instead.
-void Pager::page_out(Frame frame, Evictor by, std::string_view why) {
-  if (vm_.frames.dirty(frame) && !write_back(frame)) {
-    vm_.frames[frame].state = FrameState::Stranded;
-    stranded_.push_back(frame);
-    return;
-  }
-  unmap_everywhere(frame);
-  vm_.frames.put_in_pool(frame);
-  vm_.machine.clock.faulting += vm_.config.costs.eviction;
-  announce_eviction(frame, by, why);
-}
+bool Pager::write_back(Frame frame) { return vm_.steps.write_back(vm_, frame); }
+void Pager::unmap_everywhere(Frame frame) { vm_.steps.unmap_everywhere(vm_, frame); }
 
-// A page keeps its slot when it comes back in, so that while it stays clean it need not be written again.
-bool Pager::write_back(Frame frame) {
-  Page& page = *vm_.frames[frame].page;
-  const PageBytes bytes = vm_.machine.ram.bytes(frame);
-  if (page.file != nullptr) {
-    const Result<> stored = page.file->store(file_index_of(page.id), bytes);
-    if (!stored)
-      throw std::system_error(stored.error().code, std::generic_category(), "cannot write a mapped file");
-  } else {
-    if (!page.slot) page.slot = find_slot();
-    if (!page.slot) return false;
-    vm_.swap.write(*page.slot, bytes);
-    remember_slot(frame);
-  }
-  vm_.frames.clear_dirty(frame);
-  start_transfer(page, frame);
-  vm_.events.emit(event::WriteBack{page.id, frame, page.slot});
-  return true;
-}
-
-void Pager::unmap_everywhere(Frame frame) {
-  const auto& mappings = vm_.frames[frame].mappings;
-  while (!mappings.empty()) {
-    const Mapping last = mappings.back();
-    unmap(*last.space, last.vpn, *last.pte);
-  }
+void Pager::strand(Frame frame) {
+  vm_.frames[frame].state = FrameState::Stranded;
+  stranded_.push_back(frame);
 }
 
 // A free slot or, if swap is full, one taken from a page that is also in memory.

@@ -10,98 +10,78 @@
 //   a page of its very own                    any       fault_private
 //
 // Each finds or makes the right page and has the pager bring it in, from wherever it is. Then it is mapped.
-#include "kernel/vm/fault.hpp"
+#include <faultline/paging.hpp>
 
-#include "kernel/vm/cow.hpp"
-#include "kernel/vm/vm.hpp"
-
-namespace faultline {
+namespace faultline::paging {
 namespace {
 
-// Pages that were only ever read take no frame and no slot, but each has a descriptor. This bounds those.
-constexpr u64 kSpareDescriptors = 1 << 22;
-
-Result<ServedFault> fault_private(const Fault& fault, Page& page) {
-  const Pte* pte = fault.space.table.find(fault.vpn);
-  const bool only_write_protected = pte != nullptr && pte->valid;
-  const FaultKind kind = TRY(fault.space.vm.pager.bring_in(page, fault.access));
-  return ServedFault{only_write_protected ? FaultKind::SoleOwner : kind, &page};
+// Brings in a page that the address space has already.
+Outcome fault_private(const Fault& fault, Page& page) {
+  const bool only_write_protected = valid_entry(fault.space, fault.vpn) != nullptr;
+  Outcome outcome = bring_in(page, fault.access);
+  if (only_write_protected) outcome.kind = FaultKind::SoleOwner;
+  return outcome;
 }
 
-Result<ServedFault> fault_zero_fill(const Fault& fault) {
-  Vm& vm = fault.space.vm;
-  if (vm.pager.anonymous_pages() > kSpareDescriptors + vm.frames.total() + vm.swap.capacity())
-    return fail(ENOMEM);
-  const PageRef page = vm.pager.new_anonymous_page();
-  fault.space.private_pages.set(fault.vpn.value, page);
-  return ServedFault{TRY(vm.pager.bring_in(*page, fault.access)), page.get()};
+// Gives the address space a new page of zeros, and brings that in.
+Outcome fault_zero_fill(const Fault& fault) {
+  const PageRef page = new_anonymous_page(vm_of(fault.space));
+  set_private_page(fault.space, fault.vpn, *page);
+  return bring_in(*page, fault.access);
 }
 
-Result<ServedFault> fault_object(const Fault& fault) {
-  const PageRef page = fault.region.object->page(fault.region.object_index(fault.vpn));
-  return ServedFault{TRY(fault.space.vm.pager.bring_in(*page, fault.access)), page.get()};
+// Brings in the object's page. It stays the object's, and is not a private page.
+Outcome fault_object(const Fault& fault) {
+  const PageRef page = object_page(fault.region, fault.vpn);
+  return bring_in(*page, fault.access);
 }
 
-Result<ServedFault> fault_copy(const Fault& fault) {
-  const PageRef original = fault.space.page_at(fault.region, fault.vpn);
-  return ServedFault{FaultKind::Cow, TRY(copy_on_write(fault.space, fault.vpn, *original))};
+// Gives the address space a copy of the page that it has been reading.
+Outcome fault_copy(const Fault& fault) {
+  Page* own = private_page(fault.space, fault.vpn);
+  const PageRef original = own != nullptr ? PageRef(*own) : object_page(fault.region, fault.vpn);
+  return make_private_copy(fault.space, fault.vpn, *original);
 }
 
-Result<ServedFault> serve(const Fault& fault) {
+// Chooses the case from the table above.
+Outcome choose_case(const Fault& fault) {
   const bool write = fault.access == Access::Write;
-  if (Page* own = fault.space.private_pages.find(fault.vpn.value)) {
-    return write && !is_sole_owner(*own) ? fault_copy(fault) : fault_private(fault, *own);
+  if (Page* own = private_page(fault.space, fault.vpn)) {
+    return write && !is_exclusive(*own) ? fault_copy(fault) : fault_private(fault, *own);
   }
-  if (!fault.region.object) return fault_zero_fill(fault);
-  return write && !fault.region.shared ? fault_copy(fault) : fault_object(fault);
+  if (!has_object(fault.region)) return fault_zero_fill(fault);
+  return write && !is_shared(fault.region) ? fault_copy(fault) : fault_object(fault);
 }
 
-// Maps a page that is in memory. It is writable only if a write needs no copy.
+// Maps a page that is in memory, in place of any old entry. It has its region's rights, but is writable only
+// if a write needs no copy. In a locked region it is pinned.
 void map_page(const Fault& fault, const Page& page) {
-  Vm& vm = fault.space.vm;
-  Protection protection = fault.region.protection;
-  protection.write =
-      protection.write && (fault.region.shared || (page.file == nullptr && is_sole_owner(page)));
+  Protection protection = protection_of(fault.region);
+  const bool write_needs_copy = !is_shared(fault.region) && (is_file_page(page) || !is_exclusive(page));
+  if (write_needs_copy) protection.write = false;
 
-  if (Pte* old = fault.space.table.find(fault.vpn); old != nullptr && old->valid) {
-    vm.pager.unmap(fault.space, fault.vpn, *old);
-  }
-  Pte& pte = vm.frames.map(fault.space, fault.vpn, *page.frame, protection);
-  if (fault.region.locked) {
-    pte.locked = true;
-    vm.pager.pin(*page.frame);
-  }
-}
-
-FaultResult serve_and_map(const Fault& fault) {
-  if (fault.space.vm.heap->nearly_full()) return tl::unexpected(Refusal::OutOfMemory);
-  const Result<ServedFault> served = serve(fault);
-  if (!served)
-    return tl::unexpected(served.error().code == ENOMEM ? Refusal::OutOfMemory : Refusal::Unreadable);
-  map_page(fault, *served->page);
-  return *served;
+  if (Pte* old = valid_entry(fault.space, fault.vpn)) unmap(fault.space, fault.vpn, *old);
+  Pte& pte = map_frame(fault.space, fault.vpn, *frame_of(page), protection);
+  if (is_locked(fault.region)) pin(fault.space, pte);
 }
 
 }  // namespace
 
-tl::expected<const Region*, Refusal> check_access(AddressSpace& space, Vpn vpn, Access access) {
-  const Region* region = space.region_for_access(vpn);
-  if (region == nullptr) return tl::unexpected(Refusal::NotMapped);
-  if (!region->protection.allows(access)) return tl::unexpected(Refusal::Forbidden);
-  if (region->object && region->object_index(vpn) >= region->object->page_count()) {
-    return tl::unexpected(Refusal::PastEndOfFile);
-  }
-  return region;
+// Gives the region that allows this access. It is refused if there is no region, if the region's protection
+// forbids it, or if the page lies past the end of the region's object.
+Permit check_access(AddressSpace& space, Vpn vpn, Access access) {
+  const Region* region = region_for_access(space, vpn);
+  if (region == nullptr) return Refusal::NotMapped;
+  if (!protection_of(*region).allows(access)) return Refusal::Forbidden;
+  if (has_object(*region) && is_past_end(*region, vpn)) return Refusal::PastEndOfFile;
+  return *region;
 }
 
-FaultResult handle_fault(AddressSpace& space, Vpn vpn, Access access) {
-  const auto region = check_access(space, vpn, access);
-  if (!region) return tl::unexpected(region.error());
-
-  const Fault fault{space, **region, vpn, access};
-  return space.vm.mechanisms.through_filters(
-      [&](FaultFilter& filter, const auto& next) { return filter.fault(fault, next); },
-      [&] { return serve_and_map(fault); });
+// Makes the page table allow an access that its region allows.
+Outcome serve_fault(const Fault& fault) {
+  const Outcome outcome = choose_case(fault);
+  if (outcome) map_page(fault, *outcome.page);
+  return outcome;
 }
 
-}  // namespace faultline
+}  // namespace faultline::paging

@@ -31,7 +31,7 @@ struct Mapping {
   Pte* pte;
 
   // The entry whose bits the MMU sets for this page.
-  Pte& hardware_entry() const { return pte->leader(vpn); }
+  Pte& hardware_entry() const { return leader_of(*pte, vpn); }
 };
 
 struct FrameInfo

@@ -10,6 +10,7 @@
 // A mechanism may also put its own part in place of one of the core's: see Vm.
 #pragma once
 
+#include <faultline/paging.hpp>
 #include <functional>
 #include <memory>
 #include <vector>
@@ -22,10 +23,9 @@ namespace faultline {
 
 class AddressSpace;
 class MemoryObject;
-struct Fault;
 struct Mapping;
 
-enum class Refusal : u8 { NotMapped, Forbidden, PastEndOfFile, Unreadable, OutOfMemory };
+using paging::Fault;
 
 struct ServedFault {
   FaultKind kind;

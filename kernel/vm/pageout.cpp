@@ -17,15 +17,20 @@ PageoutDaemon::PageoutDaemon(Vm& vm) : vm_(vm) {
   high_ = config.high_watermark.value_or(std::min(2 * low_, frames - 1));
 }
 
-bool PageoutDaemon::has_work() const {
-  return vm_.frames.free_count() < low_ && vm_.replacement.candidates() > 0;
-}
+bool PageoutDaemon::has_work() const { return vm_.steps.daemon_has_work(vm_); }
 
 void PageoutDaemon::run() {
-  if (!has_work()) return;
+  vm_.steps.run_daemon(vm_);
+  if (awake_) throw std::logic_error("run_daemon() reported its waking, but not its sleep");
+}
+
+void PageoutDaemon::report_wake() {
+  awake_ = true;
   vm_.events.emit(event::DaemonWake{vm_.frames.free_count()});
-  u32 freed = 0;
-  while (vm_.frames.free_count() < high_ && vm_.pager.evict_one(Evictor::Daemon)) ++freed;
+}
+
+void PageoutDaemon::report_sleep(u32 freed) {
+  awake_ = false;
   vm_.events.emit(event::DaemonSleep{vm_.frames.free_count(), freed});
 }
 

@@ -39,7 +39,7 @@ Result<FaultKind> Pager::bring_in(Page& page, Access access) {
 Result<> Pager::bring_in_copy(Page& page, ConstPageBytes contents, Access access) {
   note_wanted(page, access);
   vm_.replacement.miss(page);
-  const Frame frame = TRY(allocate_frame());
+  const Frame frame = TRY(take_frame());
   copy_page(contents, vm_.machine.ram.bytes(frame));
   install(page, frame, FillSource::Copy, Need::Now);
   mark_accessed(frame, access);
@@ -53,7 +53,7 @@ void Pager::note_wanted(const Page& page, Access access) {
 
 Result<FillSource> Pager::load(Page& page, Need need) {
   vm_.replacement.miss(page);
-  const Frame frame = TRY(allocate_frame());
+  const Frame frame = TRY(take_frame());
   const Result<FillSource> source = fill(page, frame);
   if (source) {
     install(page, frame, *source, need);
@@ -90,43 +90,25 @@ bool Pager::reclaim() {
          std::ranges::any_of(vm_.mechanisms.daemons, &Daemon::wait_for_frames);
 }
 
-// An empty frame if there is one, or else the pool's oldest.
-Result<Frame> Pager::allocate_frame() {
-  while (vm_.frames.free_count() == 0) {
-    if (!reclaim()) return fail(ENOMEM);
-  }
-  if (const std::optional<Frame> empty = vm_.frames.take_empty()) return *empty;
-  return recycle_oldest_pooled();
+Result<Frame> Pager::take_frame() {
+  const std::optional<Frame> frame = vm_.steps.allocate_frame(vm_);
+  return frame ? Result<Frame>(*frame) : fail(ENOMEM);
 }
 
 void Pager::drop_unwanted_pool() {
   while (!vm_.config.memory.pageout && vm_.frames.pooled_count() > 0)
-    vm_.frames.put_empty(recycle_oldest_pooled());
-}
-
-Frame Pager::recycle_oldest_pooled() {
-  const Frame frame = *vm_.frames.oldest_pooled();
-  vm_.frames.take_from_pool(frame);
-  Page& previous = *std::exchange(vm_.frames[frame].page, nullptr);
-  previous.frame.reset();
-  // The cache needs no record of a page that is only in its file.
-  if (previous.file != nullptr && previous.use_count() == 1)
-    previous.file->forget(file_index_of(previous.id));
-  return frame;
+    vm_.frames.put_empty(vm_.steps.recycle_oldest_pooled(vm_));
 }
 
 // Puts the bytes of a page that has no frame into `frame`, and tells where they came from.
-Result<FillSource> Pager::fill(const Page& page, Frame frame) {
-  TRY(peek(page, vm_.machine.ram.bytes(frame)));
+Result<FillSource> Pager::fill(Page& page, Frame frame) {
   if (PageStore* store = store_of(page)) {
+    store->peek(page, vm_.machine.ram.bytes(frame));
     vm_.frames[frame].dirty = true;  // These will be the only copy.
     return store->hand_back(page);
   }
-  if (!page.slot && page.file == nullptr) return FillSource::Zeros;
-  start_transfer(page, frame);
-  if (!page.slot) return FillSource::File;
-  remember_slot(frame);
-  return FillSource::Swap;
+  const std::optional<FillSource> source = vm_.steps.page_in(vm_, page, frame);
+  return source ? Result<FillSource>(*source) : fail(EIO);
 }
 
 void Pager::install(Page& page, Frame frame, FillSource source, Need need) {
@@ -143,15 +125,7 @@ void Pager::install(Page& page, Frame frame, FillSource source, Need need) {
   vm_.events.emit(event::Fill{page.id, frame, source, need == Need::Later});
 }
 
-bool Pager::rescue_if_free(Page& page) {
-  if (!page.frame || !is_reclaimable(vm_.frames[*page.frame].state)) return false;
-  vm_.replacement.miss(page);
-  take_back(*page.frame, PageStore::Unpark::Rescued);
-  vm_.replacement.admit(*page.frame);
-  if (page.slot) remember_slot(*page.frame);
-  vm_.events.emit(event::Rescue{page.id, *page.frame});
-  return true;
-}
+bool Pager::rescue_if_free(Page& page) { return vm_.steps.rescue(vm_, page); }
 
 // Takes a reclaimable frame from whoever has it.
 void Pager::take_back(Frame frame, PageStore::Unpark why) {

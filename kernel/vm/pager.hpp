@@ -70,19 +70,19 @@ class Pager {
   // How long the running thread would have to wait if it stopped now.
   Nanoseconds owed() const;
 
+  // For the steps of swapping.cpp and free_pool.cpp.
+  bool reclaim();
+  void take_back(Frame frame, PageStore::Unpark why);
+  void start_transfer(const Page& page, Frame frame);
+  std::optional<SwapSlot> find_slot();
+  void remember_slot(Frame frame);
+  void strand(Frame frame);
+
  private:
   void note_wanted(const Page& page, Access access);
-  bool reclaim();
-  Result<Frame> allocate_frame();
-  Frame recycle_oldest_pooled();
-  void take_back(Frame frame, PageStore::Unpark why);
-  Result<FillSource> fill(const Page& page, Frame frame);
+  Result<Frame> take_frame();
+  Result<FillSource> fill(Page& page, Frame frame);
   void mark_accessed(Frame frame, Access access);
-  void start_transfer(const Page& page, Frame frame);
-  void remember_slot(Frame frame);
-
-  void page_out(Frame frame, Evictor by, std::string_view why);
-  std::optional<SwapSlot> find_slot();
   void retry_stranded();
 
   Vm& vm_;

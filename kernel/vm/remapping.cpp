@@ -1,6 +1,5 @@
 #include "kernel/vm/remapping.hpp"
 
-#include "kernel/vm/cow.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -12,7 +11,8 @@ bool may_write_at_once(const FrameTable& frames, const Region& region, Frame fra
   if (!region.protection.write) return false;
   if (region.shared) return true;
   const FrameInfo& info = frames[frame];
-  return info.page->file == nullptr && info.exclusive && is_sole_owner(*info.page) && frames.dirty(frame);
+  return info.page->file == nullptr && info.exclusive && paging::is_exclusive(*info.page) &&
+         frames.dirty(frame);
 }
 
 }  // namespace

@@ -31,14 +31,11 @@ HostFd create_swap_file() {
 }  // namespace
 
 std::optional<SwapSlot> SwapSpace::allocate() {
-  if (!released_.empty()) {
-    const SwapSlot slot = released_.back();
-    released_.pop_back();
-    return slot;
-  }
-  if (ever_used_ == capacity_) return std::nullopt;
-  if (ever_used_ == in_file_) grow_file();
-  return SwapSlot(ever_used_++);
+  const std::optional<SwapSlot> slot = steps_.allocate_slot({capacity_, ever_used_, released_});
+  if (slot && slot->value >= capacity_)
+    throw std::logic_error("allocate_slot() gave a slot past the end of swap");
+  while (slot && slot->value >= in_file_) grow_file();
+  return slot;
 }
 
 // Only the slots released last are searched, which bounds the work. Failing that the file grows, unless that
@@ -60,7 +57,7 @@ std::optional<SwapSlot> SwapSpace::allocate_run(u32 count) {
   return SwapSlot(std::exchange(ever_used_, ever_used_ + count));
 }
 
-void SwapSpace::release(SwapSlot slot) { released_.push_back(slot); }
+void SwapSpace::release(SwapSlot slot) { steps_.release_slot({capacity_, ever_used_, released_}, slot); }
 
 // The file is mapped, to spare a host system call for each page. Its blocks are allocated before they are
 // used, so that a full host disk is an error here and not a SIGBUS later.

@@ -7,6 +7,7 @@
 #include "emulator/devices/host_memory.hpp"
 #include "kernel/host_fd.hpp"
 #include "kernel/vm/page.hpp"
+#include "kernel/vm/steps.hpp"
 #include "kernel/vm/support/swap_buffer.hpp"
 
 namespace faultline {
@@ -18,7 +19,8 @@ class SwapSpace {
   // which is the quickest, and the rest go through a buffer.
   static constexpr u64 kMappedBytes = 48 << 20;
 
-  SwapSpace(u32 slots, PageSize page_size) : page_size_(page_size), capacity_(slots) {}
+  SwapSpace(u32 slots, PageSize page_size, const paging::Steps& steps = paging::kOwnSteps)
+      : steps_(steps), page_size_(page_size), capacity_(slots) {}
 
   // A slot that nobody holds, or nothing if swap is full. Throws if the host's disk is.
   std::optional<SwapSlot> allocate();
@@ -32,7 +34,7 @@ class SwapSpace {
     if (!is_mapped(slot)) return buffer().write(slot.value, page);
     copy_page(page, bytes(slot));
   }
-  // Any slot through the mapping, to read or to write. Students' kernel files use this.
+  // Any slot through the mapping, to read or to write. Work in the first lab format uses this.
   PageBytes bytes(SwapSlot slot) {
     if (!is_mapped(slot)) buffer().evict(slot.value);
     return mapping_->page(slot.value, page_size_);
@@ -48,6 +50,7 @@ class SwapSpace {
   SwapBuffer& buffer() { return buffer_ ? *buffer_ : buffer_.emplace(file_.get(), page_size_); }
   void grow_file();
 
+  const paging::Steps& steps_;
   const PageSize page_size_;
   u32 capacity_;
   u32 ever_used_ = 0;

@@ -8,6 +8,7 @@
 #include "kernel/vm/pageout.hpp"
 #include "kernel/vm/pager.hpp"
 #include "kernel/vm/replacement.hpp"
+#include "kernel/vm/steps.hpp"
 #include "kernel/vm/support/kernel_heap.hpp"
 #include "kernel/vm/swap.hpp"
 
@@ -41,6 +42,7 @@ struct Vm {
   Machine& machine;
   EventBus& events;
   const AddressLayout layout{machine.page_size};
+  paging::Steps steps;
 
   // A mechanism may replace these two, the policy (see Replacement) and the list of empty frames (see
   // FrameTable).
@@ -49,7 +51,7 @@ struct Vm {
   std::function<std::unique_ptr<PageTable>(u32 asid)> new_page_table;
 
   FrameTable frames{machine, mechanisms};
-  SwapSpace swap{config.memory.swap_slots, machine.page_size};
+  SwapSpace swap{config.memory.swap_slots, machine.page_size, steps};
   Replacement replacement{*this};
   Pager pager{*this};
   PageoutDaemon daemon{*this};

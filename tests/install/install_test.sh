@@ -52,7 +52,8 @@ check_packages() {
   diff -r "$prefix" deb/usr
   diff -r "$prefix" faultline-*-linux-x86_64
   dpkg-deb --field packages/*.deb Depends | grep libfmt
-  dpkg-deb --field packages/*.deb Recommends | grep -E 'libboost1\.[0-9]+-dev'
+  dpkg-deb --field packages/*.deb Recommends | grep -F g++
+  dpkg-deb --field packages/*.deb Suggests | grep -E 'libboost1\.[0-9]+-dev'
 }
 
 # As after `sudo cmake --install`, the list of installed files cannot be written.

@@ -26,7 +26,7 @@ if command -v python3 >/dev/null; then
   ./faultline policies "$prefix/share/doc/faultline/examples/policies/clock.py" | grep -F 'A plug-in'
 fi
 
-# A lab, whose starter must build against the installed headers and libraries, and run as far as its first gap.
+# A lab, whose starter must build against the installed header, and run as far as its first gap.
 ./faultline lab new cow my-cow
 ./faultline lab grade my-cow --json >grade.json
 grep -q 'copy_on_write() is not written yet' grade.json

@@ -64,11 +64,11 @@ TEST_CASE("a working set follows its pages when they move") {
   const auto space = AddressSpace::create(kernel.vm);
   const Vpn from = space->layout.user.first;
   space->map({.range = {from, from + 20}});
-  sets.of(*space).note_use(from + 1, 10);
-  sets.of(*space).note_use(from + 2, 50);
-  sets.of(*space).note_use(from + 5, 50);
+  paging::note_use(sets.of(*space), from + 1, 10);
+  paging::note_use(sets.of(*space), from + 2, 50);
+  paging::note_use(sets.of(*space), from + 5, 50);
   space->move_pages({from, from + 4}, from + 10);
-  sets.of(*space).expire(120);
+  paging::expire(sets.of(*space), 120);
   CHECK((sets.of(*space).pages() == std::vector{from + 5, from + 12}));
 }
 

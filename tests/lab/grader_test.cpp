@@ -93,7 +93,7 @@ TEST_CASE("whatever a submission does, it loses its points and the class is grad
 
 TEST_CASE("a faulty lab is refused with the line and the cause, and costs no student") {
   const std::vector<std::array<std::string, 3>> faults{
-      {"version = 1", "version = 2", "line 1: this faultline reads files that say version = 1"},
+      {"version = 1", "version = 3", "line 1: this faultline reads files that say version = 1 or 2"},
       {"points = 6", "ponits = 6", "line 12: unknown key 'ponits'; did you mean 'points'?"},
       {"points = 6", "points = -6", "line 12: a number"},
       {"\"swap.writes\"", "swap.writes", "needs quotes"},
@@ -117,7 +117,7 @@ TEST_CASE("a faulty lab is refused with the line and the cause, and costs no stu
 
 TEST_CASE("a host that lacks the compiler or its headers stops the grader, and costs no student") {
   const std::vector<std::array<std::string, 3>> hosts{
-      {"cow", "CXX=c++ -nostdinc", "needs the headers of Boost"},
+      {"cow", "CXX=c++ -nostdinc", "needs C++20 and its standard library"},
       {"replacement", "CC=cc -nostdinc", "needs the headers of the C library"},
       {"replacement", "CC=no-such-compiler", "install a compiler"},
   };
@@ -173,7 +173,7 @@ TEST_CASE("new keeps a student's work, and mistyped names get a hint") {
 }
 
 TEST_CASE("only a function's own body is blanked") {
-  const lab::LabFile file{.name = "x.cpp", .replaces = "x.cpp", .blank = {{"A::f", "One.\n\nTwo."}}};
+  const lab::LabFile file{.name = "x.cpp", .replaces = {"x.cpp"}, .blank = {{"A::f", "One.\n\nTwo."}}};
   const std::string before =
       "// A::f() {\nint g() { if (A::f(1'0)) { return A::f(0); } }\nint BA::f() {}\nint A::f(int x = h()) "
       "const ";

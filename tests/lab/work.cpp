@@ -1,5 +1,7 @@
 #include "tests/lab/work.hpp"
 
+#include <filesystem>
+
 #include "tools/lab/rubric.hpp"
 
 namespace faultline::testing {
@@ -13,17 +15,27 @@ bool skip_if_sanitized() {
 #endif
 }
 
-Work::Work(const std::string& lab) : lab_(lab) {
-  const RunResult made = run_faultline({"lab", "new", lab, path_});
+Work::Work(const std::string& lab, const Arguments& options) : lab_(lab) {
+  Arguments arguments{"lab", "new", lab, path_};
+  arguments.insert(arguments.end(), options.begin(), options.end());
+  const RunResult made = run_faultline(arguments);
   REQUIRE_MESSAGE(made.status == 0, made.err);
 }
 
 Work& Work::solve() {
   for (const lab::LabFile& file : lab::load_lab(lab_).files) {
-    write(file.name,
-          read_file(source_path(file.replaces.empty() ? "tests/lab/solutions/" + lab_ + '/' + file.name
-                                                      : file.replaces)));
+    const std::string own = "tests/lab/solutions/" + lab_ + '/' + file.name;
+    write(file.name, read_file(source_path(file.replaces.size() == 1 ? file.replaces[0] : own)));
   }
+  // The capstone's solution is for one variant.
+  return lab_ == "capstone" ? write(lab::kMarker, lab::marker_text(lab_, "ada")) : *this;
+}
+
+Work& Work::solve_in_first_format() {
+  std::filesystem::remove_all(path_);
+  std::filesystem::create_directory(path_);
+  const std::string samples = source_path("tests/samples/finished-labs-v1.tar.gz");
+  REQUIRE(run({"tar", "-C", path_, "--strip-components=2", "-xf", samples, "./" + lab_}).status == 0);
   return *this;
 }
 
@@ -38,10 +50,16 @@ Work& Work::change(const std::string& file, const std::string& from, const std::
   return write(file, text.replace(text.find(from), from.size(), to));
 }
 
-nlohmann::json Work::grade(const Arguments& options) const {
-  Arguments arguments{"lab", "grade", path_, "--json"};
+RunResult Work::try_grading(const Arguments& options) const {
+  Arguments arguments{"lab", "grade", path_};
   arguments.insert(arguments.end(), options.begin(), options.end());
-  const RunResult result = run_faultline(arguments);
+  return run_faultline(arguments);
+}
+
+nlohmann::json Work::grade(const Arguments& options) const {
+  Arguments arguments = options;
+  arguments.emplace_back("--json");
+  const RunResult result = try_grading(arguments);
   REQUIRE_MESSAGE(result.status == 0, result.err);
   return nlohmann::json::parse(result.out);
 }

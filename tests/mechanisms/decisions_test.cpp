@@ -1,6 +1,6 @@
 // The parts that can be judged without a guest.
 #include "kernel/mechanisms/allocation.hpp"
-#include "kernel/mechanisms/load_control/load_control.hpp"
+#include "kernel/mechanisms/common/working_set.hpp"
 #include "kernel/vm/swap.hpp"
 #include "tests/support/testing.hpp"
 
@@ -24,13 +24,13 @@ TEST_CASE("62 frames go to sizes 10 and 127 as 4 and 57") {
 TEST_CASE("a window of 4 over the textbook's string gives 5 faults and a mean size of 3.2") {
   WorkingSet set(4);
   u64 now = 0;
-  for (const char page : std::string("eda")) set.note_use(Vpn(page), ++now);
+  for (const char page : std::string("eda")) paging::note_use(set, Vpn(page), ++now);
   u64 faults = 0;
   u64 sizes = 0;
   for (const char page : std::string("ccdbcecead")) {
     faults += set.contains(Vpn(page)) ? 0 : 1;
-    set.note_use(Vpn(page), ++now);
-    set.expire(now);
+    paging::note_use(set, Vpn(page), ++now);
+    paging::expire(set, now);
     sizes += set.size();
   }
   CHECK(faults == 5);
@@ -38,20 +38,20 @@ TEST_CASE("a window of 4 over the textbook's string gives 5 faults and a mean si
 }
 
 TEST_CASE("load control suspends by priority and age, and never the last process") {
-  std::vector<Load> loads{{40, 0, false, 5}, {40, 0, false, 3}, {40, 10, false, 9}};
-  CHECK(choose_to_suspend(loads, 120) == nullptr);
-  REQUIRE(choose_to_suspend(loads, 119) == &loads[2]);
+  std::vector<paging::Load> loads{{40, 0, false, 5}, {40, 0, false, 3}, {40, 10, false, 9}};
+  CHECK(paging::choose_to_suspend(loads, 120) == nullptr);
+  REQUIRE(paging::choose_to_suspend(loads, 119) == &loads[2]);
   loads[2].suspended = true;
-  REQUIRE(choose_to_suspend(loads, 10) == &loads[1]);
+  REQUIRE(paging::choose_to_suspend(loads, 10) == &loads[1]);
   loads[1].suspended = true;
-  CHECK(choose_to_suspend(loads, 10) == nullptr);
+  CHECK(paging::choose_to_suspend(loads, 10) == nullptr);
 }
 
 TEST_CASE("load control resumes in order, when there is room or nothing else to run") {
-  std::vector<Load> loads{{40, 0, false, 0}, {5, 0, true, 8}, {60, 0, true, 7}, {5, 10, true, 1}};
-  CHECK(choose_to_resume(loads, 99) == nullptr);
-  CHECK(choose_to_resume(loads, 100) == &loads[2]);
-  CHECK(choose_to_resume(std::span(loads).subspan(1), 1) == &loads[2]);
+  std::vector<paging::Load> loads{{40, 0, false, 0}, {5, 0, true, 8}, {60, 0, true, 7}, {5, 10, true, 1}};
+  CHECK(paging::choose_to_resume(loads, 99) == nullptr);
+  CHECK(paging::choose_to_resume(loads, 100) == &loads[2]);
+  CHECK(paging::choose_to_resume(std::span(loads).subspan(1), 1) == &loads[2]);
 }
 
 TEST_CASE("a batch joins only its own adjacent transfers") {

@@ -3,10 +3,14 @@
 #include <fmt/core.h>
 #include <unistd.h>
 
+#include <algorithm>
+
+#include "tools/lab/autograder.hpp"
 #include "tools/lab/compile.hpp"
 #include "tools/lab/formats.hpp"
 #include "tools/lab/starter.hpp"
 #include "tools/lab/trial.hpp"
+#include "tools/lab/variant.hpp"
 #include "tools/support/atomic_file.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/parallel.hpp"
@@ -25,6 +29,8 @@ struct Request {
   std::string checkout;
   std::string hidden;
   std::string case_name;
+  std::string variant;
+  bool plain = false;
   std::optional<std::string> seed;
   Words run_options;
   unsigned jobs = core_count();
@@ -33,6 +39,7 @@ struct Request {
   std::string junit;
   std::string csv = "-";
   std::string feedback;
+  std::string zip;
 
   Lab load() const {
     names_in(folder);
@@ -40,7 +47,11 @@ struct Request {
     if (!hidden.empty()) add_hidden_cases(found, hidden);
     return found;
   }
-  Words lab_option() const { return lab.empty() ? Words{} : Words{"--lab", lab}; }
+  Lab load_for_work() const { return lab_for_work(load(), folder, variant); }
+  Words lab_option() const {
+    return (lab.empty() ? Words{} : Words{"--lab", lab}) +
+           (variant.empty() ? Words{} : Words{"--variant", variant});
+  }
   std::uint64_t seed_for(const Lab& loaded) const {
     return seed ? seed_from(*seed) : seed_of_work(loaded, folder);
   }
@@ -60,13 +71,21 @@ Words lab_names() {
 
 int start_lab(const Request& request) {
   const Lab lab = load_lab(request.lab);
+  std::string variant = request.variant.empty() ? file_name(request.folder) : request.variant;
+  if (lab.variations.empty()) variant.clear();
   std::map<std::string, std::string> files{
-      {"README.md", read_text(lab.folder + "/handout.md")},
-      {kMarker, marker_text(request.lab)},
-      {"compile_flags.txt", join(compiler_flags(lab.files[0].name), "\n") + '\n'}};
+      {"README.md", handout_in_variant(lab, variant, read_text(lab.folder + "/handout.md"))},
+      {kMarker, marker_text(request.lab, variant)},
+      {"compile_flags.txt", join(editor_flags(lab), "\n") + '\n'}};
+  // The student's code includes the installed ones.
+  if (lab.replaces_kernel() && !lab.is_first_format()) {
+    for (const char* header : {"paging.hpp", "types.hpp"})
+      files[header] = read_text(include_path() + "/faultline/" + header);
+  }
   Words to_write;
   for (const LabFile& file : lab.files) {
-    files[file.name] = starter_text(lab, file, request.checkout);
+    const std::string starter = starter_text(lab, file, request.checkout);
+    files[file.name] = request.plain ? without_hints(starter) : starter;
     to_write.push_back(file.name);
   }
   const std::string folder = absolute_path(request.folder);
@@ -83,13 +102,13 @@ int start_lab(const Request& request) {
 }
 
 int grade_one(const Request& request) {
-  const Lab lab = request.load();
+  const Lab lab = request.load_for_work();
   std::optional<AtomicFile> gradescope;
   std::optional<AtomicFile> junit;
   if (!request.gradescope.empty()) gradescope.emplace(request.gradescope);
   if (!request.junit.empty()) junit.emplace(request.junit);
   const Grade grade =
-      Grader(lab, request.lab_option()).grade(request.folder, request.seed_for(lab), request.jobs);
+      Grader(request.lab_option()).grade(lab, request.folder, request.seed_for(lab), request.jobs);
   for (const auto& [file, format] : {std::pair(&gradescope, &as_gradescope), std::pair(&junit, &as_junit)}) {
     if (!*file) continue;
     (*file)->write(format(grade));
@@ -107,19 +126,36 @@ int grade_class(const Request& request) {
     throw std::invalid_argument(in_quotes(request.folder) +
                                 " needs a folder for each submission, and has none");
   AtomicFile csv(request.csv);
-  const Grader grader(lab, request.lab_option());
+  const Grader grader(request.lab_option());
   std::vector<Grade> grades(students.size());
   const auto grade_student = [&](std::size_t i) {
     const std::uint64_t seed = seed_from(request.seed.value_or("") + '/' + students[i]);
-    grades[i] = grader.grade(path_in(request.folder, students[i]), seed, 1);
+    const std::string submission = path_in(request.folder, students[i]);
+    try {
+      grades[i] = grader.grade(lab_for_work(lab, submission, request.variant), submission, seed, 1);
+    } catch (const Ungradable& error) {
+      grades[i] = {.lab = lab.name, .submission = students[i], .refusal = error.what()};
+    }
     if (!request.feedback.empty())
       write_text(path_in(request.feedback, students[i]) + ".txt", as_text(grades[i], {}));
-    fmt::print(stderr, "{}: {:g} of {:g}\n", escape_terminal(students[i]), grades[i].score(),
-               grades[i].max_score());
+    const std::string score = fmt::format("{:g} of {:g}", grades[i].score(), grades[i].max_score());
+    fmt::print(stderr, "{}: {}\n", escape_terminal(students[i]),
+               grades[i].refusal.empty() ? score : "not graded: " + grades[i].refusal);
   };
   parallel_for(students.size(), grade_student, request.jobs);
   csv.write(as_csv(grades));
   csv.commit();
+  const auto refused =
+      std::ranges::count_if(grades, [](const Grade& grade) { return !grade.refusal.empty(); });
+  if (refused == 0) return 0;
+  throw std::runtime_error(fmt::format(
+      "{} of the {} submissions could not be graded; their rows have no score", refused, grades.size()));
+}
+
+int make_autograder(const Request& request) {
+  const Words seed = request.seed ? Words{"--seed", *request.seed} : Words{};
+  const Words variant = request.variant.empty() ? Words{} : Words{"--variant", request.variant};
+  write_autograder(request.load(), request.hidden, seed + variant, request.zip);
   return 0;
 }
 
@@ -129,17 +165,17 @@ std::string usable(const Built& built) {
   return built.path;
 }
 
-// The student's code, built in their own folder. With no case, a lab's first plug-in is meant.
+// The student's code, built. With no case, a lab's first plug-in is meant.
 Contender contender_for(const Lab& lab, const std::string& folder, const std::string& plugin) {
   const std::string output = absolute_path(folder) + "/build";
-  if (lab.replaces_kernel()) return {usable(rebuild_kernel(lab, folder, output))};
+  if (lab.replaces_kernel()) return {.kernel = usable(build_kernel(lab, folder, output))};
   const auto file = std::find_if(lab.files.begin(), lab.files.end(),
                                  [&](const LabFile& one) { return plugin.empty() || one.name == plugin; });
-  return {executable_path(), usable(build_plugin(*file, folder, output))};
+  return {usable(build_plugin(*file, folder, output))};
 }
 
 int run_own(const Request& request) {
-  const Lab lab = request.load();
+  const Lab lab = request.load_for_work();
   if (!request.case_name.empty()) {
     const Case& test = lab.find_case(request.case_name);
     const Contender contender = contender_for(lab, request.folder, test.plugin);
@@ -148,8 +184,7 @@ int run_own(const Request& request) {
   if (request.run_options.empty())
     throw std::invalid_argument("give --case NAME, or after -- a program and options for `run`");
   const Contender contender = contender_for(lab, request.folder, "");
-  const Words policy = contender.policy.empty() ? Words{} : Words{"--policy", contender.policy};
-  become(Words{contender.program, "run"} + policy + request.run_options, lab_environment());
+  become(Words{executable_path(), "run"} + contender.options() + request.run_options, lab_environment());
 }
 
 Option text_option(std::string names, std::string value, std::string help, std::string& place) {
@@ -179,6 +214,8 @@ std::vector<Command> lab_subcommands(const std::shared_ptr<Request>& shared) {
   const Option hidden =
       text_option("--hidden", "FILE", "More cases, whose failures are not explained", request.hidden);
   const Option one_seed = seed("Decides the workloads (default: a hash of the work)");
+  const Option variant = text_option(
+      "--variant", "TEXT", "In a lab with variants, this one and not the submission's own", request.variant);
   const Option jobs{"-j,--jobs", "N", "How many runs at once (default: one for each core)",
                     [&](const std::string& text) { request.jobs = parse_count(text, 1, 1024); }};
   return {
@@ -189,7 +226,13 @@ std::vector<Command> lab_subcommands(const std::shared_ptr<Request>& shared) {
       {.name = "new",
        .summary = "Make a folder with a lab's handout and starter",
        .examples = {"faultline lab new cow my-cow"},
-       .options = {name, required(text_option("DIR", "DIR", "The folder to make", request.folder)),
+       .options = {name,
+                   required(text_option("DIR", "DIR", "The folder to make", request.folder)),
+                   {"--plain", "", "Leave out the hints: each function has only its contract",
+                    [&](const std::string&) { request.plain = true; }},
+                   text_option("--variant", "TEXT",
+                               "In a lab with variants, chooses yours (default: the folder's name)",
+                               request.variant),
                    text_option("--source", "DIR", "Make the starter afresh, from this checkout of faultline",
                                request.checkout)},
        .run = doing(start_lab)},
@@ -206,6 +249,7 @@ std::vector<Command> lab_subcommands(const std::shared_ptr<Request>& shared) {
                    text_option("--case", "NAME", "One of the cases that `grade` runs", request.case_name),
                    one_seed,
                    lab,
+                   variant,
                    hidden},
        .run = doing(run_own),
        .error_status = kCannotRun},
@@ -215,6 +259,7 @@ std::vector<Command> lab_subcommands(const std::shared_ptr<Request>& shared) {
                     "faultline lab grade submission --lab cow --gradescope results.json"},
        .options = {text_option("DIR", "DIR", "The submission (default: this folder)", request.folder),
                    lab,
+                   variant,
                    one_seed,
                    hidden,
                    jobs,
@@ -232,8 +277,14 @@ std::vector<Command> lab_subcommands(const std::shared_ptr<Request>& shared) {
                    text_option("-o,--output", "FILE", "Where the CSV goes (default: standard output)",
                                request.csv),
                    text_option("--feedback", "DIR", "Write each student's report there", request.feedback),
-                   seed("With each folder's name, decides that student's workloads"), hidden, jobs},
+                   seed("With each folder's name, decides that student's workloads"), variant, hidden, jobs},
        .run = doing(grade_class)},
+      {.name = "autograder",
+       .summary = "Write the zip that Gradescope needs to grade a lab",
+       .examples = {"faultline lab autograder cow -o autograder.zip"},
+       .options = {name, required(text_option("-o,--output", "FILE", "Where the zip goes", request.zip)),
+                   one_seed, variant, hidden},
+       .run = doing(make_autograder)},
   };
 }
 

@@ -1,185 +1,117 @@
 #include "tools/lab/compile.hpp"
 
+#include <dlfcn.h>
 #include <fmt/core.h>
-#include <link.h>
 
 #include <algorithm>
-#include <filesystem>
 
-#include "tools/lab/child.hpp"
+#include "tools/lab/format1/migration.hpp"
+#include "tools/lab/python.hpp"
+#include "tools/lab/steps.hpp"
 #include "tools/support/installed.hpp"
-#include "tools/support/text.hpp"
 #include "tools/trace/elf_file.hpp"
 
 namespace faultline::lab {
 namespace {
 
-constexpr Limits kToolLimits{.cpu_seconds = 40, .output = 1 << 20};
-constexpr std::string_view kRunnerLibrary = "libfaultline_lab_runner.a";
-
-Words compiler_for(const std::string& name) {
-  const bool is_c = name.ends_with(".c");
-  const char* chosen = std::getenv(is_c ? "CC" : "CXX");
-  Words words = split(chosen != nullptr ? chosen : "", ' ');
-  std::erase(words, "");
-  return words.empty() ? Words{is_c ? "cc" : "c++"} : words;
+Words compiler_flags(const std::string& name) {
+  const Words common{
+      "-g", "-fPIC", "-Wall", "-Wno-unused-function", "-Werror=return-type", "-I" + include_path()};
+  if (name.ends_with(".c")) return common + Words{"-std=gnu17", "-Werror=implicit-function-declaration"};
+  return common + Words{"-std=gnu++20", "-D_GLIBCXX_ASSERTIONS"};
 }
 
-// Runs a tool, adds what it says to `messages`, and tells whether it succeeded.
-bool use_tool(const Words& command, const std::string& folder, Words& messages) try {
-  const Finished tool = run_job({.command = command, .folder = folder, .limits = kToolLimits});
-  if (!trim(tool.err).empty()) messages = messages + split(trim(tool.err), '\n');
-  if (tool.ending != Ending::Exited)
-    messages.push_back(command[0] + " was stopped: too much time, memory or output");
-  return tool.succeeded();
-} catch (const std::system_error& error) {
-  if (error.code() != std::errc::no_such_file_or_directory) throw;
-  throw std::runtime_error(std::string(error.what()) + "; install a compiler, or set CC or CXX");
+// Why a file cannot be read, if it cannot.
+Words unreadable(const std::string& submission, const std::string& name) try {
+  read_text(path_in(submission, name));
+  return {};
+} catch (const std::runtime_error& error) {
+  return {error.what()};
 }
 
-// Throws unless the host can compile a faultless file of this kind. What it lacks must cost no student a
-// point.
-void require_headers(const LabFile& file) {
-  const bool is_plugin = file.replaces.empty();
-  const Words headers = is_plugin ? Words{"-include", "faultline/policy.h"}
-                                  : Words{"-include", "kernel/vm/vm.hpp", "-include", "fmt/core.h"};
-  const Words empty_file{"-M", "-x", file.name.ends_with(".c") ? "c" : "c++", "/dev/null"};
-  Words messages;
-  if (use_tool(compiler_for(file.name) + compiler_flags(file.name) + headers + empty_file, "/", messages))
-    return;
-  const auto error =
-      std::ranges::find_if(messages, [](auto& line) { return line.find("error") != line.npos; });
-  throw std::runtime_error(
-      fmt::format("this machine cannot build the lab, which needs the headers of {}: {}",
-                  is_plugin ? "the C library" : "Boost, fmt and tl-expected",
-                  error == messages.end() ? "the compiler fails" : escape_terminal(*error)));
-}
+struct Symbols {
+  Words defined;
+  Words needed;
+};
 
-// The file is compiled where it lies, so that messages name it as the student does.
-bool compile_file(const LabFile& file, const std::string& submission, const Words& flags, Words& messages) {
-  try {
-    read_text(path_in(submission, file.name));
-  } catch (const std::runtime_error& error) {
-    messages.emplace_back(error.what());
-    return false;
-  }
-  const Words command = compiler_for(file.name) + compiler_flags(file.name) + Words{"./" + file.name} + flags;
-  if (use_tool(command, submission, messages)) return true;
-  require_headers(file);
-  return false;
-}
-
-std::string library_folder() { return absolute_path(data_path("../../lib/faultline")); }
-
-// The runner needs the shared libraries that this program does. Naming those files spares the student their
-// development packages.
-Words shared_libraries() {
-  Words paths;
-  dl_iterate_phdr(
-      [](dl_phdr_info* info, std::size_t, void* found) {
-        const std::string_view path = info->dlpi_name;
-        const bool implied =
-            path.find("san.so") != std::string_view::npos || path.find("/ld-") != std::string_view::npos;
-        if (path.starts_with('/') && !implied) static_cast<Words*>(found)->emplace_back(path);
-        return 0;
-      },
-      &paths);
-  return paths;
-}
-
-// Faultline's libraries without the files that the lab replaces, so that ours cannot stand in for a function
-// that the student left out.
-Words libraries_without(const Lab& lab, const std::string& output) {
-  Words paths;
-  std::size_t removed = 0;
-  for (const std::string& name : names_in(library_folder())) {
-    paths.push_back(path_in(library_folder(), name));
-    Words members;
-    for (const LabFile& file : lab.files) {
-      if (name == "libfaultline_" + split(file.replaces, '/')[0] + ".a") members.push_back(file.name + ".o");
+// The symbols that a shared object shares. It is only read: no code of the student's runs in this process.
+Symbols dynamic_symbols(const std::string& path) {
+  Symbols symbols;
+  const auto object = trace::ElfFile::open(path);
+  for (Elf_Scn* section = nullptr; object && (section = elf_nextscn(object->handle(), section)) != nullptr;) {
+    GElf_Shdr header;
+    if (gelf_getshdr(section, &header) == nullptr || header.sh_type != SHT_DYNSYM) continue;
+    GElf_Sym symbol;
+    for (int i = 0; gelf_getsym(elf_getdata(section, nullptr), i, &symbol) != nullptr; ++i) {
+      if (const char* name = elf_strptr(object->handle(), header.sh_link, symbol.st_name))
+        (symbol.st_shndx == SHN_UNDEF ? symbols.needed : symbols.defined).emplace_back(name);
     }
-    if (members.empty()) continue;
-    std::filesystem::copy_file(paths.back(), path_in(output, name),
-                               std::filesystem::copy_options::overwrite_existing);
-    paths.back() = path_in(output, name);
-    const Finished archiver =
-        run_job({.command = Words{"ar", "dv", paths.back()} + members, .limits = kToolLimits});
-    for (const std::string& line : split(archiver.out, '\n')) removed += line.starts_with("d - ") ? 1 : 0;
   }
-  if (removed == lab.files.size()) return paths;
-  throw std::runtime_error(
-      fmt::format("this faultline was not built for the lab {} to replace its files: put the lab in "
-                  "the checkout's labs/, and build again",
-                  in_quotes(lab.name)));
+  return symbols;
 }
 
-Words linker_flags() {
-  Words flags{"-no-pie", "-Wl,--as-needed"};
-  if (is_file("/usr/bin/ld.gold")) flags.emplace_back("-fuse-ld=gold");  // It takes a third of the time.
-#ifdef __SANITIZE_ADDRESS__
-  flags.emplace_back("-fsanitize=address,undefined");
-#endif
-  return flags;
+bool is_exported_here(const std::string& symbol) { return dlsym(RTLD_DEFAULT, symbol.c_str()) != nullptr; }
+
+// Whether one of the symbols is this step, with the parameters that the header gives it.
+bool has_step(const Words& symbols, const std::string& step) {
+  const std::string start = fmt::format("_ZN9faultline6paging{}{}E", step.size(), step);
+  return std::ranges::any_of(symbols,
+                             [&](auto& one) { return one.starts_with(start) && is_exported_here(one); });
 }
 
-// All that the runner depends on.
-std::string fingerprint(const Lab& lab, const std::string& submission) {
-  std::string text =
-      std::to_string(std::filesystem::last_write_time(executable_path()).time_since_epoch().count());
-  for (const std::string& name : names_in(submission)) {
-    const bool is_header = name.ends_with(".hpp") || name.ends_with(".h");
-    if (is_header) text += read_text(path_in(submission, name));
+// What a linker would have complained of. faultline's own steps must not stand in for the student's.
+Words link_errors(const Lab& lab, const std::string& object) {
+  const Symbols symbols = dynamic_symbols(object);
+  Words errors;
+  for (const std::string& symbol : symbols.needed) {
+    const bool is_ours = symbol.starts_with("_ZN9faultline") || symbol.starts_with("_ZNK9faultline");
+    if (is_ours && !is_exported_here(symbol))
+      errors.push_back(fmt::format("error: {} is used, but not defined", trace::demangle(symbol)));
   }
-  for (const LabFile& file : lab.files) text += read_text(path_in(submission, file.name));
-  return std::to_string(std::hash<std::string>()(text));
-}
-
-void require_libraries() {
-  if (is_file(fmt::format("{}/{}", library_folder(), kRunnerLibrary))) return;
-  throw std::runtime_error(fmt::format("{} lacks {}; in a checkout, build the target `product`",
-                                       in_quotes(library_folder()), kRunnerLibrary));
+  if (lab.is_first_format()) return errors;
+  for (const LabFile& file : lab.files) {
+    for (const std::string& replaced : file.replaces) {
+      const Words steps = steps_by_file().at(replaced);
+      for (const std::string& step : steps) {
+        if (has_step(symbols.defined, step)) continue;
+        errors.push_back(fmt::format("error: {} must define {}(), as <faultline/paging.hpp> declares it",
+                                     file.name, step));
+      }
+    }
+  }
+  return errors;
 }
 
 }  // namespace
 
-Words compiler_flags(const std::string& name) {
-  const Words common{"-g", "-Wall", "-Wno-unused-function", "-Werror=return-type", "-I" + include_path()};
-  if (name.ends_with(".c")) return common + Words{"-std=gnu17", "-Werror=implicit-function-declaration"};
-  return common + Words{"-std=gnu++20", "-D_GLIBCXX_ASSERTIONS", "-I" + include_path() + "/faultline"};
-}
+Words editor_flags(const Lab& lab) { return compiler_flags(lab.files[0].name); }
 
-Built build_kernel(const Lab& lab, const std::string& submission, const std::string& output) {
-  require_libraries();
-  Built built;
-  Words objects;
+Built build_kernel(const Lab& lab, const std::string& submission, const std::string& spare) {
+  Recipe recipe{.flags = compiler_flags(".cpp"), .link_flags = {"-Wl,-Bsymbolic"}};
   for (const LabFile& file : lab.files) {
-    objects.push_back(path_in(output, file.name) + ".o");
-    if (!compile_file(file, submission, {"-c", "-o", objects.back()}, built.messages)) return built;
+    if (const Words why = unreadable(submission, file.name); !why.empty()) return {.messages = why};
+    recipe.sources.push_back(file.name);
   }
-  const Words link = compiler_for(".cpp") + linker_flags() + objects + Words{"-Wl,--start-group"} +
-                     libraries_without(lab, output) + Words{"-Wl,--end-group", "-o", "kernel"} +
-                     shared_libraries();
-  if (use_tool(link, output, built.messages)) built.path = output + "/kernel";
-  return built;
+  if (lab.is_first_format()) {
+    if (const Words errors = format1::migrate(lab, submission, recipe); !errors.empty())
+      return {.messages = errors};
+  }
+  Built built = build_shared_object(recipe, submission, spare);
+  if (built.path.empty()) {
+    if (lab.is_first_format()) format1::refuse_unless_own_mistake(built.messages);
+    return built;
+  }
+  const Words errors = link_errors(lab, built.path);
+  return errors.empty() ? built : Built{.messages = built.messages + errors};
 }
 
-Built rebuild_kernel(const Lab& lab, const std::string& submission, const std::string& output) {
-  const std::string record = output + "/made-from";
-  const std::string now = fingerprint(lab, submission);
-  if (is_file(output + "/kernel") && is_file(record) && read_text(record) == now) return {output + "/kernel"};
-  write_text(record, "");
-  Built built = build_kernel(lab, submission, output);
-  if (!built.path.empty()) write_text(record, now);
-  return built;
-}
-
-Built build_plugin(const LabFile& file, const std::string& submission, const std::string& output) {
-  const std::string path = path_in(output, file.name) + ".so";
-  write_text(path, "");
-  Built built;
-  const Words flags{"-O2", "-fPIC", "-fvisibility=hidden", "-shared", "-Wl,-z,defs", "-lm", "-o", path};
-  if (!compile_file(file, submission, flags, built.messages)) return built;
-  const std::unique_ptr<trace::ElfFile> object = trace::ElfFile::open(path);
+Built build_plugin(const LabFile& file, const std::string& submission, const std::string& spare) {
+  if (const Words why = unreadable(submission, file.name); !why.empty()) return {.messages = why};
+  if (file.name.ends_with(".py")) return check_python(file, submission);
+  const Recipe recipe{
+      {file.name}, compiler_flags(file.name) + Words{"-O2", "-fvisibility=hidden"}, {"-Wl,-z,defs"}};
+  Built built = build_shared_object(recipe, submission, spare);
+  const std::unique_ptr<trace::ElfFile> object = trace::ElfFile::open(built.path);
   std::vector<trace::Extent> functions;
   if (object) object->add_symbols(STT_FUNC, functions);
   for (const trace::Extent& function : functions) {
@@ -187,7 +119,6 @@ Built build_plugin(const LabFile& file, const std::string& submission, const std
       continue;
     return {.messages = {fmt::format("{} defines {}(), which this lab forbids", file.name, function.name)}};
   }
-  built.path = path;
   return built;
 }
 

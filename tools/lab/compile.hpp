@@ -1,27 +1,20 @@
-// Turns a student's files into something that runs.
+// Turns a student's files into something that `faultline run` can load.
 #pragma once
 
+#include "tools/lab/build_cache.hpp"
 #include "tools/lab/rubric.hpp"
 
 namespace faultline::lab {
 
-// What a student's code became, or why it did not.
-struct Built {
-  std::string path;  // Nothing, if it failed.
-  Words messages;    // The compiler's.
-};
+// The flags that an editor needs for a file of this lab.
+Words editor_flags(const Lab& lab);
 
-// The flags that a file of this name is compiled with.
-Words compiler_flags(const std::string& name);
+// `spare` is as for build_shared_object(). These throw if the host lacks something, and Ungradable for work
+// that cannot be migrated.
 
-// These work in `output`, an absolute path. They throw only if the host lacks something.
-
-// A program that is `faultline run` with the student's files in place of the kernel's.
-Built build_kernel(const Lab& lab, const std::string& submission, const std::string& output);
-// The same, unless `output` has it already, from the files as they are now.
-Built rebuild_kernel(const Lab& lab, const std::string& submission, const std::string& output);
-
-// A shared object for --policy.
-Built build_plugin(const LabFile& file, const std::string& submission, const std::string& output);
+// A shared object for --kernel.
+Built build_kernel(const Lab& lab, const std::string& submission, const std::string& spare);
+// What --policy takes.
+Built build_plugin(const LabFile& file, const std::string& submission, const std::string& spare);
 
 }  // namespace faultline::lab

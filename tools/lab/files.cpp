@@ -74,4 +74,10 @@ std::string absolute_path(const std::string& path) {
 
 std::string file_name(const std::string& path) { return fs::path(absolute_path(path)).filename(); }
 
+std::string substitute(std::string text, const std::string& mark, const std::string& value) {
+  for (std::size_t at = text.find(mark); at != std::string::npos; at = text.find(mark, at + value.size()))
+    text.replace(at, mark.size(), value);
+  return text;
+}
+
 }  // namespace faultline::lab

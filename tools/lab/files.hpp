@@ -19,6 +19,9 @@ Words folders_in(const std::string& folder);
 std::string absolute_path(const std::string& path);
 std::string file_name(const std::string& path);
 
+// `text` with `value` in place of each `mark`.
+std::string substitute(std::string text, const std::string& mark, const std::string& value);
+
 inline std::string path_in(const std::string& folder, const std::string& name) { return folder + '/' + name; }
 
 inline Words operator+(Words words, const Words& more) {

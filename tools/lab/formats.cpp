@@ -45,13 +45,41 @@ std::string xml_text(std::string text) {
   return escape_html(text);
 }
 
+// What two failures share if they have one cause: the advice, or else the first line but for its numbers.
+std::string cause_of(const Mark& mark) {
+  if (mark.feedback.back().starts_with("Likely cause: ")) return mark.feedback.back();
+  std::string cause;
+  for (const std::string& word : split(mark.feedback[0], ' '))
+    cause += word.find_first_of("0123456789") == word.npos ? word + ' ' : "";
+  // An ending says little by itself, and the next line tells where or why.
+  const bool is_vague = cause.starts_with("It crashed") || cause.starts_with("The program ended");
+  return is_vague && mark.feedback.size() > 1 ? cause + mark.feedback[1] : cause;
+}
+
+Words case_names(const std::vector<Grade>& grades) {
+  Words names;
+  for (const Grade& grade : grades) {
+    for (const Mark& mark : grade.marks) {
+      if (std::ranges::find(names, mark.name) == names.end()) names.push_back(mark.name);
+    }
+  }
+  return names;
+}
+
+std::string first_failure(const Grade& grade) {
+  if (!grade.refusal.empty()) return "NOT GRADED: " + grade.refusal;
+  const auto mark = std::ranges::find_if_not(grade.marks, &Mark::passed);
+  return mark == grade.marks.end() ? "" : mark->name + ": " + mark->feedback.front();
+}
+
 }  // namespace
 
 std::string as_text(const Grade& grade, const Colour& colour) {
+  if (!grade.refusal.empty()) return first_failure(grade) + '\n';
   std::string text;
   for (const std::string& line : grade.build_messages) text += line + '\n';
   if (!text.empty()) text += '\n';
-  Words last_feedback;
+  std::map<std::string, std::string> told;  // The first case that had each cause.
   for (const Mark& whole : grade.marks) {
     const Mark mark = for_students(whole);
     const std::string verdict = whole.passed()   ? colour.green("pass")
@@ -61,15 +89,16 @@ std::string as_text(const Grade& grade, const Colour& colour) {
                         colour.bold(escape_terminal(mark.name)), mark.about.empty() ? "" : ": ",
                         escape_terminal(mark.about));
     if (mark.feedback.empty()) continue;
-    const bool again =
-        !last_feedback.empty() && mark.feedback.size() <= 2 && mark.feedback[0] == last_feedback[0];
-    for (const std::string& line : again ? Words{"As above."} : explanation(mark))
+    const auto [first, is_new] = told.emplace(cause_of(mark), escape_terminal(mark.name));
+    const Words again{fmt::format("The same cause as for {}.", first->second)};
+    for (const std::string& line : is_new || mark.behaved ? explanation(mark) : again)
       text += fmt::format("{:16}{}\n", "", line);
-    last_feedback = mark.feedback;
   }
   text += '\n' + colour.bold(fmt::format("{}: {:g} of {:g} points", escape_terminal(grade.lab), grade.score(),
                                          grade.max_score()));
   if (grade.efficiency()) text += fmt::format(", efficiency {:.1f}%", 100 * *grade.efficiency());
+  if (!grade.variant.empty()) text += ", variant " + in_quotes(grade.variant);
+  if (grade.format == 1) text += ", in the first format";
   return text + fmt::format(" (seed {})\n", grade.seed);
 }
 
@@ -80,6 +109,8 @@ std::string as_json(const Grade& grade) {
             {"score", points(grade.score())},
             {"max_score", points(grade.max_score())}};
   if (grade.efficiency()) json["efficiency"] = *grade.efficiency();
+  if (!grade.variant.empty()) json["variant"] = grade.variant;
+  if (grade.format != 0) json["format"] = grade.format;
   json["build_messages"] = grade.build_messages;
   for (const Mark& whole : grade.marks) {
     const Mark mark = for_students(whole);
@@ -94,10 +125,12 @@ std::string as_json(const Grade& grade) {
 }
 
 std::string as_gradescope(const Grade& grade) {
-  Json json{{"output", join(grade.build_messages + Words{fmt::format("Seed {}", grade.seed)}, "\n")},
-            {"output_format", "text"},
-            {"test_output_format", "text"},
-            {"test_name_format", "text"}};
+  const std::string variant = grade.variant.empty() ? "" : ", variant " + in_quotes(grade.variant);
+  Json json{
+      {"output", join(grade.build_messages + Words{fmt::format("Seed {}{}", grade.seed, variant)}, "\n")},
+      {"output_format", "text"},
+      {"test_output_format", "text"},
+      {"test_name_format", "text"}};
   json["score"] = points(grade.score());
   for (const Mark& mark : grade.marks) {
     json["tests"].push_back({{"name", mark.about.empty() ? mark.name : mark.name + ": " + mark.about},
@@ -133,20 +166,25 @@ std::string as_junit(const Grade& grade) {
 }
 
 std::string as_csv(const std::vector<Grade>& grades) {
-  std::string text = "submission,score,max_score,seed";
-  if (grades.front().efficiency()) text += ",efficiency";
-  for (const Mark& mark : grades.front().marks) text += ',' + escape_csv(mark.name);
+  const bool is_contest =
+      std::ranges::any_of(grades, [](auto& grade) { return grade.efficiency().has_value(); });
+  const bool varies = std::ranges::any_of(grades, [](auto& grade) { return !grade.variant.empty(); });
+  const Words cases = case_names(grades);
+  std::string text = fmt::format("submission,score,max_score,seed{}{}", varies ? ",variant" : "",
+                                 is_contest ? ",efficiency" : "");
+  for (const std::string& name : cases) text += ',' + escape_csv(name);
   text += ",first_failure\n";
   for (const Grade& grade : grades) {
-    text += fmt::format("{},{},{},{}", escape_csv(grade.submission), grade.score(), grade.max_score(),
-                        grade.seed);
-    if (grade.efficiency()) text += fmt::format(",{:.4f}", *grade.efficiency());
-    std::string first_failure;
-    for (const Mark& mark : grade.marks) {
-      text += fmt::format(",{}", mark.score);
-      if (first_failure.empty() && !mark.passed()) first_failure = mark.name + ": " + mark.feedback.front();
+    text += escape_csv(grade.submission);
+    text += grade.refusal.empty() ? fmt::format(",{},{},{}", grade.score(), grade.max_score(), grade.seed)
+                                  : ",,,";
+    if (varies) text += ',' + escape_csv(grade.variant);
+    if (is_contest) text += grade.efficiency() ? fmt::format(",{:.4f}", *grade.efficiency()) : ",";
+    for (const std::string& name : cases) {
+      const auto mark = std::ranges::find(grade.marks, name, &Mark::name);
+      text += mark == grade.marks.end() ? "," : fmt::format(",{}", mark->score);
     }
-    text += ',' + escape_csv(first_failure) + '\n';
+    text += ',' + escape_csv(first_failure(grade)) + '\n';
   }
   return text;
 }

@@ -9,7 +9,6 @@
 #include "tools/lab/compile.hpp"
 #include "tools/lab/judge.hpp"
 #include "tools/plugin/files.hpp"
-#include "tools/support/installed.hpp"
 #include "tools/support/parallel.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -67,6 +66,13 @@ void check_reference(const Case& test, const Evidence& run) {
   }
 }
 
+// Where a lab's rules vary, faultline's own kernel does not follow them, so a run that departs from its log
+// is not wrong. The empty events keep the log's length.
+std::shared_ptr<const Evidence> without_log(Evidence run) {
+  for (std::string& event : run.events) event.clear();
+  return std::make_shared<const Evidence>(std::move(run));
+}
+
 }  // namespace
 
 // The runs of faultline's own code. Those that do not depend on the seed serve every submission.
@@ -74,14 +80,15 @@ class Grader::References {
  public:
   std::shared_ptr<const Evidence> get(const Lab& lab, const Case& test, const std::string& policy,
                                       std::uint64_t seed) {
-    const Contender ours{executable_path(), policy};
+    const Contender ours{policy};
     const auto run = [&] {
       auto evidence = std::make_shared<const Evidence>(run_trial(lab, test, ours, seed, {}));
       check_reference(test, *evidence);
       return evidence;
     };
-    if (case_command(lab, test, ours, 0, {}) != case_command(lab, test, ours, 1, {})) return run();
-    Shared& shared = place_for(test.name, policy);
+    const Words command = case_command(lab, test, ours, 0, {});
+    if (command != case_command(lab, test, ours, 1, {})) return run();
+    Shared& shared = place_for(command + Words{test.name});
     const std::lock_guard lock(shared.mutex);
     if (!shared.evidence) shared.evidence = run();
     return shared.evidence;
@@ -93,20 +100,20 @@ class Grader::References {
     std::shared_ptr<const Evidence> evidence;
   };
 
-  Shared& place_for(const std::string& name, const std::string& policy) {
+  Shared& place_for(const Words& command) {
     const std::lock_guard lock(mutex_);
-    return shared_[{name, policy}];
+    return shared_[command];
   }
 
   std::mutex mutex_;
-  std::map<std::pair<std::string, std::string>, Shared> shared_;
+  std::map<Words, Shared> shared_;
 };
 
 // The grading of one submission.
 class Grader::Sitting {
  public:
-  Sitting(const Grader& grader, std::string submission, std::uint64_t seed)
-      : grader_(grader), lab_(grader.lab_), submission_(std::move(submission)), seed_(seed) {}
+  Sitting(const Grader& grader, const Lab& lab, std::string submission, std::uint64_t seed)
+      : grader_(grader), lab_(lab), submission_(std::move(submission)), seed_(seed) {}
 
   // Gives the compiler's messages.
   Words build() {
@@ -129,14 +136,15 @@ class Grader::Sitting {
       mark.feedback = made_safe({(test.plugin.empty() ? "The kernel" : test.plugin) + " did not build."});
       return mark;
     }
-    const auto reference = reference_run(test, test.reference);
-    const Contender contender = test.plugin.empty() ? Contender{built} : Contender{executable_path(), built};
-    const Evidence student = run_trial(lab_, test, contender, seed_, limits_from(*reference));
-    Finding finding = judge_behaviour(student, *reference);
+    auto reference = reference_run(test, test.reference);
+    const Contender contender = test.plugin.empty() ? Contender{.kernel = built} : Contender{built};
+    const Evidence student = run_trial(lab_, test, contender, seed_, limits_from(test, *reference));
+    if (!lab_.variations.empty()) reference = without_log(*reference);
+    Finding finding = judge_behaviour(test, student, *reference);
     if (finding.lines.empty()) finding = judge_counts(test, student, *reference);
     if (!finding.lines.empty()) {
       finding.lines = finding.lines + likenesses(test, student, *reference);
-      return failed(mark, finding);
+      return failed(mark, test, finding);
     }
     mark.behaved = true;
     mark.score = test.points;
@@ -151,25 +159,20 @@ class Grader::Sitting {
   // A wrong policy may thrash, so only the start of its run is looked at.
   Words likenesses(const Case& test, const Evidence& student, const Evidence& reference) const {
     for (const std::string& policy : test.lookalikes) {
-      const Evidence other =
-          run_trial(lab_, test, {executable_path(), policy}, seed_, {.output = kLikenessBytes});
+      const Evidence other = run_trial(lab_, test, {policy}, seed_, {.output = kLikenessBytes});
       if (is_alike(student, other, reference))
         return {fmt::format("Here {} behaves exactly like {}.", test.plugin, policy)};
     }
     return {};
   }
 
-  // A plug-in is called by its source's name, and not by a path that is about to go.
-  std::string without_scratch(std::string line) const {
-    const std::string folder = scratch_ / "";
-    const std::size_t start = line.find(folder);
-    const std::size_t end = line.find(".so", start + folder.size());
-    if (start == std::string::npos || end == std::string::npos) return line;
-    return line.erase(end, 3).erase(start, folder.size() + 1);
-  }
-
-  Mark failed(Mark mark, Finding finding) const {
-    for (std::string& line : finding.lines) line = without_scratch(line);
+  Mark failed(Mark mark, const Case& test, Finding finding) const {
+    // A plug-in is called by its source's name, and not by its place in the cache.
+    const std::string& built = built_.at(test.plugin).path;
+    if (!test.plugin.empty()) {
+      for (std::string& line : finding.lines)
+        line = substitute(substitute(line, built, test.plugin), file_name(built), test.plugin);
+    }
     mark.feedback = made_safe(finding.lines + advice_for(lab_, finding.lines));
     Words command = Words{"faultline", "lab", "run", submission_} + grader_.lab_option_ +
                     Words{"--case", mark.name, "--seed", std::to_string(seed_)};
@@ -204,16 +207,23 @@ class Grader::Sitting {
   std::map<std::string, Built> built_;  // By plug-in. The kernel has no name.
 };
 
-Grader::Grader(Lab lab, Words lab_option)
-    : lab_(std::move(lab)), lab_option_(std::move(lab_option)), references_(std::make_unique<References>()) {}
+Grader::Grader(Words lab_option)
+    : lab_option_(std::move(lab_option)), references_(std::make_unique<References>()) {}
 
 Grader::~Grader() = default;
 
-Grade Grader::grade(const std::string& submission, std::uint64_t seed, unsigned threads) const {
-  Sitting sitting(*this, submission, seed);
-  Grade grade{lab_.name, file_name(submission), seed, sitting.build(), std::vector<Mark>(lab_.cases.size())};
+Grade Grader::grade(const Lab& lab, const std::string& submission, std::uint64_t seed,
+                    unsigned threads) const {
+  Sitting sitting(*this, lab, submission, seed);
+  Grade grade{lab.name,
+              file_name(submission),
+              seed,
+              sitting.build(),
+              std::vector<Mark>(lab.cases.size()),
+              lab.variant,
+              lab.replaces_kernel() ? lab.version : 0};
   parallel_for(
-      lab_.cases.size(), [&](std::size_t i) { grade.marks[i] = sitting.mark(lab_.cases[i]); }, threads);
+      lab.cases.size(), [&](std::size_t i) { grade.marks[i] = sitting.mark(lab.cases[i]); }, threads);
   return grade;
 }
 

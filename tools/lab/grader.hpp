@@ -28,6 +28,9 @@ struct Grade {
   std::uint64_t seed = 0;
   Words build_messages;
   std::vector<Mark> marks;
+  std::string variant;
+  int format = 0;       // Of a kernel lab's work.
+  std::string refusal;  // Why it could not be graded, and has no marks.
 
   double score() const;
   double max_score() const;
@@ -43,17 +46,17 @@ std::uint64_t seed_of_work(const Lab& lab, const std::string& submission);
 class Grader {
  public:
   // `lab_option` is what a command needs to name the lab, if the submission does not.
-  Grader(Lab lab, Words lab_option);
+  explicit Grader(Words lab_option);
   ~Grader();
 
-  // Whatever the submission does costs it points. Only a fault of the lab or the host throws.
-  Grade grade(const std::string& submission, std::uint64_t seed, unsigned threads) const;
+  // Whatever the submission does costs it points. Only a fault of the lab or the host throws, or work that is
+  // Ungradable. `lab` is what lab_for_work() gave.
+  Grade grade(const Lab& lab, const std::string& submission, std::uint64_t seed, unsigned threads) const;
 
  private:
   class References;
   class Sitting;
 
-  Lab lab_;
   Words lab_option_;
   std::unique_ptr<References> references_;
 };

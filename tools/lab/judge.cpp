@@ -46,7 +46,8 @@ Finding after_last_event(Words lines, const Evidence& run) {
 
 // The number of the first event that differs, or 0. A run that was stopped may have half a last line.
 std::size_t first_difference(const Evidence& one, const Evidence& other) {
-  for (std::size_t i = 0; i + 1 < std::min(one.events.size(), other.events.size()); ++i) {
+  for (std::size_t i = 0;
+       i + 1 < std::min(one.events.size(), other.events.size()) && !other.events[i].empty(); ++i) {
     if (gist_of(one.events[i]) != gist_of(other.events[i])) return i + 1;
   }
   return 0;
@@ -61,8 +62,8 @@ Finding at_first_departure(const Words& lines, const Evidence& student, const Ev
           event};
 }
 
-Finding judge_limit(const Evidence& student, const Evidence& reference) {
-  const Limits limits = limits_from(reference);
+Finding judge_limit(const Case& test, const Evidence& student, const Evidence& reference) {
+  const Limits limits = limits_from(test, reference);
   if (student.process.ending == Ending::OutOfMemory)
     return after_last_event(
         {fmt::format("It ran out of memory: it took over {} of the host's.", format_size(limits.memory))},
@@ -98,13 +99,13 @@ double count_of(const Evidence& run, const std::string& name) {
 
 }  // namespace
 
-Limits limits_from(const Evidence& reference) {
+Limits limits_from(const Case& test, const Evidence& reference) {
   const Finished& usual = reference.process;
-  return {.cpu_seconds = std::max(2.0, 20 * usual.cpu_seconds),
+  return {.cpu_seconds = std::max(test.plugin.ends_with(".py") ? 30.0 : 2.0, 20 * usual.cpu_seconds),
           .output = (512 << 10) + 6 * (usual.out.size() + usual.err.size())};
 }
 
-Finding judge_behaviour(const Evidence& student, const Evidence& reference) {
+Finding judge_behaviour(const Case& test, const Evidence& student, const Evidence& reference) {
   const Finished& run = student.process;
   if (run.ending == Ending::Signalled)
     return after_last_event(
@@ -112,16 +113,17 @@ Finding judge_behaviour(const Evidence& student, const Evidence& reference) {
                           sigabbrev_np(run.status) != nullptr ? sigabbrev_np(run.status) : "NAL")} +
             last_remarks(student),
         student);
-  if (run.ending != Ending::Exited) return judge_limit(student, reference);
+  if (run.ending != Ending::Exited) return judge_limit(test, student, reference);
   if (run.status == kOwnError && !student.remarks.empty())
     return after_last_event(last_remarks(student), student);
-  if (run.status != reference.process.status) {
-    return at_first_departure(Words{fmt::format("The program ended with status {}, and should end with {}.",
-                                                run.status, reference.process.status)} +
-                                  last_remarks(student),
-                              student, reference);
+  const int status = test.self_checking ? 0 : reference.process.status;
+  if (run.status != status) {
+    return at_first_departure(
+        Words{fmt::format("The program ended with status {}, and should end with {}.", run.status, status)} +
+            last_remarks(student),
+        student, reference);
   }
-  if (run.out != reference.process.out) return judge_output(student, reference);
+  if (!test.self_checking && run.out != reference.process.out) return judge_output(student, reference);
   if (!student.counts.contains("frame_fills")) return {{"The run ended without writing its statistics."}};
   return {};
 }

@@ -12,10 +12,10 @@ struct Finding {
 };
 
 // What a student's run may use: many times what the reference did.
-Limits limits_from(const Evidence& reference);
+Limits limits_from(const Case& test, const Evidence& reference);
 
-// Whether the run ended as the reference's did, and printed the same.
-Finding judge_behaviour(const Evidence& student, const Evidence& reference);
+// Whether the run ended as the reference's did, and printed the same; or passed its own checks.
+Finding judge_behaviour(const Case& test, const Evidence& student, const Evidence& reference);
 
 // Whether the case's counts are near enough to the reference's.
 Finding judge_counts(const Case& test, const Evidence& student, const Evidence& reference);

@@ -4,8 +4,13 @@
 #include <toml++/toml.h>
 
 #include <algorithm>
+#include <filesystem>
 #include <sstream>
 
+#include "tools/lab/format1/migration.hpp"
+#include "tools/lab/python.hpp"
+#include "tools/lab/steps.hpp"
+#include "tools/lab/variant.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -46,6 +51,12 @@ class Section {
     return table_.contains(key) ? number_of(*table_.get(key)) : otherwise;
   }
 
+  bool flag(std::string_view key) const {
+    if (table_.contains(key) && !table_[key].is_boolean())
+      refuse_at(table_.get(key)->source(), "true or false is needed here");
+    return table_[key].value_or(false);
+  }
+
   // A list of strings, or one string.
   Words list(std::string_view key) const {
     Words texts;
@@ -72,10 +83,13 @@ class Section {
 
   template <class Value>
   std::map<std::string, Value> map(std::string_view key, Value (*read)(const toml::node&)) const {
+    return table_.contains(key) ? map_of(*table_.get(key), read) : std::map<std::string, Value>();
+  }
+
+  template <class Value>
+  static std::map<std::string, Value> map_of(const toml::node& node, Value (*read)(const toml::node&)) {
     std::map<std::string, Value> values;
-    if (!table_.contains(key)) return values;
-    for (const auto& [name, value] : table_of(*table_.get(key)))
-      values[std::string(name.str())] = read(value);
+    for (const auto& [name, value] : table_of(node)) values[std::string(name.str())] = read(value);
     return values;
   }
 
@@ -103,28 +117,43 @@ class Section {
 toml::table read_versioned(const std::string& path) {
   try {
     toml::table table = toml::parse(read_text(path), path);
-    if (table["version"].value_exact<std::int64_t>() == kRubricVersion) return table;
+    const std::int64_t version = table["version"].value_exact<std::int64_t>().value_or(0);
+    if (version >= 1 && version <= kRubricVersion) return table;
     refuse_at(table.source(),
-              fmt::format("this faultline reads files that say version = {}", kRubricVersion));
+              fmt::format("this faultline reads files that say version = 1 or {}", kRubricVersion));
   } catch (const toml::parse_error& error) {
     refuse_at(error.source(), error.description());
   }
 }
 
 bool is_source_name(std::string_view name) {
-  return name.find('/') == std::string_view::npos && (name.ends_with(".c") || name.ends_with(".cpp"));
+  return name.find('/') == std::string_view::npos &&
+         (name.ends_with(".c") || name.ends_with(".cpp") || name.ends_with(".py"));
+}
+
+void check_replaced(const Lab& lab, const LabFile& file, const Section& section) {
+  if (lab.is_first_format()) {
+    const std::string obstacle = format1::obstacle_in(file);
+    return section.require(obstacle.empty(), obstacle);
+  }
+  Words paths;
+  for (const auto& [path, steps] : steps_by_file()) paths.push_back(path);
+  for (const std::string& path : file.replaces)
+    section.require(steps_by_file().contains(path), unknown_name("file of the kernel", path, paths));
 }
 
 void add_file(Lab& lab, const toml::node& node) {
-  const Section section(node, {"plugin", "forbid", "replaces", "blank"});
-  LabFile file{section.text("plugin"), section.text("replaces"), section.map("blank", Section::text_of),
+  const Section section(node, {"plugin", "forbid", "replaces", "name", "blank"});
+  LabFile file{section.text("plugin"), section.list("replaces"), section.map("blank", Section::text_of),
                section.list("forbid")};
   section.require(file.name.empty() != file.replaces.empty(), "a file needs either 'plugin' or 'replaces'");
-  if (file.name.empty()) file.name = file_name(file.replaces);
-  section.require(is_source_name(file.name), "a file's name ends in .c or .cpp, and has no folder");
+  if (file.name.empty()) file.name = section.text("name");
+  if (file.name.empty()) file.name = file_name(file.replaces[0]);
+  section.require(is_source_name(file.name), "a file's name ends in .c, .cpp or .py, and has no folder");
   lab.files.push_back(file);
   section.require(lab.replaces_kernel() != file.replaces.empty(),
                   "a lab has plug-ins or kernel files, not both");
+  check_replaced(lab, file, section);
 }
 
 void check_case(const Lab& lab, const Case& test, const Section& section) {
@@ -147,7 +176,7 @@ void check_case(const Lab& lab, const Case& test, const Section& section) {
 
 void add_case(Lab& lab, const toml::node& node, bool hidden) {
   const Section section(node, {"name", "about", "points", "options", "program", "counts", "plugin",
-                               "reference", "lookalikes", "baseline", "par"});
+                               "reference", "lookalikes", "baseline", "par", "self_checking"});
   section.require_keys({"name", "points", "program"});
   const Case test{.name = section.text("name"),
                   .about = section.text("about"),
@@ -155,6 +184,7 @@ void add_case(Lab& lab, const toml::node& node, bool hidden) {
                   .options = section.words("options"),
                   .program = section.words("program"),
                   .counts = section.map("counts", Section::number_of),
+                  .self_checking = section.flag("self_checking"),
                   .hidden = hidden,
                   .plugin = section.text("plugin"),
                   .reference = section.text("reference"),
@@ -171,12 +201,20 @@ Advice read_advice(const toml::node& node) {
   return {section.list("when"), std::string(trim(replace_each(section.text("say"), '\n', " ")))};
 }
 
-Lab read_lab(const std::string& folder) {
-  const toml::table table = read_versioned(folder + "/lab.toml");
-  const Section top(table, {"version", "title", "position", "file", "case", "advice"});
+std::map<std::string, std::string> read_variation(const toml::node& node) {
+  auto choices = Section::map_of(node, Section::text_of);
+  if (choices.empty()) refuse_at(node.source(), "a rule that varies needs at least one choice");
+  return choices;
+}
+
+Lab read_lab(const std::string& folder, const std::string& rubric = "") {
+  const toml::table table = read_versioned(rubric.empty() ? folder + "/lab.toml" : rubric);
+  const Section top(table, {"version", "title", "position", "file", "case", "advice", "variant"});
   top.require(!top.items("file").empty() && !top.items("case").empty(),
               "a lab needs a [[file]] and a [[case]]");
   Lab lab{file_name(folder), absolute_path(folder), top.text("title"), top.number("position", kMostPoints)};
+  lab.version = static_cast<int>(top.number("version", 0));
+  lab.variations = top.map("variant", read_variation);
   for (const toml::node* node : top.items("file")) add_file(lab, *node);
   for (const toml::node* node : top.items("case")) add_case(lab, *node, false);
   for (const toml::node* node : top.items("advice")) lab.advice.push_back(read_advice(*node));
@@ -191,6 +229,22 @@ Words lab_names_in(const std::string& folder) {
 }
 
 bool names_a_folder(const std::string& name) { return name.find('/') != std::string::npos || name == "."; }
+
+std::string in_marker(const std::string& folder, std::string_view key) {
+  const toml::table table = read_versioned(path_in(folder, kMarker));
+  return Section(table, {"version", "lab", "variant"}).text(key);
+}
+
+std::string variant_of_work(const std::string& submission) {
+  try {
+    if (std::string variant = in_marker(submission, "variant"); !variant.empty()) return variant;
+  } catch (const std::exception& error) {
+    if (is_file(path_in(submission, kMarker))) throw Ungradable(error.what());
+  }
+  throw Ungradable(
+      fmt::format("this lab has variants, but {} has no {} that names one; or give --variant TEXT",
+                  in_quotes(submission), kMarker));
+}
 
 }  // namespace
 
@@ -221,18 +275,22 @@ std::vector<Lab> labs_in(const std::string& folder) {
   return labs;
 }
 
+bool is_installed(const Lab& lab) {
+  std::error_code absent;
+  return std::filesystem::equivalent(lab.folder, data_path("labs/" + lab.name), absent);
+}
+
 void add_hidden_cases(Lab& lab, const std::string& path) {
   const toml::table table = read_versioned(path);
   for (const toml::node* node : Section(table, {"version", "case"}).items("case")) add_case(lab, *node, true);
 }
 
-std::string marker_text(const std::string& name_or_folder) {
+std::string marker_text(const std::string& name_or_folder, const std::string& variant) {
+  toml::table table{{"version", kRubricVersion},
+                    {"lab", names_a_folder(name_or_folder) ? absolute_path(name_or_folder) : name_or_folder}};
+  if (!variant.empty()) table.insert("variant", variant);
   std::ostringstream text;
-  text << "# Tells `faultline lab` what this folder is for.\n"
-       << toml::table{{"version", kRubricVersion},
-                      {"lab",
-                       names_a_folder(name_or_folder) ? absolute_path(name_or_folder) : name_or_folder}}
-       << '\n';
+  text << "# Tells `faultline lab` what this folder is for. Hand it in with your work.\n" << table << '\n';
   return text.str();
 }
 
@@ -242,8 +300,23 @@ Lab lab_of_submission(const std::string& folder) {
     throw std::invalid_argument(fmt::format(
         "{} has no {}: start with `faultline lab new`, or give --lab NAME", in_quotes(folder), kMarker));
   }
-  const toml::table table = read_versioned(path);
-  return load_lab(Section(table, {"version", "lab"}).text("lab"));
+  return load_lab(in_marker(folder, "lab"));
+}
+
+Lab lab_for_work(const Lab& lab, const std::string& submission, const std::string& variant) {
+  if (lab.replaces_kernel() && !lab.is_first_format() && format1::is_old_work(lab, submission)) {
+    const std::string rubric = data_path("labs/format1/" + lab.name + ".toml");
+    if (!is_file(rubric) || !is_installed(lab)) {
+      throw Ungradable(fmt::format("{} is in the first format, but the lab {} says version = {}",
+                                   in_quotes(submission), in_quotes(lab.name), lab.version));
+    }
+    Lab old = read_lab(lab.folder, rubric);
+    std::ranges::copy_if(lab.cases, std::back_inserter(old.cases), &Case::hidden);
+    return old;
+  }
+  Lab fitted = with_python_files(lab, submission);
+  if (lab.variations.empty()) return fitted;
+  return in_variant(fitted, variant.empty() ? variant_of_work(submission) : variant);
 }
 
 }  // namespace faultline::lab

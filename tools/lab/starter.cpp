@@ -2,65 +2,14 @@
 
 #include <fmt/core.h>
 
-#include <algorithm>
 #include <stdexcept>
 
+#include "tools/lab/source_text.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::lab {
 namespace {
-
-constexpr std::size_t kNowhere = std::string::npos;
-
-bool is_name_letter(char letter) {
-  return std::isalnum(static_cast<unsigned char>(letter)) != 0 || letter == '_';
-}
-
-// Where the comment or literal that starts at `at` ends, or `at` if none starts there.
-std::size_t end_of_prose(std::string_view source, std::size_t at) {
-  const std::string_view rest = source.substr(at);
-  if (rest.starts_with("//")) return std::min(source.find('\n', at), source.size());
-  if (rest.starts_with("/*")) return std::min(source.find("*/", at + 2), source.size() - 2) + 2;
-  const bool separates_digits = rest[0] == '\'' && at > 0 && is_name_letter(source[at - 1]);
-  if ((rest[0] != '"' && rest[0] != '\'') || separates_digits) return at;
-  std::size_t end = at + 1;
-  while (end < source.size() && source[end] != rest[0]) end += source[end] == '\\' ? 2 : 1;
-  return std::min(end + 1, source.size());
-}
-
-// The source with spaces for its comments and literals, so that every bracket left is a real one.
-std::string code_only(std::string_view source) {
-  std::string code(source);
-  for (std::size_t at = 0; at < source.size();) {
-    const std::size_t end = end_of_prose(source, at);
-    code.replace(at, end - at, end - at, ' ');
-    at = std::max(end, at + 1);
-  }
-  return code;
-}
-
-std::size_t closing_bracket(const std::string& code, std::size_t open, char closer) {
-  int depth = 0;
-  for (std::size_t at = open; at < code.size(); ++at) {
-    if (code[at] == code[open]) ++depth;
-    if (code[at] == closer && --depth == 0) return at;
-  }
-  return kNowhere;
-}
-
-// The opening brace of each definition. Between its parameters and its body are only words such as `const`.
-std::vector<std::size_t> bodies_of(const std::string& code, const std::string& function) {
-  std::vector<std::size_t> bodies;
-  for (std::size_t at = code.find(function + '('); at != kNowhere; at = code.find(function + '(', at + 1)) {
-    if (at > 0 && (is_name_letter(code[at - 1]) || code[at - 1] == ':')) continue;
-    std::size_t next = closing_bracket(code, at + function.size(), ')');
-    if (next == kNowhere) continue;
-    for (++next; is_name_letter(code[next]) || code[next] == ' ' || code[next] == '\n';) ++next;
-    if (code[next] == '{' && closing_bracket(code, next, '}') != kNowhere) bodies.push_back(next);
-  }
-  return bodies;
-}
 
 std::string blank_body(const std::string& function, const std::string& hint) {
   std::string body = "{\n";
@@ -77,22 +26,42 @@ std::string blank_functions(std::string source, const LabFile& file) {
     const std::vector<std::size_t> bodies = bodies_of(code, function);
     if (bodies.size() != 1) {
       throw std::invalid_argument(fmt::format("a lab leaves {} to write, but {} defines it {} times",
-                                              in_quotes(function), escape_terminal(file.replaces),
+                                              in_quotes(function), escape_terminal(file.name),
                                               bodies.size()));
     }
-    source.replace(bodies[0], closing_bracket(code, bodies[0], '}') + 1 - bodies[0],
-                   blank_body(function, hint));
+    source.replace(bodies[0], closing_bracket(code, bodies[0]) + 1 - bodies[0], blank_body(function, hint));
   }
-  if (source.find("#include <stdexcept>") == kNowhere && source.find("#include") != kNowhere)
-    source.insert(source.find("#include"), "#include <stdexcept>\n\n");
+  const std::size_t last_include = source.rfind("#include");
+  if (source.find("#include <stdexcept>") == source.npos && last_include != source.npos)
+    source.insert(source.find('\n', last_include) + 1, "#include <stdexcept>\n");
   return source;
 }
 
 std::string starter_text(const Lab& lab, const LabFile& file, const std::string& checkout) {
-  if (!checkout.empty() && !file.replaces.empty())
-    return blank_functions(read_text(path_in(checkout, file.replaces)), file);
   const std::string own = lab.folder + "/starter/" + file.name;
-  return read_text(file.replaces.empty() || is_file(own) ? own : data_path("starters/" + file.replaces));
+  if (file.replaces.size() != 1) return read_text(own);
+  if (!checkout.empty()) {
+    const std::string source = read_text(path_in(checkout, file.replaces[0]));
+    if (lab.is_first_format() && source.find("<faultline/paging.hpp>") != source.npos)
+      throw std::invalid_argument("a lab that says version = 1 needs no --source: leave it out");
+    return blank_functions(source, file);
+  }
+  if (is_file(own)) return read_text(own);
+  const std::string installed =
+      (lab.is_first_format() ? "labs/format1/starters/" : "starters/") + file_name(file.replaces[0]);
+  return blank_functions(read_text(data_path(installed)), file);
+}
+
+std::string without_hints(const std::string& starter) {
+  Words lines;
+  std::string comment;  // How the lines of the hint that is being passed over begin.
+  for (const std::string& line : split(starter, '\n')) {
+    if (!comment.empty() && line.starts_with(comment)) continue;
+    const bool is_hint = trim(line).starts_with("// TODO:") || trim(line).starts_with("# TODO:");
+    comment = is_hint ? line.substr(0, line.find(" TODO:")) : "";
+    lines.push_back(is_hint ? comment + " TODO" : line);
+  }
+  return join(lines, "\n");
 }
 
 }  // namespace faultline::lab

@@ -11,12 +11,6 @@ namespace {
 
 constexpr std::size_t kDeepestCount = 4;
 
-std::string substitute(std::string text, const std::string& mark, const std::string& value) {
-  for (std::size_t at = text.find(mark); at != std::string::npos; at = text.find(mark, at + value.size()))
-    text.replace(at, mark.size(), value);
-  return text;
-}
-
 // Such as "       0.198 ms  process 2 ...".
 bool is_event(std::string_view line) {
   const std::size_t unit = line.find_first_not_of(" .0123456789");
@@ -52,9 +46,8 @@ Words case_command(const Lab& lab, const Case& test, const Contender& contender,
       word = substitute(substitute(word, "{seed}", std::to_string(seed)), "{lab}", lab.folder);
     return words;
   };
-  const Words policy = contender.policy.empty() ? Words{} : Words{"--policy", contender.policy};
-  return Words{contender.program, "run"} + filled_in(test.options) + policy + extra + Words{"--"} +
-         filled_in(test.program);
+  return Words{executable_path(), "run"} + filled_in(test.options) + contender.options() + extra +
+         Words{"--"} + filled_in(test.program);
 }
 
 Evidence run_trial(const Lab& lab, const Case& test, const Contender& contender, std::uint64_t seed,

@@ -8,8 +8,13 @@ namespace faultline::lab {
 
 // Who pages the program.
 struct Contender {
-  std::string program;  // faultline itself, or a student's kernel.
-  std::string policy;   // Nothing leaves the case's own.
+  std::string policy;  // Nothing leaves the case's own.
+  std::string kernel;  // A student's steps, or nothing for faultline's.
+
+  Words options() const {
+    return (policy.empty() ? Words{} : Words{"--policy", policy}) +
+           (kernel.empty() ? Words{} : Words{"--kernel", kernel});
+  }
 };
 
 struct Evidence {

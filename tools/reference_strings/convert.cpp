@@ -69,7 +69,8 @@ class Conversion {
 
   u64 first_byte_of(PageId page) const {
     u64 address = 0;
-    if (__builtin_mul_overflow(page.value, request_.reading.page_size.value_or(kSmallestPage.bytes()), &address)) {
+    if (__builtin_mul_overflow(page.value, request_.reading.page_size.value_or(kSmallestPage.bytes()),
+                               &address)) {
       throw std::runtime_error(fmt::format("page {} has no 64-bit address: use --to pages", page.value));
     }
     return address;

@@ -30,7 +30,7 @@ class NoticePrinter : public EventSink {
 class Run {
  public:
   // Parts finish in this order.
-  explicit Run(std::unique_ptr<RunPart> extra) {
+  Run() {
     parts_.push_back(progress_part());
     parts_.push_back(log_part());
     parts_.push_back(recording_part());
@@ -39,7 +39,7 @@ class Run {
     parts_.push_back(summary_part());
     parts_.push_back(debug_part());
     parts_.push_back(tracing_part());
-    if (extra) parts_.push_back(std::move(extra));
+    parts_.push_back(student_kernel_part());
   }
 
   std::vector<Option> options() {
@@ -135,10 +135,8 @@ class Run {
 
 }  // namespace
 
-Command run_command() { return run_command(nullptr); }
-
-Command run_command(std::unique_ptr<RunPart> extra) {
-  const auto run = std::make_shared<Run>(std::move(extra));
+Command run_command() {
+  const auto run = std::make_shared<Run>();
   return {.name = "run",
           .summary = "Run a Linux program under demand paging",
           .examples = {"faultline run --frames 64 -- gzip -c < big.txt > big.gz",

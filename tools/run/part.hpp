@@ -30,10 +30,8 @@ std::unique_ptr<RunPart> progress_part();
 std::unique_ptr<RunPart> recording_part();
 std::unique_ptr<RunPart> slabinfo_part();
 std::unique_ptr<RunPart> statistics_part();
+std::unique_ptr<RunPart> student_kernel_part();
 std::unique_ptr<RunPart> summary_part();
 std::unique_ptr<RunPart> tracing_part();
-
-// The run command with one part more, which comes last.
-Command run_command(std::unique_ptr<RunPart> extra);
 
 }  // namespace faultline

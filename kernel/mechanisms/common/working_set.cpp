@@ -1,16 +1,9 @@
 #include "kernel/mechanisms/common/working_set.hpp"
 
 #include <algorithm>
-
-#include "kernel/vm/vm.hpp"
+#include <faultline/paging.hpp>
 
 namespace faultline {
-
-void WorkingSet::note_use(Vpn vpn, u64 now) { last_use_[vpn] = now; }
-
-void WorkingSet::expire(u64 now) {
-  erase_if(last_use_, [&](const auto& use) { return now - use.second >= window_; });
-}
 
 void WorkingSet::forget(PageRange range) {
   if (range.size() > size()) {
@@ -27,14 +20,11 @@ std::vector<Vpn> WorkingSet::pages() const {
   return pages;
 }
 
-void sample_working_set(AddressSpace& space, WorkingSet& set) {
-  const u64 now = space.run_time();
-  space.table.for_each_valid(kAllPages, [&](Vpn vpn, Pte& pte) {
-    if (!pte.referenced) return;
-    set.note_use(vpn, now);
-    space.vm.frames.save_reference({&space, vpn, &pte});
-  });
-  set.expire(now);
+u64 paging::window_of(const WorkingSet& set) { return set.window(); }
+u64& paging::last_use(WorkingSet& set, Vpn vpn) { return set.last_uses()[vpn]; }
+
+void paging::remove_pages_if(WorkingSet& set, const std::function<bool(u64)>& unwanted) {
+  erase_if(set.last_uses(), [&](const auto& use) { return unwanted(use.second); });
 }
 
 }  // namespace faultline

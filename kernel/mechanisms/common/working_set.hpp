@@ -10,17 +10,15 @@
 
 namespace faultline {
 
-class AddressSpace;
-
 // Times here count the process's own instructions, so a process that waits loses nothing.
 class WorkingSet {
  public:
   explicit WorkingSet(u64 window) : window_(window) {}
 
-  // The page is in the set, and was last used at `now`.
-  void note_use(Vpn vpn, u64 now);
-  // Drops each page whose last use was `window` or more before `now`.
-  void expire(u64 now);
+  // For thrashing.cpp, which keeps the set up to date.
+  u64 window() const { return window_; }
+  boost::unordered_flat_map<Vpn, u64>& last_uses() { return last_use_; }
+
   // Drops the pages of a range that was unmapped.
   void forget(PageRange range);
   // Follows the pages of a range that was moved.
@@ -42,10 +40,5 @@ class WorkingSet {
   u64 window_;
   boost::unordered_flat_map<Vpn, u64> last_use_;
 };
-
-// Brings the working set of `space`, which is `set`, up to space.run_time(): notes each page whose reference
-// bit is set, clears that bit with FrameTable::save_reference(), and expires the pages that have left the
-// window.
-void sample_working_set(AddressSpace& space, WorkingSet& set);
 
 }  // namespace faultline

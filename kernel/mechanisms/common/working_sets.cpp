@@ -11,7 +11,7 @@ void WorkingSets::sample() {
   for (AddressSpace& space : vm_.spaces) {
     Entry& entry = entries_.at(&space);
     const bool has_run = std::exchange(entry.sampled_at, space.run_time()) != space.run_time();
-    if (has_run || &space == vm_.running) sample_working_set(space, entry.set);
+    if (has_run || &space == vm_.running) steps.update_working_set(space, entry.set);
   }
 }
 
@@ -20,7 +20,9 @@ void WorkingSets::created(AddressSpace& space) {
 }
 
 // The next sample would come too late to see the bit.
-void WorkingSets::page_was_used(AddressSpace& space, Vpn vpn) { of(space).note_use(vpn, space.run_time()); }
+void WorkingSets::page_was_used(AddressSpace& space, Vpn vpn) {
+  steps.note_use(of(space), vpn, space.run_time());
+}
 
 void WorkingSets::audit() const {
   for (const AddressSpace& space : vm_.spaces) {

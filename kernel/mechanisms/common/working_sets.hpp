@@ -7,6 +7,21 @@
 
 namespace faultline {
 
+namespace paging {
+// The functions of thrashing.cpp are called through this table, so that a lab can put a student's in their
+// place.
+struct ThrashingSteps {
+  decltype(&paging::note_use) note_use = paging::note_use;
+  decltype(&paging::update_working_set) update_working_set = paging::update_working_set;
+  decltype(&paging::choose_to_suspend) choose_to_suspend = paging::choose_to_suspend;
+  decltype(&paging::choose_to_resume) choose_to_resume = paging::choose_to_resume;
+
+  void visit(const auto& visitor) {
+    visitor(note_use, update_working_set, choose_to_suspend, choose_to_resume);
+  }
+};
+}  // namespace paging
+
 // Keeps a working set for each address space.
 class WorkingSets final : public Mechanism, public SpaceWatcher, public Daemon {
  public:
@@ -23,6 +38,8 @@ class WorkingSets final : public Mechanism, public SpaceWatcher, public Daemon {
   void discarded(AddressSpace& space, PageRange range) override { of(space).forget(range); }
   void page_was_used(AddressSpace& space, Vpn vpn) override;
   void audit() const override;
+
+  paging::ThrashingSteps steps;
 
  private:
   struct Entry {

@@ -45,9 +45,9 @@ void Swapper::after_pageout() {
   std::vector<Load> all = loads();
   const u32 frames = vm_.frames_to_share();
   if (memory_is_short()) {
-    while (Load* load = choose_to_suspend(all, frames)) suspend(*load);
+    while (Load* load = working_sets_.steps.choose_to_suspend(all, frames)) suspend(*load);
   }
-  while (Load* load = choose_to_resume(all, frames)) resume(*load);
+  while (Load* load = working_sets_.steps.choose_to_resume(all, frames)) resume(*load);
   if (now >= next_rotation_) rotate(all);
   evictions_seen_ = vm_.pager.evictions();
 }
@@ -55,14 +55,14 @@ void Swapper::after_pageout() {
 bool Swapper::use_idle_cpu() {
   if (!processes_.only_suspended_can_run()) return false;
   std::vector<Load> all = loads();
-  Load* load = choose_to_resume(all, vm_.frames_to_share());
+  Load* load = working_sets_.steps.choose_to_resume(all, vm_.frames_to_share());
   if (load != nullptr) resume(*load);
   return load != nullptr;
 }
 
 void Swapper::created(AddressSpace& space) { changed_at_[&space] = vm_.machine.clock.now(); }
 
-std::vector<Load> Swapper::loads() const {
+std::vector<paging::Load> Swapper::loads() const {
   std::vector<Load> all;
   for (const auto [space, nice] : processes_.contenders())
     all.push_back({working_sets_.of(*space).size(), nice, space->suspended, changed_at_.at(space), space});
@@ -86,7 +86,7 @@ void Swapper::rotate(std::span<Load> loads) {
   next_rotation_ = vm_.machine.clock.now() + turn / kRotationsPerTurn;
   overdue->suspended = false;
   overdue->nice = INT_MIN + 1;  // So that the room is not made by choosing it again.
-  while (Load* load = choose_to_suspend(loads, vm_.frames_to_share())) suspend(*load);
+  while (Load* load = working_sets_.steps.choose_to_suspend(loads, vm_.frames_to_share())) suspend(*load);
   resume(*overdue);
 }
 

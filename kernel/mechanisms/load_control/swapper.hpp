@@ -3,7 +3,6 @@
 #include "kernel/mechanisms/common/processes.hpp"
 #include "kernel/mechanisms/common/read_ahead.hpp"
 #include "kernel/mechanisms/common/working_sets.hpp"
-#include "kernel/mechanisms/load_control/load_control.hpp"
 
 namespace faultline {
 
@@ -22,6 +21,8 @@ class Swapper final : public Mechanism, public Daemon, public SpaceWatcher {
   void destroying(AddressSpace& space) override { changed_at_.erase(&space); }
 
  private:
+  using Load = paging::Load;
+
   std::vector<Load> loads() const;
   bool memory_is_short() const;
   void rotate(std::span<Load> loads);

@@ -9,9 +9,10 @@ int main(int argc, char** argv) try {
   const std::string checkout = argv[1];
   const std::string output = argv[2];
   for (const Lab& lab : labs_in(checkout + "/labs")) {
-    if (!lab.replaces_kernel()) continue;
-    for (const LabFile& file : lab.files)
-      write_text(path_in(output, file.replaces), starter_text(lab, file, checkout));
+    for (const LabFile& file : lab.files) {
+      if (file.replaces.size() == 1)
+        write_text(path_in(output, file_name(file.replaces[0])), starter_text(lab, file, checkout));
+    }
   }
 } catch (const std::exception& error) {
   std::fprintf(stderr, "%s\n", error.what());

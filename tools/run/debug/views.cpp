@@ -128,7 +128,7 @@ std::string path_to(const PageTable& table, Vpn vpn) {
   if (dynamic_cast<const RadixTable*>(&table) == nullptr) return "hashed";
   std::string path;
   for (unsigned level = RadixTable::kLevels; level-- > 0;)
-    path += fmt::format("[{}]", RadixTable::index(vpn, level));
+    path += fmt::format("[{}]", paging::index_at(level, vpn));
   return path;
 }
 
