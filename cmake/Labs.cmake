@@ -21,3 +21,11 @@ foreach(guest drill workout)
   install(TARGETS userland_${guest} DESTINATION share/faultline/userland)
   add_dependencies(labs userland_${guest})
 endforeach()
+
+# What a wrong kernel gets away with depends on the very program, so labs of version 1 keep those of their day.
+foreach(guest belady scan sort stack)
+  faultline_guest(format1_${guest} labs/format1/guests/${guest}.c)
+  set_target_properties(format1_${guest} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/userland/format1)
+  install(TARGETS format1_${guest} DESTINATION share/faultline/userland/format1)
+  add_dependencies(labs format1_${guest})
+endforeach()

@@ -1,11 +1,12 @@
 // The labs' test program. A seed decides which pages it uses and what it stores in them. It checks every
-// value that it reads, and ends by printing a checksum of them all.
+// value that it reads, and ends by printing a checksum of them all. Any change can move the score of work
+// that was handed in long ago, so new exercises go in drill.c.
 #define _GNU_SOURCE
 #include <sched.h>
 #include <setjmp.h>
 #include <signal.h>
 
-#include "userland/common.h"
+#include "labs/format1/guests/common.h"
 
 enum { MOST_PAGES = 256, LAST_WORD = PAGE_BYTES / sizeof(long) - 1 };
 

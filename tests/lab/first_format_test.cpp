@@ -91,7 +91,9 @@ TEST_CASE("work in the first format still scores full marks") {
 TEST_CASE("wrong and unusual work in the first format keeps its score") {
   if (skip_if_sanitized()) return;
   for (const OldEdit& edit : kOldEdits) {
-    if (!thorough() && !contains(edit.from, "forget_code") && !contains(edit.to, "retrun")) continue;
+    if (!thorough() && !contains(edit.from, "forget_code") && !contains(edit.to, "retrun") &&
+        !contains(edit.from, "use_count"))
+      continue;
     const nlohmann::json grade =
         Work(edit.lab).solve_in_first_format().change(edit.file, edit.from, edit.to).grade({"--seed", "1"});
     CHECK_MESSAGE(grade["score"] == edit.score, edit.from, " -> ", edit.to, ": ", feedback_of(grade));

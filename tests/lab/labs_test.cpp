@@ -126,6 +126,20 @@ TEST_CASE("each reference scores full marks") {
   for (const std::string& name : lab_names()) check_reference(name);
 }
 
+// This is the promise of <faultline/paging.hpp>.
+TEST_CASE("work in the second format still scores full marks") {
+  if (skip_if_sanitized()) return;
+  const TempFolder folder;
+  REQUIRE(
+      run({"tar", "-C", folder.path(), "-xf", source_path("tests/samples/finished-labs-v2.tar.gz")}).status ==
+      0);
+  REQUIRE(folder.names().size() == 7);
+  for (const std::string& name : folder.names()) {
+    const RunResult result = run_faultline({"lab", "grade", folder / name, "--seed", "2"});
+    CHECK_MESSAGE(contains(result.out, ": 100 of 100"), result.out, result.err);
+  }
+}
+
 TEST_CASE("starters score nothing") {
   if (skip_if_sanitized()) return;
   for (const char* name : {"cow", "replacement"}) check_starter(name);

@@ -29,7 +29,7 @@ if ! command -v c++ || ! command -v python3; then
   apt-get update
   DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends g++ python3
 fi
-chmod +x faultline/bin/* faultline/share/faultline/userland/* {0}*
+chmod -R +x faultline/bin faultline/share/faultline/userland {0}
 mkdir -p /opt
 ln -sf /autograder/source/{0}{1} {2}
 faultline/bin/faultline --version
@@ -61,11 +61,11 @@ void add_folder(ZipFile& zip, const std::string& name, const std::string& folder
 }
 
 // In a checkout, the guests lie among the build's own files.
-void add_guests(ZipFile& zip) {
-  for (const std::string& name : names_in(data_path("userland"))) {
-    const std::string path = data_path("userland/" + name);
+void add_guests(ZipFile& zip, const std::string& folder) {
+  for (const std::string& name : names_in(data_path(folder))) {
+    const std::string path = data_path(path_in(folder, name));
     if (is_file(path) && access(path.c_str(), X_OK) == 0)
-      zip.add("faultline/share/faultline/userland/" + name, plugin::read_whole(path), true);
+      zip.add("faultline/share/faultline/" + path_in(folder, name), plugin::read_whole(path), true);
   }
 }
 
@@ -108,7 +108,7 @@ void write_autograder(const Lab& lab, const std::string& hidden, const Words& op
   add_folder(zip, "faultline/include/faultline", include_path() + "/faultline");
   add_folder(zip, "faultline/share/faultline/labs", data_path("labs"));
   add_folder(zip, "faultline/share/faultline/presets", data_path("presets"));
-  add_guests(zip);
+  for (const char* folder : {"userland", "userland/format1"}) add_guests(zip, folder);
 
   Words arguments{"--lab", lab.name};
   if (!is_installed(lab)) {

@@ -179,7 +179,8 @@ int run_own(const Request& request) {
   if (!request.case_name.empty()) {
     const Case& test = lab.find_case(request.case_name);
     const Contender contender = contender_for(lab, request.folder, test.plugin);
-    become(case_command(lab, test, contender, request.seed_for(lab), request.run_options), lab_environment());
+    become(case_command(lab, test, contender, request.seed_for(lab), request.run_options),
+           case_environment(lab));
   }
   if (request.run_options.empty())
     throw std::invalid_argument("give --case NAME, or after -- a program and options for `run`");

@@ -39,6 +39,12 @@ Words lab_environment() {
   return {"PATH=" + data_path("userland") + ":/usr/local/bin:/usr/bin:/bin", "LC_ALL=C"};
 }
 
+Words case_environment(const Lab& lab) {
+  Words variables = lab_environment();
+  if (lab.version == 1) variables[0].insert(variables[0].find('/'), data_path("userland/format1") + ':');
+  return variables;
+}
+
 Words case_command(const Lab& lab, const Case& test, const Contender& contender, std::uint64_t seed,
                    const Words& extra) {
   const auto filled_in = [&](Words words) {
@@ -56,7 +62,7 @@ Evidence run_trial(const Lab& lab, const Case& test, const Contender& contender,
   Words extra{"--quiet", "--read-only", "--stats", scratch / "stats.json"};
   if (test.baseline.empty()) extra.emplace_back("--explain");
   Evidence evidence{run_job({.command = case_command(lab, test, contender, seed, extra),
-                             .environment = lab_environment(),
+                             .environment = case_environment(lab),
                              .limits = limits})};
   for (std::string& line : split(evidence.process.err, '\n')) {
     if (!line.empty()) (is_event(line) ? evidence.events : evidence.remarks).push_back(std::move(line));

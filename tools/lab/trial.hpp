@@ -26,6 +26,8 @@ struct Evidence {
 
 // Every run of a lab has this small environment, so that it is the same run for everyone.
 Words lab_environment();
+// The same for a case. One of version 1 finds the programs that it was written for first.
+Words case_environment(const Lab& lab);
 
 // The command that runs a case, with `extra` options.
 Words case_command(const Lab& lab, const Case& test, const Contender& contender, std::uint64_t seed,
