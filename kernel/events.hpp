@@ -37,6 +37,7 @@ struct Fault {
   PageId page;
   Frame frame;
   Nanoseconds waited;  // For the disk.
+  u32 offset = 0;      // Of the access, within the page.
 };
 
 // A page was put into a frame: for a fault, for read() or write(), or ahead of need.
@@ -141,12 +142,26 @@ struct Notice {
   std::string_view text;
 };
 
+// An access was not allowed, and the thread gets a signal for it. Garbage collectors do this on purpose.
+struct Refused {
+  Access access;
+  VirtAddr address;
+  VirtAddr pc;
+  bool handled;  // The program has a handler for the signal.
+};
+
+// The program called faultline_phase().
+struct Phase {
+  std::string_view name;
+  u64 instructions;
+};
+
 }  // namespace event
 
-using Event =
-    std::variant<event::Fault, event::Fill, event::Evict, event::Rescue, event::WriteBack, event::Free,
-                 event::DaemonWake, event::DaemonSleep, event::File, event::Map, event::Unmap, event::Fork,
-                 event::Exec, event::Exit, event::Sample, event::Mechanism, event::Notice>;
+using Event = std::variant<event::Fault, event::Fill, event::Evict, event::Rescue, event::WriteBack,
+                           event::Free, event::DaemonWake, event::DaemonSleep, event::File, event::Map,
+                           event::Unmap, event::Fork, event::Exec, event::Exit, event::Sample,
+                           event::Mechanism, event::Notice, event::Refused, event::Phase>;
 
 // When an event happened, and who was running.
 struct Moment {

@@ -60,7 +60,8 @@ void TrapHandler::served(Thread& thread, const ServedFault& fault, Vpn vpn, Acce
   ++(major ? thread.process.usage.major_faults : thread.process.usage.minor_faults);
   if (waited > 0 && thread.process.threads.size() > 1) kernel_.scheduler.in_transit.push_back(vpn);
   kernel_.events.emit(event::Fault{fault.kind, access, thread.call.has_value(), vpn, kernel_.machine.cpu.pc(),
-                                   fault.page->id, *fault.page->frame, waited});
+                                   fault.page->id, *fault.page->frame, waited,
+                                   kernel_.machine.mmu.fault_offset()});
   // An audit needs the kernel at rest, which it is between two blocks.
   if (kernel_.config.audit != Config::Audit::Off) kernel_.machine.cpu.interrupt_within(0);
 }
@@ -125,6 +126,8 @@ void TrapHandler::raise_refusal(Thread& thread, const Stop& stop) {
     const char* verb = stop.access == Access::Write   ? "write to"
                        : stop.access == Access::Fetch ? "jump to"
                                                       : "read of";
+    kernel_.events.emit(event::Refused{stop.access, stop.address, kernel_.machine.cpu.pc(),
+                                       Signals::would_catch(thread, signal)});
     kernel_.signals.force(thread, fault_info(signal, code, stop.address),
                           fmt::format("{} {:#x} at pc {:#x}: {}", verb, stop.address.value,
                                       kernel_.machine.cpu.pc().value, why));

@@ -1,4 +1,6 @@
 // The two ways into the engine: from the kernel, and from Unicorn.
+#include <cstring>
+
 #include "emulator/cpu/engine.hpp"
 
 namespace faultline {
@@ -24,14 +26,34 @@ x86::Level Cpu::level() const { return engine_->state().level; }
 SystemCallRequest Cpu::system_call() const { return engine_->processor().system_call(); }
 void Cpu::set_result(u64 value) { engine_->processor().set_result(value); }
 
-void Cpu::save(CpuContext& context) const { context = {registers(), engine_->state()}; }
+void Cpu::save(CpuContext& context) const {
+  context = {registers(), engine_->state(), engine_->awaited_return()};
+}
 
 void Cpu::restore(const CpuContext& context) {
   set_registers(context.general);
   float_state() = context.floating;
+  await_return(context.awaited_return);
 }
 
 void Cpu::reset(VirtAddr pc, VirtAddr stack) { restore({.general = {.rsp = stack.value, .rip = pc.value}}); }
+
+void Cpu::add_probe(Probe& probe) {
+  engine_->translator().add_probe(
+      probe, *engine_, [](Engine* engine, Probe* told, u32 tag) { engine->tell_probe(*told, tag); });
+}
+
+CallRegisters Cpu::call_registers() const { return engine_->processor().call_registers(); }
+void Cpu::await_return(u64 sp) { engine_->awaited_return() = sp; }
+void Cpu::catch_up() { engine_->catch_up(); }
+
+std::optional<u64> Cpu::peek_at_hand(VirtAddr address) const {
+  u64 word = 0;
+  const u8* bytes = address.value % sizeof word == 0 ? engine_->lent(address) : nullptr;
+  if (bytes == nullptr) return std::nullopt;
+  std::memcpy(&word, bytes, sizeof word);
+  return word;
+}
 
 namespace {
 

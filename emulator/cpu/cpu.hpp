@@ -3,6 +3,7 @@
 #include <memory>
 #include <string>
 
+#include "emulator/cpu/probe.hpp"
 #include "emulator/mmu/mmu.hpp"
 #include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
@@ -35,6 +36,7 @@ struct SystemCallRequest {
 struct CpuContext {
   Registers general{};
   x86::FloatState floating;
+  u64 awaited_return = 0;
 };
 
 // How much of the reference string the MMU sees.
@@ -84,6 +86,17 @@ class Cpu {
   // The bytes of `page` changed, or are about to, so code translated from them is stale.
   void forget_code(PageId page);
   EngineCounts counts() const;
+
+  // Before any code has run. `probe` must outlive the run.
+  void add_probe(Probe& probe);
+  // The rest is for a probe, while it is being told.
+  CallRegisters call_registers() const;
+  // The eight bytes at `address`, if they are at hand. They nearly always are for the top of the stack.
+  std::optional<u64> peek_at_hand(VirtAddr address) const;
+  // Tells the probes when this thread returns through the address that is stored at `sp`. 0 is for none.
+  void await_return(u64 sp);
+  // Brings the clock and the reference string up to the end of the running block.
+  void catch_up();
 
  private:
   std::unique_ptr<Engine> engine_;

@@ -25,6 +25,10 @@ class Engine final : x86::Surroundings {
   x86::State& state() { return shared_.cpu; }
   x86::Processor& processor() { return processor_; }
   EngineCounts counts() const;
+  void catch_up();
+  u64& awaited_return() { return shared_.awaited_return; }
+  const u8* lent(VirtAddr address) const { return fast_tlb_.lent(address); }
+  void tell_probe(Probe& probe, u32 tag) noexcept;
 
   // What the bridge calls.
   Translator& translator() { return translator_; }

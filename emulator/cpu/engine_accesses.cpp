@@ -85,7 +85,7 @@ void Engine::store(VirtAddr address, BridgeAccess access, u64 value, uintptr_t c
 u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
   const Access access = writes ? Access::Write : Access::Read;
   const Vpn vpn = page_size_.page_of(address);
-  Tlb::Entry* entry = mmu_.translate(vpn, access);
+  Tlb::Entry* entry = mmu_.translate(vpn, access, page_size_.offset_of(address));
   if (entry == nullptr) {
     stop_ = {Stop::Reason::RefusedAccess, address, access};
     return nullptr;

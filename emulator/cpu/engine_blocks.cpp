@@ -93,7 +93,7 @@ BlockId Engine::enter_block() {
 // Gives the bytes of the page, and its number in `page`, which comes with a guess.
 const u8* Engine::reference_code(VirtAddr address, CodePageId& page) {
   const Vpn vpn = page_size_.page_of(address);
-  Tlb::Entry* entry = mmu_.translate(vpn, Access::Fetch);
+  Tlb::Entry* entry = mmu_.translate(vpn, Access::Fetch, page_size_.offset_of(address));
   if (entry == nullptr) {
     stop_ = {Stop::Reason::RefusedAccess, address, Access::Fetch};
     return nullptr;
@@ -190,10 +190,24 @@ VirtAddr Engine::pc() { return caller_ != 0 ? blocks_.pc_of(caller_) : processor
 
 void Engine::forget_code(PageId page) { code_changed_ = blocks_.forget(page) || code_changed_; }
 
+// New fuel lets translated code log more uses, so the log must be emptied too.
+void Engine::catch_up() {
+  update_clock();
+  if (logs_) report_uses();
+  refuel();
+}
+
+void Engine::tell_probe(Probe& probe, u32 tag) noexcept {
+  try {
+    tag != 0 ? probe.reached(tag) : probe.returning();
+  } catch (...) {
+    failure_ = std::current_exception();
+  }
+}
+
 // RDTSC leaves paging out, so that reading it does not make the reference string depend on memory.
 u64 Engine::cycles() {
-  update_clock();
-  refuel();
+  catch_up();
   return clock_.without_paging();
 }
 

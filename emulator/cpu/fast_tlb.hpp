@@ -37,6 +37,13 @@ class FastTlb {
     if (!is_listed_[index]) listed_.push_back(index);
     is_listed_[index] = true;
   }
+  // Where `address` is in the host's memory, or null if it is not lent.
+  const u8* lent(VirtAddr address) const {
+    const BridgeTlbEntry& entry = table_[index_of(address)];
+    const bool is_lent = entry.readable == address.value / kPieceSize * kPieceSize;
+    return is_lent ? reinterpret_cast<const u8*>(address.value + entry.to_host)
+                   : nullptr;  // NOLINT(performance-*)
+  }
   void open_gate(CodePageId gate, Vpn vpn);
   void close_gate(CodePageId gate) { gates_[gate] = Shared::kClosed; }
   bool is_open(CodePageId gate) const { return gates_[gate] == Shared::kOpen; }

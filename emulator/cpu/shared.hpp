@@ -40,6 +40,7 @@ struct Shared {
   u32* log = nullptr;       // With Observation::Complete, where the next use is logged: see FastTlb.
   u32 instruction = kNoId;  // The last to make a computed jump, or a call that may raise an exception.
   u32 store_source = 0;     // The offset from here of the bytes that a wide store will write, or kNoId.
+  u64 awaited_return = 0;   // See Cpu::await_return().
   std::array<i32, kMostCodePages> gates{};
   std::array<Jump, kJumps> jumps;
 };

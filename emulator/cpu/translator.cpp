@@ -81,7 +81,24 @@ bool Translator::admit_instruction(VirtAddr pc) {
   return true;
 }
 
+void Translator::call_probes(VirtAddr pc) {
+  const auto call = [&](const AttachedProbe& attached, u32 tag) {
+    emit_.call(kEffectsLook, attached.tell, reinterpret_cast<uintptr_t>(attached.engine),
+               reinterpret_cast<uintptr_t>(attached.probe), tag);
+  };
+  for (const AttachedProbe& attached : probes_) {
+    if (const u32 tag = attached.probe->tag_at(pc)) call(attached, tag);
+  }
+  if (const std::optional<Value> sp = front_end_.returns_from(emit_)) {
+    emit_.when(sp->is(kGenEqual, emit_.get(shared_.awaited_return)), [&] {
+      for (const AttachedProbe& attached : probes_) call(attached, 0);
+    });
+  }
+  gen_take_bulk(emit_.bridge());  // These calls must not move the end of the block.
+}
+
 u32 Translator::translate_instruction() {
+  if (!probes_.empty()) emit_.scoped([&] { call_probes(instructions_.back().pc()); });
   if (!front_end_.translate(emit_, shared_.cpu, instructions_.back().pc())) return 0;
   return front_end_.length();
 }

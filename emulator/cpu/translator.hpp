@@ -1,10 +1,13 @@
 #pragma once
 
 #include "emulator/cpu/block_cache.hpp"
+#include "emulator/cpu/probe.hpp"
 #include "emulator/traps.hpp"
 #include "emulator/x86/front_end.hpp"
 
 namespace faultline {
+
+class Engine;
 
 // Turns the guest's code into blocks. Unicorn drives each translation, and calls the hooks here. A block is:
 //
@@ -34,6 +37,10 @@ class Translator {
   // Whether computed jumps may lead to a block that is translated now. They know only its address.
   bool is_usual_mode() const { return bridge_mode(emit_.bridge()) == usual_mode_; }
 
+  // Translated code will call `tell` with the probe's tag, or with 0 for the return that is awaited.
+  using TellProbe = void (*)(Engine*, Probe*, u32 tag);
+  void add_probe(Probe& probe, Engine& engine, TellProbe tell) { probes_.push_back({&probe, &engine, tell}); }
+
   // The hooks: see emulator/unicorn/bridge.h.
   bool admit_instruction(VirtAddr pc);
   u32 translate_instruction();
@@ -44,7 +51,14 @@ class Translator {
   void jump_to_pc();
 
  private:
+  struct AttachedProbe {
+    Probe* probe;
+    Engine* engine;
+    TellProbe tell;
+  };
+
   bool decode(VirtAddr pc);
+  void call_probes(VirtAddr pc);
   bool extend_into_next_page();
   void log(Value use);
   void finish_instruction();
@@ -57,6 +71,7 @@ class Translator {
   const bool logs_;
   const u32 usual_mode_;
   x86::FrontEnd front_end_;
+  std::vector<AttachedProbe> probes_;
 
   Request request_{};
   std::span<const u8> code_;  // From the block's start, as far as it is known.

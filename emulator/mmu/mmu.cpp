@@ -14,9 +14,10 @@ void Mmu::switch_to(PageTable* table) {
   tlb.invalidate_cached();
 }
 
-Tlb::Entry* Mmu::translate(Vpn vpn, Access access) {
+Tlb::Entry* Mmu::translate(Vpn vpn, Access access, u64 offset) {
   Tlb::Entry* entry = steps->look_up(*this, vpn, access);
   if (entry == nullptr) {
+    fault_offset_ = static_cast<u32>(offset);
     if (!traps_.page_fault(vpn, access)) return nullptr;
     entry = steps->look_up(*this, vpn, access);
     if (entry == nullptr)

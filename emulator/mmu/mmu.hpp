@@ -25,7 +25,9 @@ class Mmu {
   PageTable* table() const { return table_; }
 
   // References a page. Gives a TLB entry that allows the access, or null if the kernel refused it.
-  Tlb::Entry* translate(Vpn vpn, Access access);
+  Tlb::Entry* translate(Vpn vpn, Access access, u64 offset = 0);
+  // Where in its page the last access that faulted was.
+  u32 fault_offset() const { return fault_offset_; }
 
   // Has every later translation reported to Traps::referenced().
   void report_references() { reporting_ = true; }
@@ -48,6 +50,7 @@ class Mmu {
   PageTable* table_ = nullptr;
   bool reporting_ = false;
   u64 misses_ = 0;
+  u32 fault_offset_ = 0;
 };
 
 }  // namespace faultline

@@ -108,6 +108,7 @@ BridgeValue gen_call(Bridge* bridge, void (*function)(void), GenEffects effects,
   ++bridge->bulky_operations;
   static const TCGArg kFlags[] = {[kEffectsNone] = TCG_CALL_NO_RWG_SE,
                                   [kEffectsState] = TCG_CALL_NO_RWG,
+                                  [kEffectsLook] = TCG_CALL_NO_WG,
                                   [kEffectsRaise] = TCG_CALL_NO_WG};
   if (effects == kEffectsRaise) {
     before_possible_fault(bridge);

@@ -57,6 +57,7 @@ typedef enum GenLaneOperation {
 typedef enum GenEffects {
   kEffectsNone,   // Its result depends on its arguments alone, so it is dropped if that is not used.
   kEffectsState,  // It reads and writes bridge_state().
+  kEffectsLook,   // It also reads the guest's registers.
   kEffectsRaise,  // It may also abandon the instruction, so the guest's registers are saved first.
 } GenEffects;
 

@@ -173,6 +173,11 @@ bool FrontEnd::reaches_through_stack_pointer(const Registers& registers) {
   });
 }
 
+std::optional<Value> FrontEnd::returns_from(const Emitter& emit) const {
+  if (is_ours_ || instruction_.mnemonic != ZYDIS_MNEMONIC_RET) return std::nullopt;
+  return emit.value(x86_gen_register(emit.bridge(), ZYDIS_REGISTER_RSP - ZYDIS_REGISTER_RAX));
+}
+
 i64 FrontEnd::stack_movement() const {
   if (instruction_.mnemonic == ZYDIS_MNEMONIC_CALL) return -8;
   return instruction_.mnemonic == ZYDIS_MNEMONIC_RET ? 8 + static_cast<u16>(instruction_.raw.imm[0].value.u)

@@ -32,6 +32,8 @@ class FrontEnd {
   bool reaches_through_stack_pointer(const Registers& registers);
   // How far a call or a return moves the stack pointer.
   i64 stack_movement() const;
+  // If the instruction is a return, the stack pointer before it.
+  std::optional<Value> returns_from(const Emitter& emit) const;
 
  private:
   std::span<const ZydisDecodedOperand> decode_operands(u8 count);

@@ -36,6 +36,12 @@ void Processor::set_registers(const Registers& registers) {
   *x86_register(bridge_, kX86GsBase) = registers.gs_base;
 }
 
+CallRegisters Processor::call_registers() const {
+  enum : u8 { kRax, kRcx, kRdx, kRbx, kRsp, kRbp, kRsi, kRdi };
+  const u64* r = general_;
+  return {{r[kRdi], r[kRsi], r[kRdx]}, r[kRax], r[kRsp], r[kRbp], r[kRbx]};
+}
+
 SystemCallRequest Processor::system_call() const {
   const Registers r = registers();
   return {r.rax, {r.rdi, r.rsi, r.rdx, r.r10, r.r8, r.r9}};

@@ -15,6 +15,7 @@ class Processor {
   Registers registers() const;
   void set_registers(const Registers& registers);
   SystemCallRequest system_call() const;
+  CallRegisters call_registers() const;
   void set_result(u64 value) { general_[0] = value; }
 
  private:

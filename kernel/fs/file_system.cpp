@@ -124,8 +124,10 @@ void FileSystem::shut_down() {
 }
 
 Result<std::shared_ptr<FileObject>> FileSystem::pages_of(const HostNode& node, int host_fd) {
-  // A private file's name on the host differs from run to run, and is of no use afterwards.
-  return vm.cache.open(host_fd, node.zone() == Zone::Private ? node.path() : node.host_path());
+  // A memfd has no name on the host, and what stands in for one differs from run to run.
+  const std::string path = node.host_path();
+  return vm.cache.open(host_fd,
+                       node.zone() == Zone::Private && path.ends_with(" (deleted)") ? node.path() : path);
 }
 
 std::shared_ptr<Pipe> FileSystem::fifo(FileId id) {

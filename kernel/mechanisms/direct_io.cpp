@@ -27,7 +27,8 @@ Result<u64> DirectIo::move_page(FileObject& file, u64 offset, VirtAddr address, 
                                 Direction direction) {
   const bool to_memory = direction == Direction::FromFile;
   const Tlb::Entry* entry = vm_.machine.mmu.translate(vm_.machine.page_size.page_of(address),
-                                                      to_memory ? Access::Write : Access::Read);
+                                                      to_memory ? Access::Write : Access::Read,
+                                                      vm_.machine.page_size.offset_of(address));
   if (entry == nullptr) return fail(EFAULT);
   const Frame frame = entry->frame(vm_.machine.page_size.page_of(address));
   const PageId page = vm_.frames[frame].page->id;

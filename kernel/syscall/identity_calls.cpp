@@ -126,9 +126,25 @@ Result<> set_name(Call& call, VirtAddr address) {
   return {};
 }
 
+// The request of include/faultline/phase.h. Reading the name is no reference, since Linux would not read it.
+constexpr int kMarkPhase = 0x464c5048;
+
+void mark_phase(const Subsystems& kernel, VirtAddr address) {
+  constexpr u64 kLongestName = 100;
+  std::string name;
+  for (u8 letter = 0;
+       name.size() < kLongestName && kernel.peek(address + name.size(), {&letter, 1}) && letter != 0;)
+    name += static_cast<char>(letter);
+  kernel.vm.replacement.restart_sample();
+  kernel.vm.events.emit(event::Phase{name, kernel.vm.machine.clock.instructions});
+}
+
 SyscallResult sys_prctl(Call& call, int option, u64 value) {
   TaskName name{};
   switch (option) {
+    case kMarkPhase:
+      mark_phase(call.kernel, VirtAddr(value));
+      return fail(EINVAL);
     case PR_SET_NAME:
       TRY(set_name(call, VirtAddr(value)));
       return 0;

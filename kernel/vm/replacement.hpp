@@ -22,6 +22,8 @@ class Replacement : private FrameBits {
   void note(Reference::Kind kind, PageId page);
   bool sees_every_reference() const { return observation_ == Observation::Complete; }
   void tick();
+  // Makes a sampled reference string tell every page's next use.
+  void restart_sample();
   // Stops recording, for a machine that is being taken apart.
   void detach();
 

@@ -10,7 +10,8 @@ namespace {
 
 // References an address, and gives the bytes from there to the end of its frame; none if it is refused.
 std::span<u8> reach(Machine& machine, VirtAddr address, Access access) {
-  const Tlb::Entry* entry = machine.mmu.translate(machine.page_size.page_of(address), access);
+  const Tlb::Entry* entry =
+      machine.mmu.translate(machine.page_size.page_of(address), access, machine.page_size.offset_of(address));
   if (entry == nullptr) return {};
   const Frame frame = entry->frame(machine.page_size.page_of(address));
   if (access == Access::Write) machine.cpu.forget_code(machine.ram.tag(frame).page);

@@ -49,8 +49,11 @@ bool Vm::use_idle_cpu() { return std::ranges::any_of(mechanisms.daemons, &Daemon
 
 void Vm::sample() {
   for (Daemon* other : mechanisms.daemons) other->emit_counts();
-  events.emit(event::Sample{machine.clock.instructions, frames.total() - frames.free_count(),
-                            frames.free_count(), swap.used()});
+  events.emit(state());
+}
+
+event::Sample Vm::state() const {
+  return {machine.clock.instructions, frames.total() - frames.free_count(), frames.free_count(), swap.used()};
 }
 
 u32 Vm::frames_to_share() const {

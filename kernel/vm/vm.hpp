@@ -28,6 +28,7 @@ struct Vm {
   bool use_idle_cpu();
   // Emits the state of memory.
   void sample();
+  event::Sample state() const;
   // The frames that processes can have, beside those that are kept free or put to other use.
   u32 frames_to_share() const;
 

@@ -8,6 +8,7 @@ function(bench_workload name)
   add_dependencies(bench_programs bench_${name})
 endfunction()
 
+bench_workload(churn -O2)
 bench_workload(hash_table -O2)
 bench_workload(bodies -O2 -fno-math-errno)
 bench_workload(vectors -O3 -march=x86-64-v3)

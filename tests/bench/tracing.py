@@ -8,6 +8,7 @@ from tests.bench import programs
 from tests.bench.context import Context, Job, Word, against
 
 TARGET_OVERHEAD = 15  # Percent.
+TARGET_ALLOCATIONS = 50  # Percent.
 TARGET_BYTES = 16
 TARGET_ERROR = 5  # Percent, from LEAST_FRAMES up.
 LEAST_FRAMES = 1024
@@ -72,6 +73,38 @@ def measure_report(context: Context) -> None:
     context.table(["Events reported", "Time (target 10 s)", "Memory (500 MB)", "Page (20 MB)"], [row])
 
 
+def allocations_row(context: Context, name: str, job: Job) -> list[str]:
+    trace = context.scratch / "allocations.trace"
+    jobs = {
+        "plain": context.emulated(job, *programs.AMPLE),
+        "watched": context.emulated(job, *programs.AMPLE, "--trace", trace, "--allocations"),
+    }
+    timings = context.compare_on_one_cpu(jobs, context.time_once(job).output)
+    sites = report_of(context, trace)["allocations"]
+    return [
+        name,
+        f"{sum(site['allocations'] for site in sites):,}",
+        against(100 * (timings["watched"].over(timings["plain"]) - 1), TARGET_ALLOCATIONS, "%"),
+        f"{sum(site['peak_bytes'] for site in sites) / 1e6:.1f} MB",
+        f"{context.peak_memory(Job([context.faultline, 'report', trace])) / 1e6:.0f} MB",
+    ]
+
+
+def measure_allocations(context: Context) -> None:
+    """The two churns have the same live blocks, so their reports should take the same memory."""
+    cases = {
+        "python3 dictionary, on malloc": programs.python().under("env", "PYTHONMALLOC=malloc"),
+        "sqlite3 index": programs.sqlite(),
+        "churn": programs.built(context, "churn", context.scaled(500_000)),
+        "churn, ten times as long": programs.built(context, "churn", context.scaled(5_000_000)),
+    }
+    header = ["Workload", "Allocations", f"--allocations adds (target {TARGET_ALLOCATIONS}%)"]
+    context.table(
+        [*header, "Live at the peak", "The report's memory"],
+        [allocations_row(context, name, job) for name, job in cases.items()],
+    )
+
+
 def miss_curve(context: Context, job: Job, kind: str) -> dict[int, int]:
     trace = context.scratch / "curve.trace"
     context.time_once(context.emulated(job, "--trace", trace, "--miss-curve", kind))
@@ -109,4 +142,5 @@ def measure_curve(context: Context) -> None:
 def run(context: Context) -> None:
     measure_overhead(context)
     measure_report(context)
+    measure_allocations(context)
     measure_curve(context)

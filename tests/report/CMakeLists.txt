@@ -1,2 +1,2 @@
 faultline_test(report USES faultline_report)
-add_dependencies(report_tests faultline userland)
+faultline_test_guests(report)

@@ -56,7 +56,7 @@ TEST_CASE("the terminal's report has the figures, and --top shortens it") {
   const std::string text = report_of({}, {"--top", "1"});
   CHECK(contains(text, "faults       21: 6 zero_fill, 15 swap\n"));
   CHECK(contains(text, "20  95.2%  1.5 ms  toy.c:7  grid[page][0] = 1;\n"));
-  CHECK(contains(text, "needs        20 KiB (5 frames)"));
+  CHECK(contains(text, "needs        88 KiB to run at all with no swap"));
   CHECK(contains(text, "and 4 more"));
   CHECK_FALSE(contains(text, "peek"));
 }
@@ -65,7 +65,7 @@ TEST_CASE("JSON Lines has every event") {
   const std::vector<std::string> lines = split(trim(report_of({}, {"--format", "jsonl"})), '\n');
   CHECK(lines.size() == json::parse(report_of({}, {"--json"}))["totals"]["events"]);
   CHECK(json::parse(lines[6]) == R"({"type": "fault", "time_ns": 0, "pid": 1, "tid": 1, "kind": "zero_fill",
-    "access": "write", "in_system_call": false, "address": "0x402000", "pc": "0x400010", "page": 1026, "frame": 0,
+    "access": "write", "in_system_call": false, "address": "0x402000", "exact_address": "0x402000", "pc": "0x400010", "page": 1026, "frame": 0,
     "waited_ns": 0, "function": "walk", "line": "toy.c:7", "data": "grid", "region": "/toys/toy",
     "callers": ["main"]})"_json);
   CHECK(json::parse(lines[11]) == R"({"type": "evict", "time_ns": 3000, "pid": 1, "tid": 1, "page": 1026,
@@ -110,6 +110,51 @@ TEST_CASE("two traces are compared by name") {
   CHECK(comparison["functions"] == R"([{"name": "walk", "before": 20, "after": 5}])"_json);
   CHECK(comparison["after"]["totals"]["faults"]["total"] == 6);
   CHECK(contains(report_of({}, {roomy}), "20      5     -15  toy.c:7\n"));
+}
+
+TEST_CASE("a budget fails the command with status 1, and says by how much") {
+  const TempFolder folder;
+  const std::string tight = ToyRun{}.write(folder / "tight");
+  const std::string roomy = ToyRun{.frames = 8}.write(folder / "roomy");
+  const std::vector<std::tuple<Arguments, int, std::string>> cases = {
+      {{tight, "--budget", "faults=21"}, 0, ""},
+      {{tight, "--budget", "faults=20"}, 1, "over the budget faults=20: the run has 21\n"},
+      {{tight, "--budget", "faults=1k", "--budget", "major-faults=14"}, 1, "the run has 15\n"},
+      {{tight, "--budget", "no-swap-memory=88K"}, 0, ""},
+      {{tight, "--budget", "no-swap-memory=87K"}, 1, "the run has 88 KiB\n"},
+      {{tight, "--pid", "2", "--budget", "faults=1"}, 0, ""},
+      {{roomy, tight, "--budget", "faults=+250%"}, 0, ""},
+      {{roomy, tight, "--budget", "faults=+249.9%"}, 1, "the run has 21, and the earlier one 6\n"},
+      {{tight, roomy, "--budget", "faults=+0%"}, 0, ""},
+      {{tight, "--budget", "faults=+5%"}, 2, "needs two traces"},
+      {{tight, "--budget", "faults=+nan%"}, 2, "not a growth"},
+      {{tight, "--budget", "fault=5"}, 2, "did you mean 'faults'"},
+      {{tight, "--budget", "memory=1G"}, 2, "--miss-curve"},
+      {{tight, "--pid", "9", "--budget", "faults=1"}, 2, "is selected by: process 9"},
+  };
+  for (auto [arguments, status, message] : cases) {
+    arguments.insert(arguments.begin(), "report");
+    const RunResult result = run_faultline(arguments);
+    CAPTURE(arguments.back());
+    CHECK(result.status == status);
+    CHECK_MESSAGE(contains(result.err, message), result.err);
+  }
+}
+
+// The third fault is at 2 microseconds, and the seventh at 106.
+TEST_CASE("a stretch of time has only its own faults, and knows which are refaults") {
+  const json totals = json::parse(report_of({}, {"--json", "--from", "2us", "--to", "106us"}))["totals"];
+  CHECK(totals["faults"]["zero_fill"] == 3);
+  CHECK(totals["refaults"] == 2);
+  CHECK(totals["virtual_time_ns"] == 104'000);
+  CHECK(report_of({}, {"--format", "folded", "--pid", "2"}) == "toy;main;peek 1\n");
+}
+
+TEST_CASE("pprof gets each stack, innermost call first, with its three values") {
+  const std::string profile = report_of({}, {"--format", "pprof"});
+  // Field 2, a sample: locations 1 and 2, then 20 faults, 15 major ones and 1,500,000 ns.
+  CHECK(contains(profile, "\x12\x0c\x08\x01\x08\x02\x10\x14\x10\x0f\x10\xe0\xc6\x5b"));
+  CHECK(contains(profile, "\x32\x04walk"));
 }
 
 TEST_CASE("names stay text in every format") {

@@ -37,8 +37,8 @@ void write_damaged(const std::string& path, Blocks blocks, Random& random) {
 
 TEST_CASE("a damaged trace with right checksums is reported or refused") {
   const TempFolder folder;
-  REQUIRE(run_faultline({"run", "--frames", "24", "--trace", folder / "real", "--stacks", "--miss-curve",
-                         "sampled", userland("fork_cow"), "4", "8"})
+  REQUIRE(run_faultline({"run", "--frames", "150", "--trace", folder / "real", "--stacks", "--allocations",
+                         "--miss-curve", "sampled", build_path("tests/report/patterns"), "fork"})
               .status == 0);
   const std::array originals{blocks_of(folder / "real"),
                              blocks_of(source_path("tests/samples/records-v1.trace"))};
@@ -48,6 +48,7 @@ TEST_CASE("a damaged trace with right checksums is reported or refused") {
                                      {"--format", "jsonl"},
                                      {"--format", "folded"},
                                      {"--format", "perfetto"},
+                                     {"--format", "pprof"},
                                      {"-o", folder / "page.html"},
                                      {folder / "real"}};
   std::map<int, int> statuses;

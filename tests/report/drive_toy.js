@@ -45,7 +45,7 @@ function driveTables() {
   click("#table td button");
   expect("only peek has colour", `${textOf("#highlight")} ${pixelsIn("#fault-map", "swap")}`, "✕ peek 0");
   press("Escape", "3");
-  expect("the finding", textOf("#curve-finding"), "Faults level off at 20 KiB (5 frames). This run had 12 KiB.");
+  expect("the figures", textOf("#needs"), "88 KiB\nis the least that runs with no swap\n12 KiB\nis what this run had");
   expect("one window needs no plot", textOf("#working-set-note"), /^24 KiB in the whole run/);
   expect("the run is marked", pixelsIn("#miss-curve", "swap") > 20, true);
 }

@@ -1,6 +1,6 @@
 // Opens pages in headless Chromium. The scripts beside this file press the keys and check what is shown.
 #include "tests/report/toy_trace.hpp"
-#include "tests/support/testing.hpp"
+#include "tests/report/traced_run.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -46,6 +46,12 @@ TEST_CASE("a live run's page has the bits, the TLB, the hand's sweep, and parent
   drive_page(folder,
              {"run", "--frames", "8", "--pageout", "off", "--tlb", "4", userland("fork_cow"), "4", "4"},
              "drive_live.js");
+}
+
+TEST_CASE("the page has findings, and colours and filters the map by allocation site") {
+  const TracedRun run({"--page-size", "64K", "--frames", "40", "--allocations", "--miss-curve", "exact"},
+                      {guest("report/patterns"), "scan"});
+  drive_page(run.folder, {"report", run.trace}, "drive_sites.js");
 }
 
 TEST_CASE("replay's page steps several policies together") {

@@ -1,56 +1,10 @@
 // Traces real programs.
 #include <csignal>
-#include <nlohmann/json.hpp>
 
-#include "tests/support/testing.hpp"
+#include "tests/report/traced_run.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::testing {
-namespace {
-
-using nlohmann::json;
-
-struct TracedRun {
-  TracedRun(Arguments options, const Arguments& program, const RunOptions& how = {}) {
-    options.insert(options.begin(), {"run", "--quiet", "--trace", trace, "--stats", folder / "stats"});
-    options.emplace_back("--");
-    options.insert(options.end(), program.begin(), program.end());
-    const RunResult result = run_faultline(options, how);
-    REQUIRE_MESSAGE(result.status == 0, result.err);
-    stats = json::parse(read_file(folder / "stats"));
-    report = json::parse(printed("json"));
-  }
-
-  std::string printed(const char* format) const {
-    return run_faultline({"report", trace, "--format", format}).out;
-  }
-
-  void check_totals() const {
-    for (const char* key :
-         {"/instructions", "/virtual_time_ns", "/frame_fills", "/evictions", "/faults/total",
-          "/faults/zero_fill", "/faults/file", "/faults/swap", "/faults/cow", "/faults/reclaim",
-          "/swap/reads", "/swap/writes", "/pageout/wakeups", "/pageout/freed"}) {
-      CAPTURE(key);
-      CHECK(report.at("totals").at(json::json_pointer(key)) == stats.at(json::json_pointer(key)));
-    }
-  }
-
-  // The faults of the rows whose `key` starts with `text`.
-  std::uint64_t faults_in(const char* table, const char* key, std::string_view text) const {
-    std::uint64_t faults = 0;
-    for (const json& row : report.at(table)) {
-      if (row.at(key).get<std::string>().starts_with(text)) faults += row.at("faults").get<std::uint64_t>();
-    }
-    return faults;
-  }
-
-  TempFolder folder;
-  std::string trace = folder / "trace";
-  json stats;
-  json report;
-};
-
-}  // namespace
 
 TEST_CASE("the column-order matrix's faults are on its inner loop's line") {
   const TracedRun run({"--frames", "32", "--pageout", "off", "--stacks", "--miss-curve", "sampled"},
@@ -121,6 +75,56 @@ TEST_CASE("the exact miss curve foretells a run under LRU") {
   const RunResult replayed =
       run_faultline({"replay", "--frames", "24", "--policy", "lru", "--json", folder / "refs"});
   CHECK(json::parse(replayed.out)["results"][0]["faults"] == point["faults"]);
+}
+
+TEST_CASE("a trace of 64 KiB pages has the right sizes and addresses in every form") {
+  const TracedRun run(
+      {"--page-size", "64K", "--frames", "40", "--stacks", "--allocations", "--miss-curve", "exact"},
+      {guest("report/patterns"), "scan"});
+  run.check_totals();
+  CHECK(run.report["run"]["page_size"] == 65536);
+  CHECK(run.report["functions"][0]["name"] == "scan");
+  CHECK(run.report["allocations"][0]["peak_bytes"] == 4 << 20);
+  CHECK(run.report["allocations"][0]["peak_pages"] == 65);
+  CHECK(run.report["memory"]["full_speed_bytes"] > 4 << 20);
+  CHECK(run.report["memory"]["full_speed_bytes"] < 6 << 20);
+  CHECK(contains(run.printed("text"), "memory       2.5 MiB (40 frames)"));
+  CHECK(contains(run.printed("folded"), ";main;scan "));
+  std::uint64_t mapped = 0;
+  int faults = 0;
+  for (const std::string& line : split(trim(run.printed("jsonl")), '\n')) {
+    const json event = json::parse(line);
+    const auto address = [&](const char* key) {
+      return std::stoull(event.at(key).get<std::string>(), nullptr, 16);
+    };
+    if (event["type"] == "map" && event.contains("callers")) mapped = address("start");
+    if (event["type"] != "fault" || event.value("function", "") != "scan" || !event.contains("allocation"))
+      continue;
+    ++faults;
+    REQUIRE(address("address") == address("exact_address") / 65536 * 65536);
+    REQUIRE(address("exact_address") - mapped < (4 << 20) + 16);
+    REQUIRE(address("exact_address") % 512 == 16);
+  }
+  CHECK(faults > 400);
+}
+
+TEST_CASE("under --root, a trace has the guest's paths, and still its names") {
+  const TempFolder root;
+  REQUIRE(run({"cp", guest("report/stages"), root / "stages"}).status == 0);
+  const TracedRun traced({"--root", root.path()}, {"/stages"});
+  CHECK(traced.report["functions"][0]["name"] == "touch");
+  CHECK(contains(traced.printed("jsonl"), R"("path":"/stages"})"));
+  CHECK_FALSE(contains(traced.printed("jsonl"), root.path()));
+}
+
+TEST_CASE("refused accesses that a handler repairs are counted apart from faults") {
+  const TracedRun run({"--stacks"}, {guest("report/stages")});
+  run.check_totals();
+  CHECK(run.report["totals"]["refused"] == 7);
+  CHECK(run.report["refused_accesses"][0]["text"] == "pages[0][5] = 1;");
+  CHECK(run.report["refused_accesses"][0]["count"] == 7);
+  // The loader's faults have no callers.
+  CHECK(run.faults_in("call_paths", "name", "") == run.stats["faults"]["total"]);
 }
 
 TEST_CASE("Ctrl-C leaves a summary, a whole trace and a page") {

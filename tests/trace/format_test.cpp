@@ -19,7 +19,7 @@ struct Spelling {
 
   Text operator()(const event::Fault& e) {
     return of(int(e.kind), int(e.access), e.in_system_call, e.vpn.value, e.pc.value, e.page.value,
-              e.frame.value, e.waited);
+              e.frame.value, e.waited, e.offset);
   }
   Text operator()(const event::Fill& e) { return of(e.page.value, e.frame.value, int(e.source), e.ahead); }
   Text operator()(const event::Evict& e) {
@@ -44,11 +44,25 @@ struct Spelling {
   }
   Text operator()(const event::Mechanism& e) { return of(e.name, e.amount, or_none(e.page)); }
   Text operator()(const event::Notice& e) { return of(e.text); }
+  Text operator()(const event::Refused& e) {
+    return of(int(e.access), e.address.value, e.pc.value, e.handled);
+  }
+  Text operator()(const event::Phase& e) { return of(e.name, e.instructions); }
+  Text operator()(const trace::note::Allocate& e) {
+    return of(e.address.value, e.size, e.caller.value, e.resizes);
+  }
+  Text operator()(const trace::note::Release& e) { return of(e.address.value, e.resizes); }
+  Text operator()(const trace::note::InAllocator& e) { return of(e.caller.value); }
+  Text operator()(const trace::note::NewCode&) { return ""; }
+  Text operator()(const trace::note::Opening&) { return ""; }
 };
 
 struct Transcript final : trace::Listener {
   void on_event(const Moment& at, const Event& event) override {
     lines.push_back(Spelling::of(at.time, at.pid, at.tid, event.index(), std::visit(Spelling{}, event)));
+  }
+  void on_note(const Moment& at, const trace::Note& note) override {
+    lines.push_back(Spelling::of("note", at.pid, at.tid, note.index(), std::visit(Spelling{}, note)));
   }
   void on_stack(trace::CallStack callers) override {
     lines.emplace_back("stack");
@@ -61,10 +75,11 @@ struct Transcript final : trace::Listener {
   Lines lines;
 };
 
-// Records of every type, with numbers of every size. The committed sample is what this gives for seed 1.
+// Records of every type, with numbers of every size. The committed sample is what this gives for seed 1,
+// which keeps to the records of version 1.
 class RandomRecords {
  public:
-  explicit RandomRecords(u64 seed) : random_(seed) {}
+  explicit RandomRecords(u64 seed) : random_(seed), is_version_1_(seed == 1) {}
 
   void tell(trace::Listener& listener, int count) {
     for (int record = 0; record < count; ++record) {
@@ -73,10 +88,29 @@ class RandomRecords {
       if (random_.below(8) == 0) listener.on_stack(stack());
       if (random_.below(4) == 0) listener.on_reference(reference());
       listener.on_event(moment_, event());
+      if (!is_version_1_) tell_newer(listener);
     }
   }
 
  private:
+  void tell_newer(trace::Listener& listener) {
+    using namespace trace::note;
+    const VirtAddr address(any());
+    // clang-format off
+    switch (random_.below(16)) {
+      case 0: return listener.on_event(moment_, event::Fault{.in_system_call = flag(), .offset = any32() % 65536});
+      case 1: return listener.on_event(moment_, event::Refused{one_of<Access>(3), address, VirtAddr(any()), flag()});
+      case 2: return listener.on_event(moment_, event::Phase{text(), any()});
+      case 3: return listener.on_note(moment_, Allocate{address, any(), VirtAddr(any()), flag()});
+      case 4: return listener.on_note(moment_, Release{address, flag()});
+      case 5: return listener.on_note(moment_, InAllocator{address});
+      case 6: return listener.on_note(moment_, NewCode{});
+      case 7: return listener.on_note(moment_, Opening{});
+      default: return;
+    }
+    // clang-format on
+  }
+
   u64 any() {
     const u64 bits = random_.next();
     return bits >> random_.below(64);
@@ -133,6 +167,7 @@ class RandomRecords {
   }
 
   Random random_;
+  bool is_version_1_;
   Moment moment_;
   std::string text_;
   std::vector<VirtAddr> stack_;

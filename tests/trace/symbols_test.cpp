@@ -10,6 +10,7 @@
 #include "tools/trace/elf_file.hpp"
 #include "tools/trace/symbolizer.hpp"
 #include "tools/trace/unwinder.hpp"
+#include "tools/trace/wrappers.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -123,6 +124,25 @@ TEST_CASE("a damaged or missing program gets no names") {
     symbolizer.on_fault(0, VirtAddr(0x1100));
     for (const auto& [place, name] : symbolizer.resolve().code) CHECK(name.line == 0);
   }
+}
+
+TEST_CASE("both of Rust's manglings are read, without their hashes") {
+  CHECK(trace::demangle("_ZN4shop11list_orders17h0123456789abcdefE") == "shop::list_orders");
+  CHECK(trace::demangle("_RNvCs1234_4shop11list_orders.llvm.99") == "shop::list_orders");
+  CHECK(trace::demangle("_Rubbish") == "_Rubbish");
+}
+
+TEST_CASE("an allocator's wrappers are known by name") {
+  for (const char* name :
+       {"xmalloc", "g_malloc0_n", "sqlite3DbMallocRawNN", "operator new[](unsigned long)",
+        "void std::vector<int, std::allocator<int> >::_M_realloc_insert<int>(int&&)",
+        "alloc::raw_vec::finish_grow", "<alloc::string::String as core::clone::Clone>::clone",
+        "<u8 as alloc::vec::spec_from_elem::SpecFromElem>::from_elem"})
+    CHECK_MESSAGE(trace::is_wrapper_name(name), name);
+  for (const char* name :
+       {"malloc_heavy_loop", "allocate_table", "std::vector<int> (anonymous namespace)::load<int>(int)",
+        "<shop::Order as core::clone::Clone>::clone", "Table::operator[](int)", "_PyEval_EvalFrame"})
+    CHECK_MESSAGE(!trace::is_wrapper_name(name), name);
 }
 
 TEST_CASE("the unwinder finds the callers that the C library does") {

@@ -7,6 +7,9 @@
 
 namespace faultline::report {
 
+inline constexpr std::string_view kNamelessCode = "[generated code]";
+inline constexpr std::string_view kGeneratedModule = "[generated]";
+
 struct CodeSite {
   std::string function;
   std::string module;  // The name of the program or library.
@@ -16,8 +19,10 @@ struct CodeSite {
 
   // "matrix.c:14", or nothing.
   std::string line_name() const;
+  // "fill (matrix.c:14)", or only the function.
+  std::string label() const;
   // Whether the function has a name, and not just an address.
-  bool is_named() const { return function.find("+0x") == std::string::npos; }
+  bool is_named() const { return function.find("+0x") == std::string::npos && function != kNamelessCode; }
   friend auto operator<=>(const CodeSite&, const CodeSite&) = default;  // NOLINT(*-nullptr)
 };
 
@@ -57,22 +62,36 @@ class Attribution {
 
   PageSize page_size() const { return layout_.page_size(); }
 
-  void apply(const Moment& moment, const Event& event) { layout_.apply(moment, event); }
+  // `callers` is the stack that came before the event.
+  void apply(const Moment& moment, const Event& event, trace::CallStack callers);
+  void start_epoch(Pid pid) { layout_.start_epoch(pid); }
 
   u32 code_at(Pid pid, VirtAddr pc);
   u32 data_at(Pid pid, Vpn page);
+  u32 allocation_at(Pid pid, VirtAddr caller);
+  bool may_be_heap(Pid pid, Vpn page);
 
   const CodeSite& code(u32 number) const { return code_[number]; }
+  const CodeSite& allocation(u32 number) const { return allocations_[number]; }
+  u32 allocation_count() const { return allocations_.size(); }
   const DataSite& data(u32 number) const { return data_[number]; }
 
  private:
-  CodeSite name_code(const trace::Region* region, trace::Place place) const;
+  trace::Place place_of(Pid pid, VirtAddr pc);
+  CodeSite name_code(Pid pid, VirtAddr pc, const trace::CodeName* name);
+  const trace::CodeName* code_name(trace::Place place) const;
+  const trace::SiteName* site_name(trace::Place place) const;
+  std::string name_maker(Pid pid, trace::CallStack stack);
+  DataSite name_mapping(const trace::Region& region) const;
   const trace::DataName* find_data_name(trace::Place place) const;
 
   const trace::Symbols& symbols_;
   trace::Layout layout_{symbols_.page_size};
   Numbering<CodeSite> code_;
   Numbering<DataSite> data_;
+  Numbering<CodeSite> allocations_;
+  Numbering<std::string> makers_;  // A region has one more than the number of its own.
+  boost::unordered_flat_map<trace::Place, u32> allocations_by_place_;
   boost::unordered_flat_map<trace::Place, u32> code_by_place_;
   boost::unordered_flat_map<const trace::DataName*, u32> data_by_name_;
   boost::unordered_flat_map<u64, u32> data_by_mapping_;

@@ -27,6 +27,8 @@ Comparison::Comparison(const Summary& first, const Summary& second)
       after(second),
       functions(changes_between(first.functions, second.functions, &CodeSite::function)),
       lines(changes_between(first.lines, second.lines, &CodeSite::line_name)),
-      data(changes_between(first.data, second.data, &DataSite::label)) {}
+      data(changes_between(first.data, second.data, &DataSite::label)),
+      allocations(changes_between(first.allocations, second.allocations,
+                                  [](const AllocationSite& site) { return site.code.label(); })) {}
 
 }  // namespace faultline::report

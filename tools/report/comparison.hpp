@@ -23,6 +23,7 @@ struct Comparison {
   std::vector<Change> functions;
   std::vector<Change> lines;
   std::vector<Change> data;
+  std::vector<Change> allocations;
 };
 
 }  // namespace faultline::report

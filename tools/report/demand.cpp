@@ -42,6 +42,9 @@ void DemandMeter::on_fault(PageId page) {
 }
 
 void DemandMeter::add(Reference reference) {
+  // The sample leaves out a write that follows a read, so any use of anonymous memory may have been one.
+  if (sampled_ && reference.kind == Reference::Kind::Read && file_number_of(reference.page) == 0)
+    reference.kind = Reference::Kind::Write;
   batch_.push_back(reference);
   if (batch_.size() < kReferenceBatch) return;
   curve_.run(batch_);
@@ -72,7 +75,7 @@ MissCurve DemandMeter::miss_curve() {
   u32 knee = least;
   while (point(knee).faults > counts.back().faults + counts.back().faults / 5) ++knee;
 
-  MissCurve curve{.sampled = sampled_, .levels_off = point(knee)};
+  MissCurve curve{.sampled = sampled_, .counts = counts, .levels_off = point(knee)};
   for (u32 size = least; size <= most; ++size) {
     const bool is_round = size % std::max(std::bit_floor(size) / 16, 1U) == 0;
     if (is_round || size == least || size == frames_ || size == most || size == knee || size + 1 == knee) {

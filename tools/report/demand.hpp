@@ -15,11 +15,9 @@ struct MissCurve {
   };
 
   bool sampled = false;
-  std::vector<Point> points;  // At least one. The last holds for every larger memory.
-  Point levels_off{};         // The least memory with at most a fifth more faults than any.
-
-  // Whether faults may level off sooner, below what the sample can tell.
-  bool levels_off_unseen() const { return sampled && levels_off.frames == points.front().frames; }
+  std::vector<Point> points;             // At least one. The last holds for every larger memory.
+  std::vector<SimulationCounts> counts;  // For each number of frames, from 1.
+  Point levels_off{};                    // The least memory with at most a fifth more faults than any.
 };
 
 struct WorkingSet {
@@ -40,6 +38,7 @@ class DemandMeter {
 
   void on_reference(Reference reference);
   void on_fault(PageId page);
+  void on_phase() { hidden_.clear(); }
   void on_sample(u64 instructions);
 
   // These two end the measurement.

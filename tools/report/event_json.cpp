@@ -5,9 +5,10 @@
 namespace faultline::report {
 namespace {
 
-constexpr std::array kEventTypes = {
-    "fault", "fill",  "evict", "rescue", "write_back", "free",   "daemon_wake", "daemon_sleep", "file",
-    "map",   "unmap", "fork",  "exec",   "exit",       "sample", "mechanism",   "notice"};
+constexpr std::array kEventTypes = {"fault",     "fill",        "evict",        "rescue", "write_back",
+                                    "free",      "daemon_wake", "daemon_sleep", "file",   "map",
+                                    "unmap",     "fork",        "exec",         "exit",   "sample",
+                                    "mechanism", "notice",      "refused",      "phase"};
 static_assert(kEventTypes.size() == std::variant_size_v<Event>);
 constexpr std::array kAccesses = {"read", "write", "fetch"};
 constexpr std::array kFillSources = {"zeros", "file", "swap", "copy", "compressed"};
@@ -23,6 +24,7 @@ struct EventFields {
     word("access", kAccesses, fault.access);
     json.field("in_system_call", fault.in_system_call)
         .field("address", page_size.start_of(fault.vpn))
+        .field("exact_address", page_size.start_of(fault.vpn) + fault.offset)
         .field("pc", fault.pc);
     page_and_frame(fault).field("waited_ns", fault.waited);
   }
@@ -94,6 +96,15 @@ struct EventFields {
 
   void operator()(const event::Notice& notice) const { json.field("text", notice.text); }
 
+  void operator()(const event::Refused& refused) const {
+    word("access", kAccesses, refused.access);
+    json.field("address", refused.address).field("pc", refused.pc).field("handled", refused.handled);
+  }
+
+  void operator()(const event::Phase& phase) const {
+    json.field("name", phase.name).field("instructions", phase.instructions);
+  }
+
   JsonWriter& page_and_frame(const auto& details) const {
     return json.field("page", details.page.value).field("frame", details.frame.value);
   }
@@ -113,14 +124,6 @@ struct EventFields {
 
 }  // namespace
 
-FaultSites follow(Attribution& sites, const Moment& moment, const Event& event) {
-  sites.apply(moment, event);
-  const auto* fault = std::get_if<event::Fault>(&event);
-  if (!fault) return {.page_size = sites.page_size()};
-  return {&sites.code(sites.code_at(moment.pid, fault->pc)),
-          &sites.data(sites.data_at(moment.pid, fault->vpn)), sites.page_size()};
-}
-
 void write_event_fields(JsonWriter& json, const Moment& moment, const Event& event, FaultSites sites) {
   json.field("type", kEventTypes[event.index()]).field("time_ns", moment.time);
   json.field("pid", moment.pid).field("tid", moment.tid);
@@ -128,6 +131,7 @@ void write_event_fields(JsonWriter& json, const Moment& moment, const Event& eve
   if (sites.code) json.field("function", sites.code->function);
   if (sites.code && sites.code->line != 0) json.field("line", sites.code->line_name());
   if (sites.data) json.field("data", sites.data->label()).field("region", sites.data->region);
+  if (sites.allocation) json.field("allocation", sites.allocation->label());
 }
 
 }  // namespace faultline::report

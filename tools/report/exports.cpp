@@ -10,57 +10,36 @@
 namespace faultline::report {
 namespace {
 
-// Keeps the callers of the fault that comes next.
-class StackListener : public trace::Listener {
+class JsonLines final : public View {
  public:
-  explicit StackListener(const trace::Symbols& symbols) : sites_(symbols) {}
-  void on_stack(trace::CallStack callers) final { callers_.assign(callers.begin(), callers.end()); }
+  JsonLines(const Source& source, AtomicFile& out) : View(source), out_(out) {}
 
- protected:
-  Attribution sites_;
-  std::vector<VirtAddr> callers_;
-};
-
-class JsonLines final : public StackListener {
- public:
-  JsonLines(const trace::Symbols& symbols, AtomicFile& out) : StackListener(symbols), out_(out) {}
-
-  void on_event(const Moment& moment, const Event& event) override {
+ private:
+  void see(const Seen& seen) override {
+    if (!seen.is_selected) return;
     json_.clear();
     json_.object([&] {
-      write_event_fields(json_, moment, event, follow(sites_, moment, event));
-      if (callers_.empty()) return;
+      write_event_fields(json_, seen.moment, seen.event, seen.sites);
+      if (seen.callers.empty()) return;
       json_.key("callers").array([&] {
-        for (const VirtAddr caller : callers_)
-          json_.value(sites_.code(sites_.code_at(moment.pid, caller)).function);
+        for (const VirtAddr caller : seen.callers) {
+          const Pid pid = seen.moment.pid;
+          json_.value(seen.sites.code ? sites_.code(sites_.code_at(pid, caller)).function
+                                      : sites_.allocation(sites_.allocation_at(pid, caller)).function);
+        }
       });
     });
-    callers_.clear();
     out_.write(json_.text());
     out_.write("\n");
   }
 
- private:
   AtomicFile& out_;
   JsonWriter json_;
 };
 
-class FoldedStacks final : public StackListener {
+class FoldedStacks final : public View {
  public:
-  using StackListener::StackListener;
-
-  void on_event(const Moment& moment, const Event& event) override {
-    sites_.apply(moment, event);
-    std::visit(Overloaded{
-                   [&](const event::Fault& fault) { count(moment.pid, fault.pc); },
-                   [&](const event::Exec& exec) {
-                     programs_[moment.pid] = name_number(trace::base_name(exec.path));
-                   },
-                   [&](const event::Fork& fork) { programs_[fork.child] = program_of(moment.pid); },
-                   [](const auto&) {},
-               },
-               event);
-  }
+  using View::View;
 
   void write(AtomicFile& out) const {
     for (const auto& [stack, faults] : faults_) {
@@ -70,13 +49,26 @@ class FoldedStacks final : public StackListener {
   }
 
  private:
-  void count(Pid pid, VirtAddr pc) {
-    stack_.assign(1, program_of(pid));
-    std::for_each(callers_.rbegin(), callers_.rend(),
-                  [&](VirtAddr call) { stack_.push_back(function_at(pid, call)); });
-    stack_.push_back(function_at(pid, pc));
+  void see(const Seen& seen) override {
+    const Pid pid = seen.moment.pid;
+    std::visit(
+        Overloaded{
+            [&](const event::Fault&) { count(seen); },
+            [&](const event::Exec& exec) { programs_[pid] = name_number(trace::base_name(exec.path)); },
+            [&](const event::Fork& fork) { programs_[fork.child] = program_of(pid); },
+            [](const auto&) {},
+        },
+        seen.event);
+  }
+
+  void count(const Seen& seen) {
+    if (!seen.is_selected) return;
+    stack_.assign(1, program_of(seen.moment.pid));
+    std::for_each(seen.callers.rbegin(), seen.callers.rend(), [&](VirtAddr call) {
+      stack_.push_back(function_of(sites_.code_at(seen.moment.pid, call)));
+    });
+    stack_.push_back(function_of(seen.code));
     ++faults_[stack_];
-    callers_.clear();
   }
 
   u32 program_of(Pid pid) {
@@ -84,9 +76,9 @@ class FoldedStacks final : public StackListener {
     return program == programs_.end() ? name_number("[unknown]") : program->second;
   }
 
-  u32 function_at(Pid pid, VirtAddr pc) {
-    const u32 site = sites_.code_at(pid, pc);
-    if (site == functions_.size()) functions_.push_back(name_number(sites_.code(site).function));
+  u32 function_of(u32 site) {
+    while (functions_.size() <= site)
+      functions_.push_back(name_number(sites_.code(functions_.size()).function));
     return functions_[site];
   }
 
@@ -106,14 +98,14 @@ class FoldedStacks final : public StackListener {
 
 }  // namespace
 
-void export_json_lines(trace::Reader& trace, AtomicFile& out) {
-  JsonLines lines(trace.symbols(), out);
-  trace.play(lines);
+void export_json_lines(const Source& source, AtomicFile& out) {
+  JsonLines lines(source, out);
+  source.trace.play(lines);
 }
 
-void export_folded_stacks(trace::Reader& trace, AtomicFile& out) {
-  FoldedStacks stacks(trace.symbols());
-  trace.play(stacks);
+void export_folded_stacks(const Source& source, AtomicFile& out) {
+  FoldedStacks stacks(source);
+  source.trace.play(stacks);
   stacks.write(out);
 }
 

@@ -25,9 +25,12 @@ std::vector<Band*> by_address(std::span<Band> bands) {
 
 FaultMap::FaultMap(const Summary& summary) : summary_(summary) {
   for (const Table<CodeSite>* table : {&summary.functions, &summary.lines}) {
-    i32 row = 0;
-    for (const auto& [code, tally] : first_rows(*table, kPageRows)) table_rows_[code] = row++;
+    i32 next = 0;
+    for (const auto& [code, tally] : first_rows(*table, kPageRows)) table_rows_[code] = next++;
   }
+  i32 row = 0;
+  for (const auto& [site, tally] : first_rows(summary.allocations, kPageRows))
+    allocation_rows_[site.code] = row++;
   for (const auto& [data, tally] : first_rows(summary.data, kPageRows)) bands_.number_of(data);
 }
 
@@ -36,12 +39,12 @@ void FaultMap::add(Nanoseconds time, const event::Fault& fault, FaultSites sites
   const bool is_sampled = random_.below(summary_.totals.faults.faults) < kSampleSize;
   const bool rare = is_rare(mark);
   if (!is_sampled && !(rare && rare_faults_++ < kMostRareFaults)) return;
-  mark.site = site_of(*sites.code);
+  mark.site = site_of(*sites.code, sites.allocation);
   marks_.push_back(mark);
 }
 
 bool FaultMap::is_rare(const Mark& mark) {
-  const u64 slice = mark.time / (summary_.totals.duration / kTimeSlices + 1);
+  const u64 slice = mark.time / ((summary_.totals.end - summary_.totals.start) / kTimeSlices + 1);
   slice_last_seen_.resize(bands_.size() * kFaultKinds, kNever);
   return std::exchange(slice_last_seen_[mark.band * kFaultKinds + static_cast<u64>(mark.kind)], slice) !=
          slice;
@@ -54,15 +57,16 @@ u32 FaultMap::band_of(const DataSite& data) {
   return band->second;
 }
 
-u32 FaultMap::site_of(const CodeSite& code) {
-  const auto row_of = [&](const CodeSite& subject) {
-    const auto row = table_rows_.find(subject);
-    return row == table_rows_.end() ? -1 : row->second;
+u32 FaultMap::site_of(const CodeSite& code, const CodeSite* allocation) {
+  const auto row_of = [](const std::map<CodeSite, i32>& rows, const CodeSite& subject) {
+    const auto row = rows.find(subject);
+    return row == rows.end() ? -1 : row->second;
   };
-  const auto [site, is_new] = site_cache_.try_emplace(&code);
-  if (is_new)
-    site->second = sites_.number_of({row_of({code.function, code.module}), code.line ? row_of(code) : -1});
-  return site->second;
+  const auto [site, is_new] = site_cache_.try_emplace({&code, allocation});
+  if (!is_new) return site->second;
+  return site->second = sites_.number_of({row_of(table_rows_, {code.function, code.module}),
+                                          code.line ? row_of(table_rows_, code) : -1,
+                                          allocation ? row_of(allocation_rows_, *allocation) : -1});
 }
 
 std::vector<FaultMap::Band> FaultMap::make_bands() const {
@@ -93,7 +97,11 @@ void FaultMap::write(JsonWriter& json) const {
   });
   json.key("sites").array([&] {
     for (u32 site = 0; site < sites_.size(); ++site) {
-      json.object([&] { json.field("functions", sites_[site].first).field("lines", sites_[site].second); });
+      json.object([&] {
+        json.field("functions", sites_[site][0])
+            .field("lines", sites_[site][1])
+            .field("allocations", sites_[site][2]);
+      });
     }
   });
   write_marks(json, bands);

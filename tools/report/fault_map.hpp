@@ -38,7 +38,7 @@ class FaultMap {
 
   bool is_rare(const Mark& mark);
   u32 band_of(const DataSite& data);
-  u32 site_of(const CodeSite& code);
+  u32 site_of(const CodeSite& code, const CodeSite* allocation);
   std::vector<Band> make_bands() const;
   void write_marks(JsonWriter& json, const std::vector<Band>& bands) const;
 
@@ -46,10 +46,11 @@ class FaultMap {
   Random random_{1};
   std::vector<Mark> marks_;
   Numbering<DataSite> bands_;
-  Numbering<std::pair<i32, i32>> sites_;  // Rows in the tables of functions and of lines, or -1.
+  Numbering<std::array<i32, 3>> sites_;  // Rows in the tables of functions, lines and allocations, or -1.
+  std::map<CodeSite, i32> allocation_rows_;
   std::map<CodeSite, i32> table_rows_;
   boost::unordered_flat_map<const DataSite*, u32> band_cache_;
-  boost::unordered_flat_map<const CodeSite*, u32> site_cache_;
+  boost::unordered_flat_map<std::pair<const CodeSite*, const CodeSite*>, u32> site_cache_;
   std::vector<u64> slice_last_seen_;  // For each band and kind.
   u64 rare_faults_ = 0;
 };

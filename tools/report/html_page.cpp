@@ -9,21 +9,23 @@
 namespace faultline::report {
 namespace {
 
-struct PageViews final : trace::Listener {
-  PageViews(const trace::Symbols& symbols, const Summary& summary, Nanoseconds steps_from)
-      : attribution(symbols),
+struct PageViews final : View {
+  PageViews(const Source& source, const Summary& summary, Nanoseconds steps_from)
+      : View(source),
         map(summary),
-        timeline(summary.totals.duration, summary.run.frames),
-        steps(steps_from) {}
+        timeline(summary.totals.start, summary.totals.end, summary.run.frames),
+        steps(std::max(steps_from, summary.totals.start)) {}
 
-  void on_event(const Moment& moment, const Event& event) override {
-    const FaultSites sites = follow(attribution, moment, event);
-    if (const auto* fault = std::get_if<event::Fault>(&event)) map.add(moment.time, *fault, sites);
-    timeline.add(moment.time, event);
-    steps.add(moment, event, sites);
+  // The steps rebuild the machine, and so need every process's events.
+  void see(const Seen& seen) override {
+    const auto* fault = std::get_if<event::Fault>(&seen.event);
+    if (fault && seen.is_selected) map.add(seen.moment.time, *fault, seen.sites);
+    timeline.add(seen.moment.time, seen.event, seen.is_selected);
+    if (!std::holds_alternative<event::Refused>(seen.event) &&
+        !std::holds_alternative<event::Phase>(seen.event))
+      steps.add(seen.moment, seen.event, seen.sites);
   }
 
-  Attribution attribution;
   FaultMap map;
   Timeline timeline;
   StepWindow steps;
@@ -31,16 +33,19 @@ struct PageViews final : trace::Listener {
 
 }  // namespace
 
-std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds steps_from,
+std::string html_page(const Source& source, const Summary& summary, Nanoseconds steps_from,
                       std::string_view snapshots) {
-  PageViews views(trace.symbols(), summary, steps_from);
-  trace.play(views);
+  PageViews views(source, summary, steps_from);
+  source.trace.play(views);
   JsonWriter json;
   json.object([&] {
     write_summary_fields(json, summary, kPageRows);
     json.field("command_line", command_line(summary.run.command)).key("kinds").array([&] {
       for (std::size_t kind = 0; kind < kFaultKinds; ++kind)
         json.value(name_of(static_cast<FaultKind>(kind)));
+    });
+    json.key("phase_spans").objects(summary.phase_spans, [&](const PhaseSpan& span) {
+      json.field("phase", span.phase).field("start", span.start).field("end", span.end);
     });
     json.key("map").object([&] { views.map.write(json); });
     json.key("timeline").object([&] { views.timeline.write(json); });

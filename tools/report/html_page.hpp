@@ -6,7 +6,7 @@
 namespace faultline::report {
 
 // Reads the trace a second time. The step-through view starts at `steps_from`.
-std::string html_page(trace::Reader& trace, const Summary& summary, Nanoseconds steps_from = 0,
+std::string html_page(const Source& source, const Summary& summary, Nanoseconds steps_from = 0,
                       std::string_view snapshots = "[]");
 
 }  // namespace faultline::report

@@ -9,19 +9,22 @@
 namespace faultline::report {
 namespace {
 
-class PerfettoExport final : public trace::Listener {
+class PerfettoExport final : public View {
  public:
-  PerfettoExport(const trace::Reader& trace, AtomicFile& out)
-      : sites_(trace.symbols()), occupancy_(trace.run().frames), out_(out) {
+  PerfettoExport(const Source& source, AtomicFile& out)
+      : View(source), occupancy_(source.trace.run().frames), out_(out) {
     name_process(kKernel, "faultline kernel");
     record("M", "thread_name", daemon_woke_, [&] { json_.field("name", "pageout daemon"); });
   }
 
-  void on_event(const Moment& moment, const Event& event) override {
-    const FaultSites sites = follow(sites_, moment, event);
-    const auto details = [&] { write_event_fields(json_, moment, event, sites); };
+ private:
+  void see(const Seen& seen) override {
+    const Moment& moment = seen.moment;
+    const Event& event = seen.event;
+    const auto details = [&] { write_event_fields(json_, moment, event, seen.sites); };
     const Moment kernel{moment.time, kKernel, kKernel};
     occupancy_.add(event);
+    is_selected_ = seen.is_selected;
     if (moment.time >= next_counters_ || std::holds_alternative<event::Sample>(event)) counters(kernel);
     std::visit(
         Overloaded{
@@ -40,12 +43,13 @@ class PerfettoExport final : public trace::Listener {
             },
             [&](const event::Exit&) { record("i", "exit", moment, details); },
             [&](const event::Notice&) { record("i", "notice", moment, details); },
+            [&](const event::Refused&) { record("i", "refused", moment, details); },
+            [&](const event::Phase&) { record("i", "phase", moment, details); },
             [](const auto&) {},
         },
         event);
   }
 
- private:
   static constexpr Pid kKernel = 1 << 30;
 
   static std::string microseconds(Nanoseconds time) {
@@ -55,6 +59,7 @@ class PerfettoExport final : public trace::Listener {
   // `phase` is "X" for a slice, "i" for an instant, "C" for counters, and "M" for a name.
   void record(const char* phase, std::string_view name, const Moment& moment, auto write_arguments,
               std::optional<Nanoseconds> duration = {}) {
+    if (!is_selected_ && *phase != 'M') return;
     out_.write(json_.text().empty() ? "\n" : ",\n");
     json_.clear();
     json_.object([&] {
@@ -90,7 +95,7 @@ class PerfettoExport final : public trace::Listener {
     record("M", "process_name", {0, pid, pid}, [&] { json_.field("name", name); });
   }
 
-  Attribution sites_;
+  bool is_selected_ = false;
   Occupancy occupancy_;
   AtomicFile& out_;
   JsonWriter json_;
@@ -102,10 +107,10 @@ class PerfettoExport final : public trace::Listener {
 
 }  // namespace
 
-void export_perfetto(trace::Reader& trace, AtomicFile& out) {
+void export_perfetto(const Source& source, AtomicFile& out) {
   out.write(R"({"displayTimeUnit":"ns","traceEvents":[)");
-  PerfettoExport events(trace, out);
-  trace.play(events);
+  PerfettoExport events(source, out);
+  source.trace.play(events);
   out.write("\n]}\n");
 }
 

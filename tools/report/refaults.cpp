@@ -4,11 +4,12 @@
 
 namespace faultline::report {
 
-void Refaults::on_fault(Pid pid, const event::Fault& fault, u32 data) {
+bool Refaults::on_fault(Pid pid, const event::Fault& fault, u32 data, bool counts) {
   const auto page = pages_.find(fault.page);
-  if (page == pages_.end() || !page->second.evicted) return;
-  page->second = {page->second.refaults + 1, fault.vpn, pid, data};
-  ++total_;
+  if (page == pages_.end() || !page->second.evicted) return false;
+  page->second.evicted = false;
+  if (counts) page->second = {page->second.refaults + 1, fault.vpn, pid, data};
+  return true;
 }
 
 void Refaults::on_free(PageId page) {

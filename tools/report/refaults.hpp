@@ -20,10 +20,9 @@ class Refaults {
   };
 
   void on_evict(PageId page) { pages_[page].evicted = true; }
-  void on_fault(Pid pid, const event::Fault& fault, u32 data);
+  // Tells whether it is a refault.
+  bool on_fault(Pid pid, const event::Fault& fault, u32 data, bool counts);
   void on_free(PageId page);
-
-  u64 total() const { return total_; }
 
   // Ends the count. The worst page is first.
   std::vector<Page> worst();
@@ -34,7 +33,6 @@ class Refaults {
 
   boost::unordered_flat_map<PageId, Page> pages_;  // Those that exist, and were ever evicted.
   std::vector<Page> retired_;
-  u64 total_ = 0;
 };
 
 }  // namespace faultline::report

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <bit>
+#include <utility>
 
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
@@ -14,6 +15,7 @@ namespace {
 using Cells = std::vector<std::string>;
 
 constexpr std::size_t kWidestCell = 72;
+constexpr std::size_t kWidestParagraph = 100;
 
 bool starts_character(char byte) { return (byte & 0xc0) != 0x80; }
 std::size_t width_of(std::string_view text) {
@@ -40,6 +42,17 @@ class Sheet {
 
   void line(std::string_view text) { text_.append(text).push_back('\n'); }
   void title(std::string_view text) { line(colour_.bold(text)); }
+
+  // The lines after the first are indented under it.
+  void paragraph(std::string_view mark, std::string_view words) {
+    std::string text(mark);
+    for (const std::string& word : split(escape_terminal(words), ' ')) {
+      if (text.size() > mark.size() && width_of(text) + width_of(word) >= kWidestParagraph)
+        line(std::exchange(text, std::string(mark.size(), ' ')));
+      text += (text.size() > mark.size() ? " " : "") + word;
+    }
+    line(text);
+  }
 
   // Adds the first of `items`, each as cells_of(item). The first `numbers` columns are aligned right.
   void table(Cells header, std::size_t numbers, const auto& items, auto cells_of) {
@@ -95,7 +108,8 @@ void add_totals(Sheet& sheet, const Summary& summary) {
     kinds += fmt::format("{}{} {}", kinds.empty() ? ": " : ", ", format_count(totals.faults.kinds[kind]),
                          name_of(static_cast<FaultKind>(kind)));
   }
-  sheet.title(escape_terminal(command_line(summary.run.command)));
+  if (const std::string part = summary.selection.describe(); !part.empty())
+    sheet.line("  only         " + escape_terminal(part));
   sheet.line(fmt::format("  memory       {}", machine_text(summary.run)));
   sheet.line(fmt::format("  time         {} for {} instructions; faults waited {} for the disk",
                          format_duration(static_cast<double>(totals.duration)),
@@ -103,19 +117,57 @@ void add_totals(Sheet& sheet, const Summary& summary) {
                          format_duration(static_cast<double>(totals.faults.waited))));
   sheet.line(fmt::format("  faults       {}{}", format_count(totals.faults.faults), kinds));
   sheet.line(fmt::format("  paging       {} evictions, {} refaults, {} swap reads, {} swap writes",
-                         format_count(totals.evictions), format_count(totals.refaults),
+                         format_count(totals.evictions), format_count(totals.faults.refaults),
                          format_count(totals.swap_reads), format_count(totals.swap_writes)));
 }
 
-void add_demand(Sheet& sheet, const MissCurve& curve, const WorkingSet& set, PageSize page_size) {
-  sheet.line(fmt::format("  working set  {} on average and {} at most, in {} instructions",
-                         format_pages(set.mean_pages, page_size), format_pages(set.peak_pages, page_size),
-                         format_count(set.window_instructions)));
-  sheet.line(fmt::format("  needs        {} ({} frames){}: there LRU's faults level off, at {}",
-                         format_pages(curve.levels_off.frames, page_size),
-                         format_count(curve.levels_off.frames), curve.levels_off_unseen() ? " or less" : "",
-                         format_count(curve.levels_off.faults)));
-  if (curve.levels_off_unseen()) sheet.line("               (run with --miss-curve exact to see below that)");
+void add_needs(Sheet& sheet, const Summary& summary, const MemoryNeeds& needs) {
+  const auto size = [&](u64 pages) { return format_pages(pages, summary.run.page_size); };
+  if (const auto& set = summary.working_set) {
+    sheet.line(fmt::format("  working set  {} on average and {} at most, in {} instructions",
+                           size(set->mean_pages), size(set->peak_pages),
+                           format_count(set->window_instructions)));
+  }
+  sheet.line(fmt::format("  needs        {} to run at all with no swap", size(needs.without_swap)));
+  if (!needs.full_speed)
+    return sheet.line(
+        "               (record with --miss-curve sampled to learn how much it needs to run fast)");
+  sheet.line(fmt::format("               {}{} to be within 10% of full speed on this disk",
+                         size(*needs.full_speed), needs.full_speed_unseen ? " or less" : ""));
+  if (needs.thrashing) {
+    sheet.line(fmt::format("               {} not to thrash: in less, paging takes longer than the work",
+                           size(*needs.thrashing)));
+  } else if (summary.miss_curve && summary.miss_curve->sampled) {
+    sheet.line("               (record with --miss-curve exact to see where it thrashes)");
+  }
+}
+
+void add_phases(Sheet& sheet, const Summary& summary) {
+  sheet.table(
+      {"faults", "refaults", "time", "working set", "phase"}, 4, summary.phases, [&](const Row<Phase>& row) {
+        const Phase& phase = row.subject;
+        return Cells{format_count(row.tally.faults), format_count(row.tally.refaults),
+                     format_wait(phase.duration),
+                     summary.working_set ? format_pages(phase.working_set, summary.run.page_size) : "-",
+                     phase.times == 1 ? phase.name
+                                      : fmt::format("{} ({} times)", phase.name, format_count(phase.times))};
+      });
+}
+
+void add_allocations(Sheet& sheet, const Summary& summary) {
+  sheet.table(
+      {"faults", "refaults", "waited", "allocated", "at peak", "on pages", "untouched", "allocation site"}, 7,
+      summary.allocations, [&](const Row<AllocationSite>& row) {
+        const auto& [code, use] = row.subject;
+        return Cells{format_count(row.tally.faults),
+                     format_count(row.tally.refaults),
+                     format_wait(row.tally.waited),
+                     format_size(use.allocated_bytes),
+                     format_size(use.peak_bytes),
+                     format_count(use.peak_pages),
+                     summary.knows_untouched() ? format_size(use.untouched_bytes) : "-",
+                     code.line == 0 ? code.function : code.line_name() + "  " + code.function};
+      });
 }
 
 // A table of faults: three columns of figures, then those of `names_of`.
@@ -135,6 +187,8 @@ void add_faults(Sheet& sheet, u64 total, const Table<Subject>& table, const Cell
 
 void add_tables(Sheet& sheet, const Summary& summary) {
   const u64 total = summary.totals.faults.faults;
+  add_phases(sheet, summary);
+  add_allocations(sheet, summary);
   add_faults(sheet, total, summary.functions, {"function", "in"}, [](const CodeSite& code) {
     return Cells{code.function, code.module};
   });
@@ -144,12 +198,18 @@ void add_tables(Sheet& sheet, const Summary& summary) {
   add_faults(sheet, total, summary.call_paths, {"function", "called from"}, [](const CallPath& path) {
     return Cells{path.front(), fmt::to_string(fmt::join(path.begin() + 1, path.end(), " < "))};
   });
+  add_faults(sheet, total, summary.scripts, {"on behalf of", "in"}, [](const CodeSite& code) {
+    return Cells{code.function, code.line == 0 ? code.path : code.line_name()};
+  });
   add_faults(sheet, total, summary.data, {"data", "in"}, [](const DataSite& data) {
     return Cells{data.name, data.region};
   });
   add_faults(sheet, total, summary.regions, {"region"}, [](const std::string& name) { return Cells{name}; });
   add_faults(sheet, total, summary.processes, {"process", "command"}, [](const ProcessName& process) {
     return Cells{std::to_string(process.pid), process.command};
+  });
+  sheet.table({"refused", "and handled, in"}, 1, summary.refused, [](const RefusedAccesses& refused) {
+    return Cells{format_count(refused.count), refused.code.label()};
   });
   sheet.table({"refaults", "process", "page", "of"}, 3, summary.refaulted_pages,
               [](const RefaultedPage& page) {
@@ -188,9 +248,12 @@ void add_changed_totals(Sheet& sheet, const Summary& before, const Summary& afte
   add("swap writes", format_count, [](const Summary& run) { return run.totals.swap_writes; });
   add("instructions", format_count, [](const Summary& run) { return run.totals.instructions; });
   add("virtual time", format_wait, [](const Summary& run) { return run.totals.duration; });
-  if (before.miss_curve && after.miss_curve) {
-    add("memory needed", format_size,
-        [](const Summary& run) { return run.miss_curve->levels_off.frames * run.run.page_size.bytes(); });
+  if (before.memory && after.memory) {
+    add("memory with no swap", format_size,
+        [](const Summary& run) { return run.memory->without_swap * run.run.page_size.bytes(); });
+    if (before.memory->full_speed && after.memory->full_speed)
+      add("memory for full speed", format_size,
+          [](const Summary& run) { return *run.memory->full_speed * run.run.page_size.bytes(); });
   }
   sheet.add_rows(std::move(rows), 3);
 }
@@ -199,11 +262,11 @@ void add_changed_totals(Sheet& sheet, const Summary& before, const Summary& afte
 
 std::string summary_text(const Summary& summary, std::size_t top, const Colour& colour) {
   Sheet sheet(top, colour);
+  sheet.title(escape_terminal(command_line(summary.run.command)));
+  for (const Finding& finding : summary.findings) sheet.paragraph("  * ", finding.text);
+  if (!summary.findings.empty()) sheet.line("");
   add_totals(sheet, summary);
-  if (summary.miss_curve && summary.working_set)
-    add_demand(sheet, *summary.miss_curve, *summary.working_set, summary.run.page_size);
-  if (!summary.miss_curve)
-    sheet.line("  needs        (run with --miss-curve sampled to learn how much memory)");
+  if (summary.memory) add_needs(sheet, summary, *summary.memory);
   add_tables(sheet, summary);
   if (summary.miss_curve) add_curve(sheet, *summary.miss_curve, summary.run);
   return sheet.text();
@@ -216,11 +279,14 @@ std::string comparison_text(const Comparison& comparison, std::size_t top, const
     sheet.line(fmt::format("{:6}  {}  in {}", name, escape_terminal(command_line(run->command)),
                            machine_text(*run)));
   }
+  if (const std::string part = comparison.after.selection.describe(); !part.empty())
+    sheet.line("only    " + escape_terminal(part));
   add_changed_totals(sheet, comparison.before, comparison.after);
   const auto cells_of = [](const Change& change) { return change_cells(change, format_count); };
   sheet.table({"before", "after", "change", "function"}, 3, comparison.functions, cells_of);
   sheet.table({"before", "after", "change", "line"}, 3, comparison.lines, cells_of);
   sheet.table({"before", "after", "change", "data"}, 3, comparison.data, cells_of);
+  sheet.table({"before", "after", "change", "allocation site"}, 3, comparison.allocations, cells_of);
   return sheet.text();
 }
 

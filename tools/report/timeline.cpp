@@ -7,11 +7,20 @@ constexpr u64 kMostBins = 8192;
 
 }  // namespace
 
-Timeline::Timeline(Nanoseconds duration, u32 frames)
-    : frames_(frames), bin_time_(duration / kMostBins + 1), bins_(duration / bin_time_ + 1) {}
+Timeline::Timeline(Nanoseconds start, Nanoseconds end, u32 frames)
+    : frames_(frames),
+      start_(start),
+      end_(end),
+      bin_time_((end - start) / kMostBins + 1),
+      bins_((end - start) / bin_time_ + 1) {}
 
-void Timeline::add(Nanoseconds time, const Event& event) {
-  const std::size_t bin = std::min(time / bin_time_, bins_ - 1);
+void Timeline::add(Nanoseconds time, const Event& event, bool is_selected) {
+  if (time > end_) return;
+  const std::size_t bin = (std::max(time, start_) - start_) / bin_time_;
+  occupancy_.add(event);
+  free_frames_[bin] = occupancy_.free_frames();
+  swap_slots_[bin] = occupancy_.swap_slots();
+  if (!is_selected) return;
   std::visit(
       Overloaded{
           [&](const event::Fault& fault) { ++faults_[static_cast<std::size_t>(fault.kind)][bin]; },
@@ -21,13 +30,10 @@ void Timeline::add(Nanoseconds time, const Event& event) {
           [](const auto&) {},
       },
       event);
-  occupancy_.add(event);
-  free_frames_[bin] = occupancy_.free_frames();
-  swap_slots_[bin] = occupancy_.swap_slots();
 }
 
 void Timeline::write(JsonWriter& json) const {
-  json.field("bin_ns", bin_time_).key("faults").array([&] {
+  json.field("start_ns", start_).field("end_ns", end_).field("bin_ns", bin_time_).key("faults").array([&] {
     for (const Counts& counts : faults_) json.values(counts);
   });
   json.key("swap_reads").values(swap_reads_).key("swap_writes").values(swap_writes_);

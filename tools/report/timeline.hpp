@@ -8,9 +8,9 @@ namespace faultline::report {
 
 class Timeline {
  public:
-  Timeline(Nanoseconds duration, u32 frames);
+  Timeline(Nanoseconds start, Nanoseconds end, u32 frames);
 
-  void add(Nanoseconds time, const Event& event);
+  void add(Nanoseconds time, const Event& event, bool is_selected);
   void write(JsonWriter& json) const;
 
  private:
@@ -20,6 +20,8 @@ class Timeline {
   static void write_levels(JsonWriter& json, const Levels& levels, u32 level);
 
   u32 frames_;
+  Nanoseconds start_;
+  Nanoseconds end_;
   Nanoseconds bin_time_;
   std::size_t bins_;
   std::vector<Counts> faults_{kFaultKinds, Counts(bins_)};

@@ -39,6 +39,7 @@ class Run {
     parts_.push_back(summary_part());
     parts_.push_back(debug_part());
     parts_.push_back(tracing_part());
+    parts_.push_back(window_part(parts_));
     parts_.push_back(student_kernel_part());
   }
 

@@ -13,14 +13,13 @@ inline double per_access(const Clock& clock, u64 total) {
 }
 
 // The time of an access, with its share of the page-table walks, the faults and the waits for the disk.
-inline double effective_access_time(const Kernel& kernel) {
-  const Clock& clock = kernel.machine.clock;
-  return static_cast<double>(kernel.config.costs.memory_access) +
+inline double effective_access_time(const Clock& clock, const Costs& costs) {
+  return static_cast<double>(costs.memory_access) +
          per_access(clock, clock.translating + clock.reaching_remote + clock.faulting + clock.awaiting_disk);
 }
 
-inline double tlb_hit_rate(const Machine& machine) {
-  return std::max(0.0, 1 - per_access(machine.clock, machine.mmu.misses()));
+inline double tlb_hit_rate(const Clock& clock, u64 misses) {
+  return std::max(0.0, 1 - per_access(clock, misses));
 }
 
 // The share of the time that went to the programs' own instructions.

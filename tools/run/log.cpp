@@ -38,18 +38,23 @@ class LogPart : public RunPart, EventSink {
   }
 
   void attach(Kernel& kernel) override {
-    if (system_calls_) kernel.system_calls.strace = [this](std::string_view line) { logger_.info(line); };
+    if (system_calls_)
+      kernel.system_calls.strace = [this](std::string_view line) {
+        if (!paused_) logger_.info(line);
+      };
     if (!faults_) return;
     narrator_.emplace(kernel);
     kernel.events.subscribe(*this);
   }
 
+  void pause(Kernel& /*kernel*/) override { paused_ = true; }
+  void resume(Kernel& /*kernel*/) override { paused_ = false; }
   void finish(Kernel& /*kernel*/, int /*status*/) override { logger_.flush(); }
 
  private:
   void on_event(const Moment& moment, const Event& event) override {
     const std::string text = sentences_ ? narrator_->tell(moment, event) : rows_for(moment, event);
-    if (text.empty()) return;
+    if (text.empty() || paused_) return;
     if (!sentences_ && !std::exchange(has_heading_, true)) logger_.info(log_heading(colour_));
     logger_.info(std::string_view(text));
   }
@@ -59,6 +64,7 @@ class LogPart : public RunPart, EventSink {
     return entry.sentence.empty() ? "" : log_rows(moment, entry, colour_);
   }
 
+  bool paused_ = false;
   bool sentences_ = false;
   bool has_heading_ = false;
   Colour colour_;

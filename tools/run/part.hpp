@@ -18,6 +18,10 @@ class RunPart {
   virtual void attach(Kernel& /*kernel*/) {}
   // Once they are, before the first instruction.
   virtual void begin(Kernel& /*kernel*/) {}
+  // A part that describes the run leaves out what comes between these two: see --from and --to. Each is
+  // called at most once after the programs start. With --from, pause() is also called before they do.
+  virtual void pause(Kernel& /*kernel*/) {}
+  virtual void resume(Kernel& /*kernel*/) {}
   // In place of finish(), if the kernel threw. It is as the failure left it.
   virtual void fail(Kernel& /*kernel*/, const std::exception& /*error*/) {}
   // After the run, even one that was interrupted.
@@ -33,5 +37,7 @@ std::unique_ptr<RunPart> statistics_part();
 std::unique_ptr<RunPart> student_kernel_part();
 std::unique_ptr<RunPart> summary_part();
 std::unique_ptr<RunPart> tracing_part();
+// It pauses and resumes `parts`, and must come after those that heed it.
+std::unique_ptr<RunPart> window_part(const std::vector<std::unique_ptr<RunPart>>& parts);
 
 }  // namespace faultline

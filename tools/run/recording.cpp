@@ -7,7 +7,7 @@
 namespace faultline {
 namespace {
 
-class RecordingPart : public RunPart {
+class RecordingPart : public RunPart, ReferenceSink {
  public:
   std::vector<Option> options() override {
     return {{"--references", "FILE", "Record the exact reference string, for `faultline replay`",
@@ -17,14 +17,25 @@ class RecordingPart : public RunPart {
   void prepare(Config& config, const std::vector<Program>& programs) override {
     if (path_) writer_.emplace(*path_);
     if (config.memory.policy.needs == Needs::Future) rehearsal_.emplace(config, programs);
-    if (writer_) config.references = &*writer_;
+    if (writer_) config.references = this;
   }
+
+  void pause(Kernel& /*kernel*/) override { paused_ = true; }
+  void resume(Kernel& /*kernel*/) override { paused_ = false; }
 
   void finish(Kernel& /*kernel*/, int /*status*/) override {
     if (writer_) writer_->finish();
   }
 
  private:
+  void record(Reference reference) override {
+    if (writer_ && !paused_) writer_->record(reference);
+  }
+  void record_all(std::span<const Reference> references) override {
+    if (writer_ && !paused_) writer_->record_all(references);
+  }
+
+  bool paused_ = false;
   std::optional<std::string> path_;
   std::optional<reference_strings::RecordingWriter> writer_;
   std::optional<Rehearsal> rehearsal_;

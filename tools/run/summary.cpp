@@ -22,30 +22,44 @@ std::string faults_in_words(const Statistics& counts) {
     if (counts.faults[kind] > 0)
       parts.push_back(fmt::format("{} {}", format_count(counts.faults[kind]), kWords[kind]));
   }
-  return format_count(counts.total_faults()) + ": " + join(parts, ", ");
+  return format_count(counts.total_faults()) + (parts.empty() ? "" : ": ") + join(parts, ", ");
 }
 
-void add_paging(Rows& rows, const Kernel& kernel) {
-  const Statistics& counts = kernel.statistics;
+// What the summary covers: the whole run, or what --from and --to leave.
+struct Covered {
+  Statistics counts;
+  Clock clock;
+  u64 tlb_misses = 0;
+  bool is_whole = true;
+};
+
+Clock operator-(Clock clock, const Clock& earlier) {
+  for (u64 Clock::*part :
+       {&Clock::instructions, &Clock::data_accesses, &Clock::translating, &Clock::reaching_remote,
+        &Clock::faulting, &Clock::in_system, &Clock::awaiting_disk, &Clock::asleep})
+    clock.*part -= earlier.*part;
+  return clock;
+}
+
+void add_paging(Rows& rows, const Kernel& kernel, const Covered& covered) {
+  const Statistics& counts = covered.counts;
+  const auto size = [&](u64 pages) { return format_size(pages * kernel.machine.page_size.bytes()); };
   rows.emplace_back("page faults", faults_in_words(counts));
   rows.emplace_back("evictions",
-                    counts.evictions > 0
+                    counts.evictions > 0 || !covered.is_whole
                         ? format_count(counts.evictions)
-                        : fmt::format("none: {} was enough", format_size(kernel.vm.frames.peak_in_use() *
-                                                                         kernel.machine.page_size.bytes())));
-  rows.emplace_back(
-      "swap", fmt::format("{} pages read, {} written, {} at most in use", format_count(counts.swap_reads),
-                          format_count(counts.swap_writes),
-                          format_size(kernel.vm.swap.peak() * kernel.machine.page_size.bytes())));
+                        : fmt::format("none: {} was enough", size(kernel.vm.frames.peak_in_use())));
+  rows.emplace_back("swap", fmt::format("{} pages read, {} written", format_count(counts.swap_reads),
+                                        format_count(counts.swap_writes)));
+  if (covered.is_whole) rows.back().second += fmt::format(", {} at most in use", size(kernel.vm.swap.peak()));
   if (kernel.config.memory.pageout) {
     rows.emplace_back("pageout daemon",
                       fmt::format("woke {} times and freed {} frames; faults freed {} themselves",
                                   format_count(counts.daemon_wakeups), format_count(counts.daemon_freed),
                                   format_count(counts.direct_evictions)));
   }
-  rows.emplace_back("TLB",
-                    fmt::format("{} misses, hit rate {:.4f}%", format_count(kernel.machine.mmu.misses()),
-                                100 * tlb_hit_rate(kernel.machine)));
+  rows.emplace_back("TLB", fmt::format("{} misses, hit rate {:.4f}%", format_count(covered.tlb_misses),
+                                       100 * tlb_hit_rate(covered.clock, covered.tlb_misses)));
 }
 
 // One row for each optional mechanism that did something.
@@ -62,8 +76,7 @@ void add_mechanisms(Rows& rows, const Statistics& counts) {
   }
 }
 
-void add_time(Rows& rows, const Kernel& kernel) {
-  const Clock& clock = kernel.machine.clock;
+void add_time(Rows& rows, const Kernel& kernel, const Clock& clock) {
   const auto now = static_cast<double>(std::max(u64{1}, clock.now()));
   rows.emplace_back("virtual time", fmt::format("{} for {} instructions; {} running, {} waiting for the disk",
                                                 format_duration(now), format_count(clock.instructions),
@@ -71,7 +84,7 @@ void add_time(Rows& rows, const Kernel& kernel) {
                                                 percent(static_cast<double>(clock.awaiting_disk) / now)));
   rows.emplace_back("access time",
                     fmt::format("{} effective, against {} with no misses or faults",
-                                format_duration(effective_access_time(kernel)),
+                                format_duration(effective_access_time(clock, kernel.config.costs)),
                                 format_duration(static_cast<double>(kernel.config.costs.memory_access))));
 }
 
@@ -87,12 +100,26 @@ class SummaryPart : public RunPart {
         programs.size() > 1 ? fmt::format("{} programs", programs.size()) : path.substr(path.rfind('/') + 1);
   }
 
+  void pause(Kernel& kernel) override {
+    frozen_ = so_far(kernel);
+    frozen_->is_whole = false;
+  }
+
+  void resume(Kernel& kernel) override {
+    frozen_.reset();
+    start_ = {{}, kernel.machine.clock, kernel.machine.mmu.misses(), false};
+    kernel.events.subscribe(counts_since_start_);
+  }
+
   void finish(Kernel& kernel, int status) override {
     if (quiet_) return;
     Rows rows;
-    add_paging(rows, kernel);
-    add_mechanisms(rows, kernel.statistics);
-    add_time(rows, kernel);
+    const Covered covered = frozen_.value_or(so_far(kernel));
+    if (!covered.is_whole)
+      rows.emplace_back("covered", "only the part of the run that --from and --to chose");
+    add_paging(rows, kernel, covered);
+    add_mechanisms(rows, covered.counts);
+    add_time(rows, kernel, covered.clock);
     for (const std::string& refusal : kernel.refusals) rows.emplace_back("refused", refusal);
     for (const std::string& hint : kernel.hints) rows.emplace_back("hint", hint);
 
@@ -109,6 +136,14 @@ class SummaryPart : public RunPart {
   }
 
  private:
+  Covered so_far(const Kernel& kernel) const {
+    return {start_.is_whole ? kernel.statistics : counts_since_start_, kernel.machine.clock - start_.clock,
+            kernel.machine.mmu.misses() - start_.tlb_misses, start_.is_whole};
+  }
+
+  Covered start_;
+  Statistics counts_since_start_;
+  std::optional<Covered> frozen_;
   bool quiet_ = false;
   std::string name_;
 };

@@ -11,7 +11,7 @@ struct ZSTD_CCtx_s;
 
 namespace faultline::trace {
 
-enum class BlockKind : u32 { Run, Events, CodeNames, DataNames, End };
+enum class BlockKind : u32 { Run, Events, CodeNames, DataNames, End, SiteNames };
 
 inline constexpr std::size_t kLargestBlock = 16 << 20;
 

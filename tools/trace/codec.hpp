@@ -20,6 +20,8 @@ struct Previous {
   Moment moment;
   Vpn vpn;
   VirtAddr pc;
+  VirtAddr block;
+  VirtAddr caller;
   PageId incoming;
   PageId outgoing;
   PageId referenced;
@@ -42,6 +44,7 @@ class Encoder {
   Encoder() = default;
   Encoder(const Encoder&) = delete;
 
+  static bool at_end() { return false; }
   std::span<const u8> bytes() const { return {buffer_.data(), next_}; }
 
   void start_block() {

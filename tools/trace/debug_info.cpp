@@ -4,6 +4,9 @@
 
 #include <algorithm>
 
+#include "tools/support/text.hpp"
+#include "tools/trace/wrappers.hpp"
+
 namespace faultline::trace {
 namespace {
 
@@ -21,7 +24,7 @@ Dwarf_Word number_attribute(Dwarf_Die& entry, unsigned name) {
 
 std::string function_name(Dwarf_Die& function) {
   const std::string_view symbol = text_attribute(function, DW_AT_linkage_name);
-  return symbol.starts_with("_Z") ? demangle(symbol) : std::string(text_attribute(function, DW_AT_name));
+  return is_mangled(symbol) ? demangle(symbol) : std::string(text_attribute(function, DW_AT_name));
 }
 
 std::string source_path(Dwarf_Die& unit, const char* path) {
@@ -30,8 +33,27 @@ std::string source_path(Dwarf_Die& unit, const char* path) {
   return path[0] != '/' && folder.starts_with('/') ? std::string(folder) + '/' + path : path;
 }
 
-bool is_system_header(std::string_view path) {
-  return path.starts_with("/usr/") && path.find("/include/") != std::string_view::npos;
+std::optional<Dwarf_Die> type_of(Dwarf_Die entry) {
+  Dwarf_Attribute attribute;
+  Dwarf_Die type;
+  if (!dwarf_formref_die(dwarf_attr_integrate(&entry, DW_AT_type, &attribute), &type)) return std::nullopt;
+  return dwarf_peel_type(&type, &type) == 0 ? std::optional(type) : std::nullopt;
+}
+
+// The "alloc" of `void* pool_alloc(size_t)` means a wrapper, and that of `struct node* alloc_node()` does
+// not.
+bool wraps_allocator(Dwarf_Die& function) {
+  const std::string name = function_name(function);
+  if (is_wrapper_name(name)) return true;
+  std::optional<Dwarf_Die> result = type_of(function);
+  if (lower_case(bare_name(name)).find("alloc") == std::string::npos || !result ||
+      dwarf_tag(&*result) != DW_TAG_pointer_type || type_of(*result))
+    return false;
+  Dwarf_Die child;
+  for (int status = dwarf_child(&function, &child); status == 0; status = dwarf_siblingof(&child, &child)) {
+    if (dwarf_tag(&child) == DW_TAG_formal_parameter) return true;
+  }
+  return false;
 }
 
 // Moves `position` to the line that called an inlined function.
@@ -63,7 +85,7 @@ DebugInfo::DebugInfo(const ElfFile& file)
   sort_scopes(units_);
 }
 
-std::optional<SourcePosition> DebugInfo::locate(u64 address) {
+std::optional<SourcePosition> DebugInfo::locate(u64 address, Inlined inlined) {
   std::optional<Dwarf_Die> unit = find_scope(units_, address);
   Dwarf_Line* row = unit ? dwarf_getsrc_die(&*unit, address) : nullptr;
   int line = 0;
@@ -71,9 +93,14 @@ std::optional<SourcePosition> DebugInfo::locate(u64 address) {
   SourcePosition position{.path = source_path(*unit, dwarf_linesrc(row, nullptr, nullptr)),
                           .line = static_cast<u32>(line)};
   std::vector<Dwarf_Die> functions = functions_at(*unit, address);
-  for (; functions.size() > 1 && is_system_header(position.path); functions.pop_back()) {
+  const bool skips_wrappers = inlined == Inlined::SkipWrappers;
+  const auto is_skipped = [&] {
+    return is_system_source(position.path) ||
+           (skips_wrappers && !functions.empty() && wraps_allocator(functions.back()));
+  };
+  for (; functions.size() > 1 && is_skipped(); functions.pop_back())
     step_out(*unit, functions.back(), position);
-  }
+  position.is_wrapper = skips_wrappers && is_skipped();
   if (!functions.empty()) position.function = function_name(functions.back());
   position.inlined = functions.size() > 1;
   return position;

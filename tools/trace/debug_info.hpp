@@ -12,6 +12,7 @@ struct SourcePosition {
   bool inlined = false;
   std::string path;
   u32 line = 0;
+  bool is_wrapper = false;  // Only with Inlined::SkipWrappers.
 };
 
 class DebugInfo {
@@ -19,9 +20,11 @@ class DebugInfo {
   // `file` must outlive this. It need not have any DWARF.
   explicit DebugInfo(const ElfFile& file);
 
+  enum class Inlined : u8 { SkipSystem, SkipWrappers };
+
   // Where the code at `address` was written. Code that was inlined from a system header, such as
-  // std::vector's, counts as its caller's.
-  std::optional<SourcePosition> locate(u64 address);
+  // std::vector's, counts as its caller's. So may an allocator's wrapper.
+  std::optional<SourcePosition> locate(u64 address, Inlined inlined = Inlined::SkipSystem);
 
  private:
   struct Scope {

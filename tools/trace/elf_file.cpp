@@ -11,6 +11,9 @@
 #include <algorithm>
 #include <cstring>
 
+#define HAVE_DECL_BASENAME 1  // Or libiberty would declare another.
+#include <libiberty/demangle.h>
+
 namespace faultline::trace {
 
 std::unique_ptr<ElfFile> ElfFile::open(const std::string& path, Reading reading) {
@@ -62,6 +65,13 @@ std::optional<u64> ElfFile::address_of(u64 offset) const {
   return std::nullopt;
 }
 
+std::optional<u64> ElfFile::offset_of(u64 address) const {
+  for (const GElf_Phdr& segment : segments_) {
+    if (address - segment.p_vaddr < segment.p_filesz) return address - segment.p_vaddr + segment.p_offset;
+  }
+  return std::nullopt;
+}
+
 // Calls visit(section, header, name).
 void ElfFile::for_each_section(auto visit) const {
   std::size_t names = 0;
@@ -71,6 +81,13 @@ void ElfFile::for_each_section(auto visit) const {
     const char* name = gelf_getshdr(section, &header) ? elf_strptr(handle(), names, header.sh_name) : nullptr;
     if (name) visit(section, header, std::string_view(name));
   }
+}
+
+bool ElfFile::has_section(std::string_view name) const {
+  bool found = false;
+  for_each_section(
+      [&](Elf_Scn*, const GElf_Shdr&, std::string_view other) { found = found || other == name; });
+  return found;
 }
 
 std::vector<Extent> ElfFile::sections() const {
@@ -141,9 +158,11 @@ const Extent* find_extent(const std::vector<Extent>& extents, u64 address) {
 
 std::string demangle(std::string_view symbol) {
   std::string name(symbol.substr(0, symbol.find('@')));  // A version follows the @.
-  if (!name.starts_with("_Z")) return name;
-  const std::unique_ptr<char, void (*)(void*)> plain(
-      abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr), std::free);
+  if (!is_mangled(name)) return name;
+  // Rust's older symbols are also valid C++, with a hash at the end.
+  std::unique_ptr<char, void (*)(void*)> plain(rust_demangle(name.substr(0, name.find(".llvm.")).c_str(), 0),
+                                               std::free);
+  if (!plain) plain.reset(abi::__cxa_demangle(name.c_str(), nullptr, nullptr, nullptr));
   return plain ? plain.get() : name;
 }
 

@@ -36,7 +36,9 @@ class ElfFile {
 
   // The address that the file's byte at `offset` was linked for.
   std::optional<u64> address_of(u64 offset) const;
+  std::optional<u64> offset_of(u64 address) const;
 
+  bool has_section(std::string_view name) const;
   // The sections that are loaded.
   std::vector<Extent> sections() const;
 
@@ -62,6 +64,11 @@ void sort_extents(std::vector<Extent>& extents);
 
 // The extent of a sorted list that holds `address`, or null.
 const Extent* find_extent(const std::vector<Extent>& extents, u64 address);
+
+// Whether a symbol is mangled in the manner of C++ or Rust.
+inline bool is_mangled(std::string_view symbol) {
+  return symbol.starts_with("_Z") || symbol.starts_with("_R");
+}
 
 // A symbol as its source spells it.
 std::string demangle(std::string_view symbol);

@@ -15,10 +15,11 @@ inline constexpr u8 kNewThread = 0x40;
 // From here on, a read and then a write of the page in each slot.
 inline constexpr u64 kFirstSlot = 0x80;
 inline constexpr u64 kLargest = kFirstSlot + 2 * kPageSlots - 1;
+inline constexpr u8 kNote = 25;  // Its place in the Note variant follows.
 inline constexpr u8 kStack = 26;
 inline constexpr u8 kFirstReference = 27;  // One type for each Reference::Kind.
 }  // namespace tag
-static_assert(std::variant_size_v<Event> <= tag::kStack);
+static_assert(std::variant_size_v<Event> <= tag::kNote);
 static_assert(tag::kFirstReference + static_cast<u8>(Reference::Kind::Tick) == tag::kTypeMask);
 
 void fields(auto& io, PageRange& range) {
@@ -29,7 +30,10 @@ void fields(auto& io, PageRange& range) {
 void fields(auto& io, event::Fault& fault) {
   io.choice(fault.kind, static_cast<FaultKind>(kFaultKinds - 1));
   io.choice(fault.access, Access::Fetch);
-  io.number(fault.in_system_call);
+  u32 where = fault.offset * 2 + (fault.in_system_call ? 1 : 0);
+  io.number(where);
+  fault.offset = where / 2;
+  fault.in_system_call = where % 2 != 0;
   io.distance(fault.vpn, io.previous.vpn);
   io.distance(fault.pc, io.previous.pc);
   io.distance(fault.page, io.previous.incoming);
@@ -121,6 +125,34 @@ void fields(auto& io, event::Mechanism& step) {
 
 void fields(auto& io, event::Notice& notice) { io.text(notice.text); }
 
+void fields(auto& io, event::Refused& refused) {
+  io.choice(refused.access, Access::Fetch);
+  io.number(refused.address.value);
+  io.distance(refused.pc, io.previous.pc);
+  io.number(refused.handled);
+}
+
+void fields(auto& io, event::Phase& phase) {
+  io.phrase(phase.name);
+  io.number(phase.instructions);
+}
+
+void fields(auto& io, note::Allocate& allocate) {
+  io.distance(allocate.address, io.previous.block);
+  io.number(allocate.size);
+  io.distance(allocate.caller, io.previous.caller);
+  io.number(allocate.resizes);
+}
+
+void fields(auto& io, note::Release& release) {
+  io.distance(release.address, io.previous.block);
+  io.number(release.resizes);
+}
+
+void fields(auto& io, note::InAllocator& inside) { io.distance(inside.caller, io.previous.caller); }
+void fields(auto& /*io*/, note::NewCode& /*code*/) {}
+void fields(auto& /*io*/, note::Opening& /*opening*/) {}
+
 void fields(auto& io, RunInfo& run) {
   io.texts(run.command);
   io.text(run.policy);
@@ -128,6 +160,14 @@ void fields(auto& io, RunInfo& run) {
   io.number(run.pageout);
   io.number(run.stacks);
   io.choice(run.references, References::Exact);
+  if (io.at_end()) return;  // Version 1 has no more.
+  io.number(run.page_size.shift);
+  io.number(run.allocations);
+  io.number(run.starts_late);
+  io.number(run.has_own_root);
+  io.number(run.huge_pages);
+  io.number(run.fault_cost);
+  io.number(run.disk_cost);
 }
 
 void fields(auto& io, CodeName& code) {
@@ -137,6 +177,11 @@ void fields(auto& io, CodeName& code) {
   io.text(code.source);
   io.number(code.line);
   io.text(code.text);
+}
+
+void fields(auto& io, SiteName& site) {
+  fields(io, static_cast<CodeName&>(site));
+  io.number(site.is_wrapper);
 }
 
 void fields(auto& io, DataName& data) {

@@ -2,13 +2,16 @@
 
 namespace faultline::trace {
 
-void Layout::apply(const Moment& moment, const Event& event) {
+void Layout::apply(const Moment& moment, const Event& event, u32 maker) {
   const auto handle = Overloaded{
       [&](const event::File& file) { paths_[file.number] = file.host_path; },
-      [&](const event::Map& mapped) { map(moment.pid, mapped); },
+      [&](const event::Map& mapped) { map(moment.pid, mapped, maker); },
       [&](const event::Unmap& unmapped) { unmap(moment.pid, unmapped.range); },
       [&](const event::Fork& forked) { fork(moment.pid, forked); },
-      [&](const event::Exec&) { spaces_.erase(moment.pid); },
+      [&](const event::Exec&) {
+        spaces_.erase(moment.pid);
+        start_epoch(moment.pid);
+      },
       [&](const event::Exit&) { spaces_.erase(moment.pid); },
       [](const auto&) {},
   };
@@ -18,6 +21,11 @@ void Layout::apply(const Moment& moment, const Event& event) {
         if (kHeeds<Type>) forget_recent();
       },
       event);
+}
+
+u32 Layout::epoch_of(Pid pid) const {
+  const auto space = spaces_.find(pid);
+  return space == spaces_.end() ? 0 : space->second->epoch;
 }
 
 std::string_view Layout::path_of(u32 file) const {
@@ -42,18 +50,22 @@ const std::shared_ptr<Layout::Space>& Layout::space_of(Pid pid) {
   return space;
 }
 
-void Layout::map(Pid pid, const event::Map& map) {
+void Layout::map(Pid pid, const event::Map& map, u32 maker) {
   if (map.range.end <= map.range.first) return;
   // mprotect() maps a part again, and it is still the same memory.
   const Region* old = search(pid, map.range.first);
-  const Vpn origin = old && old->name == map.name ? old->origin : map.range.first;
+  const bool is_old = old && old->name == map.name;
+  const Vpn origin = is_old ? old->origin : map.range.first;
+  if (is_old) maker = old->maker;
   unmap(pid, map.range);
   Region region{map.range,   origin,        map.protection.write && !map.shared,
                 map.file,    map.file_page, std::string(map.name),
-                ++mappings_, page_size_};
+                ++mappings_, page_size_,    map.protection.execute,
+                maker};
   // Loaders put .bss in nameless memory directly after the file's writable segment.
   const Region* below = search(pid, map.range.first - 1);
-  if (map.file == 0 && map.name.empty() && below && below->file != 0 && below->private_and_writable) {
+  if (map.file == 0 && map.name.empty() && !region.executable && below && below->file != 0 &&
+      below->private_and_writable) {
     region.file = below->file;
     region.file_page = below->file_page + below->range.size();
     region.name = below->name;
@@ -79,8 +91,10 @@ void Layout::unmap(Pid pid, PageRange range) {
 }
 
 void Layout::fork(Pid parent, const event::Fork& fork) {
-  if (fork.kind == ForkKind::Fork) spaces_[fork.child] = std::make_shared<Space>(*space_of(parent));
   if (fork.kind == ForkKind::Vfork) spaces_[fork.child] = space_of(parent);
+  if (fork.kind != ForkKind::Fork) return;
+  spaces_[fork.child] = std::make_shared<Space>(*space_of(parent));
+  start_epoch(fork.child);
 }
 
 }  // namespace faultline::trace

@@ -16,6 +16,8 @@ struct Region {
   std::string name;
   u64 serial = 0;  // Equal for the pieces and copies of one mapping.
   PageSize page_size = kSmallestPage;
+  bool executable = false;
+  u32 maker = 0;  // What apply() was given when it was first mapped.
 
   Place place_of(VirtAddr address) const {
     return {file,
@@ -23,12 +25,17 @@ struct Region {
   }
 };
 
+// Generated code has no file to give it a lasting place, and its addresses are reused. So its place holds for
+// an epoch: each address space starts a new one when it is made, and at each note::NewCode.
 class Layout {
  public:
   explicit Layout(PageSize page_size) : page_size_(page_size) {}
 
   PageSize page_size() const { return page_size_; }
-  void apply(const Moment& moment, const Event& event);
+  void apply(const Moment& moment, const Event& event, u32 maker = 0);
+  void start_epoch(Pid pid) { space_of(pid)->epoch = ++epochs_; }
+  // 0 if there is no such process.
+  u32 epoch_of(Pid pid) const;
 
   // The region that holds `page`, or null. It is valid until the next apply().
   const Region* find(Pid pid, Vpn page) {
@@ -40,7 +47,9 @@ class Layout {
 
   Place place_of(Pid pid, VirtAddr address) {
     const Region* region = find(pid, page_size_.page_of(address));
-    return region ? region->place_of(address) : Place{};
+    if (!region) return {};
+    if (region->file != 0 || !region->executable) return region->place_of(address);
+    return {kGeneratedCode | epoch_of(pid), address.value};
   }
 
   // A file's path on the machine that was traced, or nothing.
@@ -53,11 +62,13 @@ class Layout {
                                  std::is_same_v<Type, event::Exec> || std::is_same_v<Type, event::Exit>;
 
  private:
-  using Space = std::map<Vpn, Region>;  // By first page.
+  struct Space : std::map<Vpn, Region> {  // By first page.
+    u32 epoch = 0;
+  };
 
   const Region* search(Pid pid, Vpn page);
   const std::shared_ptr<Space>& space_of(Pid pid);
-  void map(Pid pid, const event::Map& map);
+  void map(Pid pid, const event::Map& map, u32 maker);
   void unmap(Pid pid, PageRange range);
   void fork(Pid parent, const event::Fork& fork);
   void forget_recent() { recent_[0] = recent_[1] = nullptr; }
@@ -66,6 +77,7 @@ class Layout {
   std::map<Pid, std::shared_ptr<Space>> spaces_;
   std::map<u32, std::string> paths_;
   u64 mappings_ = 0;
+  u32 epochs_ = 0;
   Pid recent_pid_ = 0;
   const Region* recent_[2] = {};  // A fault asks for one region of code and one of data.
 };

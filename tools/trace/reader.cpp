@@ -15,23 +15,30 @@ Record decode(Decoder& decoder) {
   return record;
 }
 
-// A decoder for each type of event, by its place in the variant.
+// A decoder for each type of event or note, by its place in the variant.
 template <class... Types>
 constexpr auto decoders_for(const std::variant<Types...>*) {
-  return std::array{+[](Decoder& decoder) { return Event(decode<Types>(decoder)); }...};
+  return std::array{+[](Decoder& decoder) { return std::variant<Types...>(decode<Types>(decoder)); }...};
+}
+
+template <class Variant>
+Variant decode_as(u64 type, Decoder& decoder) {
+  static constexpr auto kDecoders = decoders_for(static_cast<Variant*>(nullptr));
+  if (type >= kDecoders.size()) throw Malformed("a record is of no known type");
+  return kDecoders[type](decoder);
 }
 
 void play_event(Decoder& decoder, u8 opening, Listener& listener) {
-  static constexpr auto kDecoders = decoders_for(static_cast<Event*>(nullptr));
   Moment& moment = decoder.previous.moment;
   if (opening & tag::kNewTime) moment.time += unzigzag(decoder.number_up_to(kNever));
   if (opening & tag::kNewThread) {
     decoder.integer(moment.pid);
     decoder.integer(moment.tid);
   }
-  const std::size_t type = opening & tag::kTypeMask;
-  if (type >= kDecoders.size()) throw Malformed("a record is of no known type");
-  listener.on_event(moment, kDecoders[type](decoder));
+  const u8 type = opening & tag::kTypeMask;
+  if (type == tag::kNote)
+    return listener.on_note(moment, decode_as<Note>(decoder.number_up_to(kNever), decoder));
+  listener.on_event(moment, decode_as<Event>(type, decoder));
 }
 
 void play_stack(Decoder& decoder, std::vector<VirtAddr>& stack, Listener& listener) {
@@ -76,12 +83,12 @@ Reader::Reader(const std::string& path) : blocks_(path) {
   if (blocks_.next() != BlockKind::Run) throw Error(path + " is cut short before its first event");
   decode_block([&](Decoder& decoder) {
     run_ = decode<RunInfo>(decoder);
-    if (!decoder.at_end()) run_.page_size = {static_cast<unsigned>(decoder.number_up_to(kLargestPage.shift))};
-    if (run_.page_size.shift < kSmallestPage.shift) throw Malformed("the page size is too small");
+    if (run_.page_size.shift < kSmallestPage.shift || run_.page_size.shift > kLargestPage.shift)
+      throw Malformed("the page size is out of range");
   });
   symbols_.page_size = run_.page_size;
   read_names();
-  if (cut_short_) {
+  if (cut_short_ && !run_.has_own_root) {
     Symbolizer symbolizer(run_.page_size);
     play(symbolizer);
     symbols_ = symbolizer.resolve();
@@ -99,6 +106,7 @@ void Reader::read_names() {
     if (!cut_short_) blocks_.refuse_block("it follows the end of the trace");
     if (kind == BlockKind::CodeNames) read_into(symbols_.code);
     if (kind == BlockKind::DataNames) read_into(symbols_.data);
+    if (kind == BlockKind::SiteNames) read_into(symbols_.sites);
     if (kind == BlockKind::End) {
       blocks_.contents();  // It is empty, but has a checksum like any other.
       cut_short_ = false;

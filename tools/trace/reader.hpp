@@ -13,7 +13,7 @@ class Reader {
   const RunInfo& run() const { return run_; }
 
   // A trace that was cut short is read up to its last whole block. It has lost its names, so they come from
-  // this machine's files.
+  // this machine's files, unless the run had a root of its own.
   bool is_cut_short() const { return cut_short_; }
   const Symbols& symbols() const { return symbols_; }
 

@@ -5,8 +5,10 @@
 
 #include <algorithm>
 #include <fstream>
+#include <functional>
 
 #include "tools/trace/debug_info.hpp"
+#include "tools/trace/wrappers.hpp"
 
 namespace faultline::trace {
 namespace {
@@ -47,6 +49,8 @@ class SourceFiles {
   std::map<std::string, std::vector<std::string>> files_;
 };
 
+}  // namespace
+
 // One program or library, with all that is known about it.
 class Image {
  public:
@@ -71,8 +75,21 @@ class Image {
                          sources_.line(position.path, position.line)};
   }
 
-  // A fault tells only its page, so a page goes by the variable that fills most of it, or else by its
-  // section.
+  std::optional<SiteName> name_site(u64 offset) {
+    const std::optional<u64> address = file_.address_of(offset);
+    if (!address) return std::nullopt;
+    const SourcePosition position =
+        debug_info_.locate(*address, DebugInfo::Inlined::SkipWrappers).value_or(SourcePosition{});
+    const std::string function = function_at(*address, position);
+    return SiteName{{{number_, offset},
+                     function,
+                     position.path,
+                     position.line,
+                     sources_.line(position.path, position.line)},
+                    position.is_wrapper || is_runtime_library(name_) || is_wrapper_name(function)};
+  }
+
+  // A page goes by the variable that fills most of it, or else by its section.
   void name_data(Symbols& names) const {
     const std::vector<Extent> variables = symbols(STT_OBJECT);
     for (const GElf_Phdr& segment : file_.segments()) {
@@ -106,7 +123,7 @@ class Image {
   std::string function_at(u64 address, const SourcePosition& position) const {
     const Extent* symbol = find_extent(functions_, address);
     // DWARF gives a static C++ function no scope or parameters, and its symbol does.
-    const bool symbol_says_more = symbol && !position.inlined && symbol->name.starts_with("_Z");
+    const bool symbol_says_more = symbol && !position.inlined && is_mangled(symbol->name);
     if (!position.function.empty() && !symbol_says_more) return position.function;
     if (symbol) return demangle(symbol->name);
     const Extent* section = find_extent(sections_, address);
@@ -154,7 +171,7 @@ class Image {
 
   u32 number_;
   PageSize page_size_;
-  std::string_view name_;
+  std::string name_;
   const ElfFile& file_;
   std::unique_ptr<ElfFile> debug_file_;
   DebugInfo debug_info_;
@@ -164,28 +181,77 @@ class Image {
   SourceFiles sources_;
 };
 
-}  // namespace
+struct Wrappers::File {
+  std::unique_ptr<ElfFile> elf;
+  std::optional<Image> image;
+};
+
+Wrappers::Wrappers(const Layout& layout) : layout_(layout) {}
+Wrappers::~Wrappers() = default;
+
+Wrappers::Role Wrappers::look_up(Place place) {
+  const std::string path(place.is_in_file() ? layout_.path_of(place.file) : "");
+  if (is_runtime_library(base_name(path))) return Role::Library;
+  std::unique_ptr<File>& file = files_[place.is_in_file() ? place.file : 0];
+  if (!file) {
+    file = std::make_unique<File>();
+    file->elf = ElfFile::open(path);
+    if (file->elf) file->image.emplace(place.file, path, *file->elf, layout_.page_size());
+  }
+  const std::optional<SiteName> name = file->image ? file->image->name_site(place.offset) : std::nullopt;
+  if (!name) return Role::Site;
+  if (name->is_wrapper)
+    return ends_like_allocator(bare_name(name->function)) ? Role::Allocator : Role::Library;
+  return name->function.find("+0x") == std::string::npos ? Role::Site : Role::Nameless;
+}
 
 void Symbolizer::on_event(const Moment& moment, const Event& event) {
   if (const auto* fault = std::get_if<event::Fault>(&event)) return on_fault(moment.pid, fault->pc);
+  if (const auto* refused = std::get_if<event::Refused>(&event)) return on_fault(moment.pid, refused->pc);
+  for (const VirtAddr caller : callers_) note(moment.pid, caller, sites_);
+  callers_.clear();
   layout_.apply(moment, event);
   ++layout_changes_;
 }
 
-void Symbolizer::add_place(Pid pid, VirtAddr address) {
-  if (const Place place = layout_.place_of(pid, address); place.file != 0) places_.insert(place);
+void Symbolizer::on_note(const Moment& moment, const Note& told) {
+  if (const auto* allocate = std::get_if<note::Allocate>(&told)) note(moment.pid, allocate->caller, sites_);
+  if (const auto* inside = std::get_if<note::InAllocator>(&told)) note(moment.pid, inside->caller, sites_);
+  if (!std::holds_alternative<note::NewCode>(told)) return;
+  layout_.start_epoch(moment.pid);
+  ++layout_changes_;
+}
+
+void Symbolizer::add_place(Pid pid, VirtAddr address, Wanted& wanted) {
+  if (const Place place = layout_.place_of(pid, address); place.file != 0) wanted.places.insert(place);
+}
+
+std::vector<Place> Symbolizer::generated_places() const {
+  std::vector<Place> generated;
+  for (const Wanted* wanted : {&code_, &sites_})
+    std::ranges::copy_if(wanted->places, std::back_inserter(generated), std::not_fn(&Place::is_in_file));
+  return generated;
 }
 
 Symbols Symbolizer::resolve() const {
-  std::map<u32, std::vector<u64>> offsets_by_file;
-  for (const Place& place : places_) offsets_by_file[place.file].push_back(place.offset);
+  struct Offsets {
+    std::vector<u64> code;
+    std::vector<u64> sites;
+  };
+  std::map<u32, Offsets> by_file;
+  for (const Place& place : code_.places) by_file[place.file].code.push_back(place.offset);
+  for (const Place& place : sites_.places) by_file[place.file].sites.push_back(place.offset);
   Symbols names{.page_size = layout_.page_size()};
-  for (const auto& [number, offsets] : offsets_by_file) {
+  for (const auto& [number, offsets] : by_file) {
+    if (number >= kGeneratedCode) break;
     const std::string path(layout_.path_of(number));
     const std::unique_ptr<ElfFile> file = ElfFile::open(path, ElfFile::Reading::Mapped);  // No guest is left.
     if (!file) continue;
     Image image(number, path, *file, names.page_size);
-    for (const u64 offset : offsets) image.name_code(offset, names);
+    for (const u64 offset : offsets.code) image.name_code(offset, names);
+    for (const u64 offset : offsets.sites) {
+      if (const std::optional<SiteName> site = image.name_site(offset)) names.sites[site->place] = *site;
+    }
     image.name_data(names);
   }
   return names;

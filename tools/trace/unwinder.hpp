@@ -1,5 +1,5 @@
 // Walks an x86-64 guest's call stack by the tables in .eh_frame, which need no frame pointers and survive
-// stripping.
+// stripping. Code that has no such table, as Go's and a JIT compiler's has not, is left by its frame pointer.
 #pragma once
 
 #include <functional>
@@ -26,8 +26,17 @@ class Unwinder {
   // The calls in progress, innermost first, as far as they can be followed. Valid until the next call.
   CallStack unwind(Pid pid, StackRegisters registers, const PeekWord& peek);
 
+  // Turns `registers` into the caller's, if it can. They must be those of a function that is making a call.
+  bool step(Pid pid, StackRegisters& registers, const PeekWord& peek) {
+    return step(pid, registers, peek, false);
+  }
+
  private:
   class Tables;
+
+  bool step(Pid pid, StackRegisters& registers, const PeekWord& peek, bool is_innermost);
+  bool follows_call(Pid pid, u64 address, const PeekWord& peek);
+  bool follow_frame_pointer(Pid pid, StackRegisters& registers, const PeekWord& peek);
 
   Layout& layout_;
   std::unique_ptr<Tables> tables_;

@@ -26,26 +26,76 @@ void Writer::start() {
   if (!unwritten_run_) return;
   Encoder encoder;
   fields(encoder, *unwritten_run_);
-  if (unwritten_run_->page_size != kSmallestPage) encoder.number(unwritten_run_->page_size.shift);
   unwritten_run_.reset();
   blocks_.write(BlockKind::Run, encoder.bytes());
 }
 
+void Writer::start_late() {
+  if (unwritten_run_) unwritten_run_->starts_late = true;
+  stage_ = Stage::Early;
+}
+
+void Writer::open(const Moment& moment) {
+  stage_ = Stage::Open;
+  std::exchange(prelude_, {}).play(*this);
+  on_note(moment, note::Opening{});
+}
+
 void Writer::on_event(const Moment& moment, const Event& event) {
-  open_record(static_cast<u8>(event.index()), moment);
+  const auto type = static_cast<u8>(event.index());
   std::visit(
-      [&]<class Type>(Type details) {
-        fields(encoder_, details);
-        if constexpr (std::is_same_v<Type, event::Fault>) symbolizer_.on_fault(moment.pid, details.pc);
-        if constexpr (std::is_same_v<Type, event::Exec>) start();
-        if constexpr (Layout::kHeeds<Type>) symbolizer_.on_event(moment, event);
-        if constexpr (std::is_same_v<Type, event::Sample>) {
-          if (details.instructions - saved_at_instruction_ < kBlockInstructions) return;
-          saved_at_instruction_ = details.instructions;
-          end_block(BlockKind::Events);
+      [&]<class Type>(const Type& details) {
+        if constexpr (Layout::kHeeds<Type>) {
+          if constexpr (std::is_same_v<Type, event::Fork>) heed_new_code(moment);
+          if (!is_closed()) write(type, moment, details);
+          if constexpr (std::is_same_v<Type, event::Exec>) start();
+          symbolizer_.on_event(moment, event);
+          perf_maps_.on_event(moment, event);
+        } else if (!is_open()) {
+          if (!is_closed() && std::is_same_v<Type, event::Phase>) write(type, moment, details);
+          if (!is_closed()) prelude_.add(moment, event);
+        } else {
+          if constexpr (requires { details.pc; }) {
+            heed_new_code(moment);
+            symbolizer_.on_fault(moment.pid, details.pc);
+          }
+          write(type, moment, details);
+          if constexpr (std::is_same_v<Type, event::Sample>) {
+            if (details.instructions - saved_at_instruction_ < kBlockInstructions) return;
+            saved_at_instruction_ = details.instructions;
+            end_block(BlockKind::Events);
+          }
         }
       },
       event);
+  end_block_if_full(BlockKind::Events);
+}
+
+template <class Type>
+inline void Writer::write(u8 type, const Moment& moment, Type details) {
+  open_record(type, moment);
+  if constexpr (std::is_same_v<Type, event::File>) {
+    const std::string path(details.host_path);
+    const std::string shown = guest_path ? guest_path(path) : path;
+    event::File file{details.number, shown};
+    fields(encoder_, file);
+  } else {
+    fields(encoder_, details);
+  }
+}
+
+inline void Writer::heed_new_code(const Moment& moment) {
+  if (is_closed() || !perf_maps_.has_changed(moment.pid)) return;
+  on_note(moment, note::NewCode{});
+  perf_maps_.begin_epoch(moment.pid);
+}
+
+void Writer::on_note(const Moment& moment, const Note& note) {
+  if (is_closed()) return;
+  open_record(tag::kNote, {encoder_.previous.moment.time, moment.pid, moment.tid});
+  encoder_.number(note.index());
+  std::visit([&](auto details) { fields(encoder_, details); }, note);
+  symbolizer_.on_note(moment, note);
   end_block_if_full(BlockKind::Events);
 }
 
@@ -67,6 +117,7 @@ void Writer::on_stack(CallStack callers) {
 void Writer::record(Reference reference) { record_all({&reference, 1}); }
 
 void Writer::record_all(std::span<const Reference> references) {
+  if (!is_open()) return;
   std::array<PageId, kPageSlots>& pages = encoder_.previous.pages;
   const auto by_slot = [&](Reference reference) -> std::optional<u64> {
     const u64 slot = slot_of(reference.page);
@@ -84,6 +135,12 @@ void Writer::record_all(std::span<const Reference> references) {
   end_block_if_full(BlockKind::Events);
 }
 
+void Writer::finish() {
+  Symbols symbols = symbolizer_.resolve();
+  perf_maps_.name(symbolizer_.generated_places(), symbols.code);
+  finish(symbols);
+}
+
 void Writer::finish(const Symbols& symbols) {
   const auto write_names = [&](BlockKind kind, const auto& names) {
     for (auto entry : names) {
@@ -95,6 +152,7 @@ void Writer::finish(const Symbols& symbols) {
   end_block(BlockKind::Events);
   write_names(BlockKind::CodeNames, symbols.code);
   write_names(BlockKind::DataNames, symbols.data);
+  write_names(BlockKind::SiteNames, symbols.sites);
   end_block(BlockKind::End);
   finished_ = true;
   blocks_.close();

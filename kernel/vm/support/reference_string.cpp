@@ -128,7 +128,11 @@ void Replacement::foresee(Reference reference) {
 void Replacement::sample(Reference reference) {
   if (!window_.insert(reference.page).second) return;
   vm_.config.sampled_references->record(reference);
-  if (window_.size() < kSampleWindow) return;
+  if (window_.size() >= kSampleWindow) restart_sample();
+}
+
+void Replacement::restart_sample() {
+  if (window_.empty()) return;
   window_.clear();
   vm_.machine.mmu.tlb.invalidate_cached();
 }

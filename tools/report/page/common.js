@@ -27,7 +27,8 @@ function withUnit(value, base, units, digits = 3) {
   return Number(value.toPrecision(value >= 1000 ? Math.max(digits, 4) : digits)) + units[unit];
 }
 const formatTime = (nanoseconds, digits) => withUnit(nanoseconds, 1000, [" ns", " µs", " ms", " s"], digits);
-const formatPages = (pages) => withUnit(pages * data.run.page_size, 1024, [" B", " KiB", " MiB", " GiB", " TiB"]);
+const formatBytes = (bytes) => withUnit(bytes, 1024, [" B", " KiB", " MiB", " GiB", " TiB"]);
+const formatPages = (pages) => formatBytes(pages * data.run.page_size);
 const formatShort = (number) => withUnit(number, 1000, ["", "k", "M", "G"]);
 
 // Starts in the reader's own theme. `redraw` is called when that changes.

@@ -4,13 +4,18 @@ class MemoryView {
   constructor() {
     this.keys = {};
     this.curve = data.miss_curve;
+    const { no_swap_bytes: noSwap, thrashing_bytes: thrashing } = data.memory ?? {};
+    showFigures("needs", [
+      noSwap && [formatBytes(noSwap), "is the least that runs with no swap"],
+      fullSpeedFigure(),
+      thrashing && [formatBytes(thrashing), "is where thrashing begins"],
+      [formatPages(data.run.frames), "is what this run had"],
+    ]);
     byId("no-curve").hidden = Boolean(this.curve);
     byId("has-curve").hidden = !this.curve;
     if (!this.curve) return;
-    const { levels_off_frames: knee, sampled, points } = this.curve;
+    const { sampled, points } = this.curve;
     const { window_instructions: window, peak_pages: peak, mean_pages: mean, windows } = data.working_set;
-    byId("curve-finding").textContent =
-      `Faults level off ${levelsOff(this.curve)} (${counted(knee, "frame")}). This run had ${formatPages(data.run.frames)}.`;
     byId("curve-note").textContent = sampled
       ? `From a sample of the references, which says nothing below ${counted(points[0].frames, "frame")}. ` +
         "Record with --miss-curve exact for the whole curve."
@@ -48,10 +53,11 @@ class MemoryView {
 
   drawCurve() {
     const plot = new Plot(byId("miss-curve"), { left: 5, right: 1, top: 1, bottom: 1.8 });
-    const { points, levels_off_frames: knee } = this.curve;
+    const { points } = this.curve;
+    const enough = (data.memory?.full_speed_bytes ?? 0) / data.run.page_size;
     const run = { frames: Math.max(data.run.frames, 1), faults: data.totals.frame_fills };
     const left = Math.floor(Math.log2(points[0].frames));
-    const right = Math.floor(Math.log2(Math.max(points.at(-1).frames, run.frames))) + 1;
+    const right = Math.floor(Math.log2(Math.max(points.at(-1).frames, run.frames, enough))) + 1;
     const axis = MemoryView.faultAxis([...points, run].map(({ faults }) => faults));
     const xOf = (this.xOf = (frames) => plot.left + ((Math.log2(frames) - left) / (right - left)) * plot.width);
     const yOf = (faults) => plot.bottom - axis.share(faults) * plot.height;
@@ -64,8 +70,10 @@ class MemoryView {
     for (let power = left; power <= right; power += stride) plot.tick(formatPages(2 ** power), xOf(2 ** power));
     const beyond = { ...points.at(-1), frames: 2 ** right };
     plot.line([...points, beyond].map(({ frames, faults }) => [xOf(frames), yOf(faults)]), "accent", 3);
-    plot.line([[xOf(knee), plot.top], [xOf(knee), plot.bottom]], "faint", 1.5, [6, 5]);
-    this.annotate(plot, `levels off ${levelsOff(this.curve)}`, xOf(knee), plot.bottom - plot.em);
+    if (enough) {
+      plot.line([[xOf(enough), plot.top], [xOf(enough), plot.bottom]], "faint", 1.5, [6, 5]);
+      this.annotate(plot, `near full speed in ${formatPages(enough)}`, xOf(enough), plot.bottom - plot.em);
+    }
     plot.dot(xOf(run.frames), yOf(run.faults), "swap");
     const caption = `this run (${data.run.policy}): ${counted(run.faults, "page")} brought in`;
     this.annotate(plot, caption, xOf(run.frames), Math.max(yOf(run.faults) - 1.1 * plot.em, 0.5 * plot.em));
@@ -94,11 +102,7 @@ class MemoryView {
   }
 }
 
-// Whether faults level off at the least memory that the sample can tell of.
-function mayLevelOffSooner({ levels_off_frames: knee, sampled, points }) {
-  return sampled && knee === points[0].frames;
-}
-
-function levelsOff(curve) {
-  return `${mayLevelOffSooner(curve) ? "by" : "at"} ${formatPages(curve.levels_off_frames)}`;
+function fullSpeedFigure() {
+  const { full_speed_bytes: bytes, full_speed_may_be_less: mayBeLess } = data.memory ?? {};
+  return bytes && [formatBytes(bytes) + (mayBeLess ? " or less" : ""), "runs within 10% of full speed"];
 }

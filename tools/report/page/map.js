@@ -1,6 +1,9 @@
 // The address-by-time map: a mark for each fault. Rows are the pages that faulted, the highest on top.
 
+const siteLabel = ({ name, source }) => (source ? `${name} (${source})` : name);
+
 class FaultMap {
+  static SITE_COLOURS = range(0, 6).map((row) => `site${row}`);
   static FEWEST_ROWS = 8;
   static SHORTEST_TIME = 100;
 
@@ -10,7 +13,8 @@ class FaultMap {
     for (let at = 1; at < this.times.length; at++) this.times[at] += this.times[at - 1];
     for (let row = 1; row < this.pages.length; row++) this.pages[row] += this.pages[row - 1];
     this.bands.reduce((first, band) => (band.first = first) + band.rows, 0);
-    this.whole = { start: 0, end: Math.max(data.totals.virtual_time_ns, 1), low: 0, high: this.pages.length || 1 };
+    const { start_ns: start, end_ns: end } = data.timeline;
+    this.whole = { start, end: Math.max(end, start + 1), low: 0, high: this.pages.length || 1 };
     this.view = this.whole;
     this.keys = {
       "+": () => this.zoom(0.5, 0.5),
@@ -21,6 +25,7 @@ class FaultMap {
       ArrowRight: () => this.pan(0.2, 0),
       ArrowUp: () => this.pan(0, 0.2),
       ArrowDown: () => this.pan(0, -0.2),
+      c: () => this.colourBySite(!this.bySite),
       Escape: () => this.highlight(null),
     };
     this.addLegend();
@@ -38,12 +43,27 @@ class FaultMap {
       };
       if (faults) byId("legend").append(button);
     });
+    const sites = (data.allocations ?? []).slice(0, FaultMap.SITE_COLOURS.length).filter((site) => site.faults);
+    byId("colouring").hidden = sites.length === 0;
+    byId("site-legend").append(...sites.map((site, row) => make("button.clip",
+      { title: `Show only ${siteLabel(site)}`, onclick: () => this.highlight({ table: "allocations", row }) },
+      swatch(FaultMap.SITE_COLOURS[row]), site.source || site.name)));
+  }
+
+  // The sites with most faults get a colour each, and every other fault is grey.
+  colourBySite(wanted) {
+    this.bySite = wanted && !byId("colouring").hidden;
+    byId("legend").hidden = this.bySite;
+    byId("site-legend").hidden = !this.bySite;
+    byId("colouring").textContent = this.bySite ? "Colour by kind" : "Colour by allocation site";
+    this.draw();
   }
 
   listen() {
     byId("zoom-in").onclick = this.keys["+"];
     byId("zoom-out").onclick = this.keys["-"];
     byId("zoom-reset").onclick = this.keys[0];
+    byId("colouring").onclick = this.keys.c;
     byId("highlight").onclick = this.keys.Escape;
     this.canvas.onwheel = (event) => {
       event.preventDefault();
@@ -90,13 +110,13 @@ class FaultMap {
   }
 
   look({ start, end, low, high }) {
-    const fit = (first, size, least, limit) => {
-      size = Math.min(Math.max(size, least), limit);
-      first = clamp(first, 0, limit - size);
+    const fit = (first, size, least, floor, limit) => {
+      size = Math.min(Math.max(size, least), limit - floor);
+      first = clamp(first, floor, limit - size);
       return [first, first + size];
     };
-    [start, end] = fit(start, end - start, FaultMap.SHORTEST_TIME, this.whole.end);
-    [low, high] = fit(low, high - low, FaultMap.FEWEST_ROWS, this.whole.high);
+    [start, end] = fit(start, end - start, FaultMap.SHORTEST_TIME, this.whole.start, this.whole.end);
+    [low, high] = fit(low, high - low, FaultMap.FEWEST_ROWS, 0, this.whole.high);
     this.view = { start, end, low, high };
     this.draw();
   }
@@ -118,7 +138,7 @@ class FaultMap {
     this.look({ start: start + time, end: end + time, low: low + rows, high: high + rows });
   }
 
-  // Greys every fault but those of one row of the table of functions or lines. Null shows them all.
+  // Greys every fault but those of one row of the table of functions, lines or allocations. Null shows them all.
   highlight(choice) {
     this.chosen = choice && this.sites.map((site) => site[choice.table] === choice.row);
     byId("highlight").hidden = !choice;
@@ -191,7 +211,9 @@ class FaultMap {
     };
     const isChosen = (at) => !this.chosen || this.chosen[this.site[at]];
     for (const at of visible) if (!isChosen(at)) mark(at, grey);
-    for (const at of visible) if (isChosen(at)) mark(at, colours[this.kinds[at]]);
+    const [siteColours, other] = [FaultMap.SITE_COLOURS.map(pixelOf), pixelOf("soft_bit")];
+    const colourOf = (at) => (this.bySite ? siteColours[this.sites[this.site[at]].allocations] ?? other : colours[this.kinds[at]]);
+    for (const at of visible) if (isChosen(at)) mark(at, colourOf(at));
     plot.pen.putImageData(image, 0, 0);
   }
 
@@ -216,6 +238,7 @@ class FaultMap {
       `page 0x${this.pages[row].toString(16)} of ${this.bands.findLast((band) => band.first <= row).name}`,
       code ? `in ${code.name}${line ? `, ${line.name}` : ""}` : "",
       make("code", {}, line?.text ?? ""),
+      site.allocations >= 0 ? `allocated in ${siteLabel(data.allocations[site.allocations])}` : "",
     ];
   }
 }

@@ -4,6 +4,12 @@ const themeColour = (name) => getComputedStyle(document.documentElement).getProp
 const kindLabel = (kind) => ({ cow: "copy on write" })[kind] ?? kind.replace("_", " ");
 const swatch = (kind) => make("span.swatch", { style: `background: var(--${kind})` });
 
+// Puts large figures side by side. Each is its text, its caption and perhaps a class, or is left out if false.
+function showFigures(id, figures) {
+  byId(id).append(...figures.filter(Boolean).map(([figure, caption, style = ""]) =>
+    make(`div.${style}`, {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));
+}
+
 // About `count` round numbers from `first` to `last`.
 function roundTicks(first, last, count) {
   const rough = Math.max((last - first) / count, 1);

@@ -1,12 +1,13 @@
 // Puts the report's views together.
 
 function showHeadlines() {
-  const { run, totals, functions, lines, miss_curve: curve } = data;
+  const { run, totals, functions, lines } = data;
   document.title = `faultline: ${data.command_line}`;
   Object.assign(byId("command"), { textContent: data.command_line, title: data.command_line });
   byId("machine-summary").textContent =
     `${formatPages(run.frames)} of memory (${counted(run.frames, "frame")}), ${run.policy} replacement, ` +
-    `pageout daemon ${run.pageout ? "on" : "off"}, ${formatShort(totals.instructions)} instructions`;
+    `pageout daemon ${run.pageout ? "on" : "off"}, ${formatShort(totals.instructions)} instructions` +
+    (data.selection ? `; only ${data.selection}` : "");
   byId("cut-short").hidden = !data.cut_short;
   const hottest = 2 * lines[0]?.faults >= functions[0]?.faults ? lines[0] : functions[0];
   const share = (row) => formatShare(row.faults, totals.faults.total);
@@ -14,11 +15,14 @@ function showHeadlines() {
     [formatCount(totals.faults.total), "faults"],
     [formatTime(totals.virtual_time_ns), `virtual time, ${formatTime(totals.waited_ns)} waited`],
     hottest && [hottest.name, `caused ${share(hottest)} of faults`, "clip"],
-    data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of faults`, "clip"],
-    curve && [formatPages(curve.levels_off_frames) + (mayLevelOffSooner(curve) ? " or less" : ""), "is where faults level off"],
+    2 * data.allocations?.[0]?.faults >= data.data[0]?.faults
+      ? [siteLabel(data.allocations[0]), `allocated what took ${share(data.allocations[0])}`, "clip"]
+      : data.data[0] && [data.data[0].name, `took ${share(data.data[0])} of faults`, "clip"],
+    fullSpeedFigure(),
   ];
-  byId("figures").append(...figures.filter(Boolean).map(([figure, caption, style = ""]) =>
-    make(`div.${style}`, {}, make("b.clip", { title: figure }, figure), make("span.faint", {}, caption))));
+  showFigures("figures", figures);
+  byId("findings").hidden = data.findings.length === 0;
+  byId("findings").append(...data.findings.map(({ text }) => make("li", {}, text)));
 }
 
 class Report {

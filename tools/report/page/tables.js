@@ -3,14 +3,14 @@
 class TablesView {
   static ROWS_AT_FIRST = 50;
 
-  // `onHighlight` is given a function or line to show on the map.
+  // `onHighlight` is given a function, line or allocation site to show on the map.
   constructor(onHighlight) {
     for (const path of data.call_paths) path.from = path.callers.join(" ← ");
     this.keys = {};
-    this.tables = TablesView.layouts(onHighlight).filter(([key]) => data[key].length).map(([key, title, possible]) => {
-      const columns = possible.filter((column) => data[key].some((row) => row[column.key] !== ""));
+    this.tables = TablesView.layouts(onHighlight).filter(([key]) => data[key]?.length).map(([key, title, possible]) => {
+      const columns = possible.filter((column) => data[key].some((row) => row[column.key] !== "" && (!column.key || column.key in row)));
       const table = { columns, rows: [...data[key]], limit: TablesView.ROWS_AT_FIRST, descending: true };
-      table.sorted = columns.find((column) => column.key === "faults" || column.key === "refaults");
+      table.sorted = key === "phases" ? null : columns.find((column) => ["faults", "refaults", "count"].includes(column.key));
       table.button = make("button", { id: `table-${key}`, onclick: () => this.draw(table) }, title);
       return table;
     });
@@ -39,15 +39,23 @@ class TablesView {
       { title: "Kinds", style: "", show: TablesView.shareBar },
       number("Waited", "waited_ns", (time) => (time ? formatTime(time) : "")),
     ];
+    const refaults = number("Refaults", "refaults", formatCount);
     return [
+      ["allocations", "Allocation sites", [link("Allocated in", "allocations"), text("Line", "source"), tally[0], refaults, tally[3],
+        number("Allocated", "allocated_bytes", formatBytes), number("At the peak", "peak_bytes", formatBytes),
+        number("On pages", "peak_pages", formatCount), number("Untouched", "untouched_bytes", formatBytes)]],
       ["lines", "Source lines", [link("Line", "lines"), text("Code", "text", "code"), text("Function", "function"), ...tally]],
       ["functions", "Functions", [link("Function", "functions"), text("File", "module"), ...tally]],
       ["call_paths", "Call paths", [text("Function", "name"), text("Called from", "from", "wide"), ...tally]],
+      ["scripts", "Script functions", [text("On behalf of", "name"), text("File", "path"), ...tally]],
       ["data", "Data", [text("Data", "name"), text("Region", "region"), ...tally]],
       ["regions", "Regions", [text("Region", "name"), ...tally]],
       ["processes", "Processes", [text("Command", "name"), number("Process", "pid", String), ...tally]],
+      ["phases", "Phases", [text("Phase", "name"), number("Times", "times", formatCount), number("Time", "virtual_time_ns", formatTime),
+        number("Working set", "working_set_pages", formatPages), ...tally, refaults]],
+      ["refused_accesses", "Refused accesses", [text("Function", "name"), text("Line", "source"), number("Handled", "count", formatCount)]],
       ["refaulted_pages", "Refaulted pages", [text("Address", "address", "code"), text("Data", "data"),
-        number("Process", "pid", String), number("Refaults", "refaults", formatCount)]],
+        number("Process", "pid", String), refaults]],
     ];
   }
 

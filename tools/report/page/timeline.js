@@ -15,6 +15,7 @@ class Timeline {
       { title: "Swap", keys: ["in", "out"], isRate: true, format: perSecond("pages"), layers: [["swap", swap_reads], ["faint", swap_writes]] },
       { title: "Freed by the daemon", isRate: true, format: perSecond("frames"), layers: [["faint", daemon_freed]] },
     ];
+    byId("phases").hidden = data.phases.length === 0;
     this.strips = strips.filter(({ layers }) => layers.some(([, bins]) => bins.some(Boolean)));
     for (const strip of this.strips) {
       strip.canvas = make("canvas.strip", { role: "img", ariaLabel: `${strip.title} over time` });
@@ -23,13 +24,30 @@ class Timeline {
   }
 
   draw(start, end, faults) {
+    if (data.phases.length) Timeline.drawPhases(start, end);
     const rateBars = Math.max(faults / Timeline.FAULTS_IN_BAR, 50);
-    for (const strip of this.strips) this.drawStrip(strip, start, end, strip.isRate ? rateBars : Infinity);
+    const origin = data.timeline.start_ns;
+    for (const strip of this.strips) this.drawStrip(strip, start - origin, end - origin, strip.isRate ? rateBars : Infinity);
     const plot = new Plot(byId("time-axis"));
     plot.label("Virtual time", plot.em);
     for (const time of roundTicks(start, end, plot.width / (8 * plot.em))) {
       plot.tick(time ? formatTime(time, 12) : "0", plot.left + ((time - start) / (end - start)) * plot.width, 0);
     }
+  }
+
+  // A band above the map, with each phase's name and figures if they fit.
+  static drawPhases(start, end) {
+    const plot = new Plot(byId("phases"), { top: 0.1, bottom: 0.1 });
+    const xOf = (time) => plot.left + clamp((time - start) / (end - start), 0, 1) * plot.width;
+    plot.label("Phase", plot.top + plot.height / 2, "ink");
+    data.phase_spans.forEach((span, index) => {
+      const [left, width] = [xOf(span.start), xOf(span.end) - xOf(span.start)];
+      plot.box(left, plot.top, width, plot.height, index % 2 ? "active" : "rule");
+      if (width < 2 * plot.em) return;
+      const { name, times, faults, working_set_pages: pages } = data.phases[span.phase];
+      const figures = times > 1 ? "" : `: ${counted(faults, "fault")}${pages ? `, ${formatPages(pages)}` : ""}`;
+      plot.text(name + figures, left + 0.3 * plot.em, plot.top + plot.height / 2, "left", "ink", width - 0.6 * plot.em);
+    });
   }
 
   // Groups the bins in view into bars, each with a height for each layer.
