@@ -56,6 +56,7 @@ class Kernel {
   Signals signals{*architecture, events, scheduler, processes};
   Futexes futexes{scheduler};
   FileSystem fs{vm, random, scheduler, processes, refusals};
+  InputSignals input_signals;
   Network network;
   ProcessTable processes{vm, scheduler, signals, futexes, refusals};
   Loader loader{*architecture, random, vm, scheduler, signals, processes, fs};
@@ -63,10 +64,10 @@ class Kernel {
 
  private:
   HostRequests host_;
-  const ProcSources proc_sources_{config, machine, *architecture, statistics, vm, scheduler, processes};
-  const Subsystems subsystems_{config, machine,   *architecture, random,  vm,
-                               ipc,    scheduler, signals,       futexes, processes,
-                               fs,     network,   loader,        host_,   hints};
+  const ProcSources proc_sources_{config, machine, *architecture, statistics, ipc, vm, scheduler, processes};
+  const Subsystems subsystems_{config,    machine, *architecture, random,    vm, ipc,
+                               scheduler, signals, futexes,       processes, fs, input_signals,
+                               network,   loader,  host_,         hints};
 
  public:
   Dispatcher system_calls{subsystems_};

@@ -1,6 +1,7 @@
 // The format is that of core(5) and elf(5). A debugger takes what is left out from the program's files.
 #include "kernel/exec/core_file.hpp"
 
+#include "kernel/fs/file_system.hpp"
 #include "kernel/fs/file_tree.hpp"
 #include "kernel/fs/new_entry.hpp"
 

@@ -4,6 +4,15 @@
 
 namespace faultline {
 
+std::pair<u64, u64> Segment::pages_in_memory_and_swap() const {
+  std::pair<u64, u64> counts;
+  object.lock()->pages().for_each(0, kNever, [&](u64, const Page& page) {
+    counts.first += page.frame ? 1 : 0;
+    counts.second += page.slot && !page.frame ? 1 : 0;
+  });
+  return counts;
+}
+
 void SemaphoreSet::submit(const std::shared_ptr<Request>& request, time_t now) {
   attempt(*request, now);
   if (request->outcome) return serve_waiters(now);

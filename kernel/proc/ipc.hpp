@@ -19,6 +19,7 @@ struct Segment {
 
   ipc_perm& permissions() { return status.shm_perm; }
   u64 attachments() const { return object.use_count() - (until_removed ? 1 : 0); }
+  std::pair<u64, u64> pages_in_memory_and_swap() const;
 
   shmid_ds status{};
   std::shared_ptr<MemoryObject> until_removed;
@@ -29,6 +30,7 @@ class SemaphoreSet {
  public:
   static constexpr u64 kMost = 1024;
   static constexpr int kMostSemaphores = 32000;
+  static constexpr int kMostSemaphoresInAll = 1 << 20;
   static constexpr int kMostOperations = 500;
   static constexpr int kLargestValue = 32767;
 

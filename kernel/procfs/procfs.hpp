@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernel/fs/virtual_node.hpp"
+#include "kernel/proc/ipc.hpp"
 #include "kernel/proc/process_table.hpp"
 #include "kernel/statistics.hpp"
 #include "kernel/vm/vm.hpp"
@@ -14,6 +15,7 @@ struct ProcSources {
   const Machine& machine;
   const Architecture& architecture;
   const Statistics& statistics;
+  const Ipc& ipc;
   Vm& vm;
   Scheduler& scheduler;
   ProcessTable& processes;
@@ -34,6 +36,9 @@ struct FreeMemory {
 };
 // What guests are told is free.
 FreeMemory free_memory(const Vm& vm);
+
+// /proc/sysvipc.
+NodeRef ipc_directory(const ProcSources& kernel);
 
 // /proc/PID, or with a `tid` /proc/PID/task/TID.
 NodeRef process_directory(const ProcSources& kernel, Pid pid, Pid tid = 0);

@@ -3,6 +3,7 @@
 #include "kernel/exec/exec.hpp"
 #include "kernel/fs/caller.hpp"
 #include "kernel/fs/file_system.hpp"
+#include "kernel/fs/input_signals.hpp"
 #include "kernel/net/network.hpp"
 #include "kernel/proc/ipc.hpp"
 #include "kernel/procfs/procfs.hpp"
@@ -22,6 +23,7 @@ struct Subsystems {
   Futexes& futexes;
   ProcessTable& processes;
   FileSystem& fs;
+  InputSignals& input_signals;
   Network& network;
   Loader& loader;
   const HostRequests& host;

@@ -54,6 +54,7 @@ void Dispatcher::attempt(Thread& thread) {
       strace ? fmt::format("[{}] {}", thread.tid, describe_call(kernel_, table, thread.call->request)) : "";
   Call call(kernel_, thread);
   SyscallResult result = run_handler(table, call);
+  if (!is_code(result, kNoReturn)) kernel_.input_signals.send_due(call);
 
   if (!result && result.error().code >= kSleepRestartable && result.error().code < kNoReturn) {
     const SignalAction* handler = Signals::next_handler(thread);

@@ -2,6 +2,9 @@
 #include <sys/file.h>
 #include <sys/ioctl.h>
 
+#include <climits>
+
+#include "kernel/fs/host_stream.hpp"
 #include "kernel/syscall/file_calls.hpp"
 
 namespace faultline {
@@ -123,6 +126,21 @@ SyscallResult control_file(Call& call, File& file, int command, u64 argument) {
   }
 }
 
+SyscallResult set_owner(Call& call, const FileRef& file, Pid owner) {
+  if (owner == INT_MIN) return fail(EINVAL);
+  if (owner > 0 && call.kernel.processes.find(owner) == nullptr) return fail(ESRCH);
+  if (dynamic_cast<HostStream*>(file.get()) != nullptr)
+    return call.refuse(EINVAL, "SIGIO for the host's input, which is not implemented");
+  call.kernel.input_signals.set_owner(file, owner);
+  return 0;
+}
+
+SyscallResult describe_owner(Call& call, const FileRef& file, VirtAddr destination) {
+  const Pid owner = call.kernel.input_signals.owner(file);
+  return zero_or_error(call.user.write(
+      destination, std::array<int, 2>{owner < 0 ? F_OWNER_PGRP : F_OWNER_PID, std::abs(owner)}));
+}
+
 SyscallResult sys_fcntl(Call& call, int fd, int command, u64 argument) {
   Descriptor& descriptor = *TRY(descriptors_of(call).find(fd));
   switch (command) {
@@ -136,6 +154,12 @@ SyscallResult sys_fcntl(Call& call, int fd, int command, u64 argument) {
     case F_SETFD:
       descriptor.close_on_exec = (argument & FD_CLOEXEC) != 0;
       return 0;
+    case F_SETOWN:
+      return set_owner(call, descriptor.file, static_cast<Pid>(argument));
+    case F_GETOWN:
+      return static_cast<i64>(call.kernel.input_signals.owner(descriptor.file));
+    case F_GETOWN_EX:
+      return describe_owner(call, descriptor.file, VirtAddr(argument));
     case F_GETFL:
       return static_cast<u32>(call.kernel.architecture.open_flags_for_guest(descriptor.file->flags));
     default:
@@ -150,9 +174,11 @@ SyscallResult sys_ioctl(Call& call, int fd, u32 request, VirtAddr argument) {
     case FIONCLEX:
       return sys_fcntl(call, fd, F_SETFD, request == FIOCLEX ? FD_CLOEXEC : 0);
     case FIONBIO:
-      file->flags =
-          TRY(call.user.read<int>(argument)) != 0 ? file->flags | O_NONBLOCK : file->flags & ~O_NONBLOCK;
+    case FIOASYNC: {
+      const int flag = request == FIONBIO ? O_NONBLOCK : O_ASYNC;
+      file->flags = TRY(call.user.read<int>(argument)) != 0 ? file->flags | flag : file->flags & ~flag;
       return 0;
+    }
     case FIONREAD:
       return zero_or_error(call.user.write(argument, static_cast<int>(TRY(file->unread()))));
     default:

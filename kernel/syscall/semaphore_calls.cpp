@@ -4,8 +4,6 @@
 namespace faultline {
 namespace {
 
-constexpr int kMostSemaphoresInAll = 1 << 20;
-
 int semaphores_in_all(const Call& call) {
   u64 count = 0;
   for (const auto& [id, set] : call.kernel.ipc.semaphore_sets.by_id) count += set.semaphores.size();
@@ -18,7 +16,8 @@ SyscallResult sys_semget(Call& call, key_t key, int count, int flags) {
   const auto is_large_enough = [&](const SemaphoreSet& set) { return count <= std::ssize(set.semaphores); };
   if (const std::optional<int> id = TRY(find_by_key(sets, key, flags, is_large_enough))) return *id;
   if (count == 0) return fail(EINVAL);
-  if (sets.by_id.size() >= SemaphoreSet::kMost || semaphores_in_all(call) + count > kMostSemaphoresInAll)
+  if (sets.by_id.size() >= SemaphoreSet::kMost ||
+      semaphores_in_all(call) + count > SemaphoreSet::kMostSemaphoresInAll)
     return fail(ENOSPC);
   SemaphoreSet& set = sets.by_id[sets.next_id];
   set.owner = new_permissions(key, flags);
@@ -62,10 +61,10 @@ SyscallResult sys_semop(Call& call, int id, VirtAddr source, u32 count) {
 
 SyscallResult describe_semaphore_sets(Call& call, int command, VirtAddr destination) {
   const IpcTable<SemaphoreSet>& sets = call.kernel.ipc.semaphore_sets;
-  const seminfo info{.semmap = kMostSemaphoresInAll,
+  const seminfo info{.semmap = SemaphoreSet::kMostSemaphoresInAll,
                      .semmni = SemaphoreSet::kMost,
-                     .semmns = kMostSemaphoresInAll,
-                     .semmnu = kMostSemaphoresInAll,
+                     .semmns = SemaphoreSet::kMostSemaphoresInAll,
+                     .semmnu = SemaphoreSet::kMostSemaphoresInAll,
                      .semmsl = SemaphoreSet::kMostSemaphores,
                      .semopm = SemaphoreSet::kMostOperations,
                      .semume = SemaphoreSet::kMostOperations,

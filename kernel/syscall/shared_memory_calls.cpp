@@ -92,8 +92,9 @@ SyscallResult describe_segments(Call& call, int command, VirtAddr buffer) {
   shm_info use{.used_ids = static_cast<int>(segments.by_id.size())};
   for (const auto& [id, segment] : segments.by_id) {
     use.shm_tot += call.page_size.pages_for(segment.status.shm_segsz);
-    segment.object.lock()->pages().for_each(
-        0, kNever, [&](u64, const Page& page) { ++(page.frame ? use.shm_rss : use.shm_swp); });
+    const auto [resident, swapped] = segment.pages_in_memory_and_swap();
+    use.shm_rss += resident;
+    use.shm_swp += swapped;
   }
   const u64 pages = call.kernel.vm.layout.user.size();
   const shminfo limits{pages * call.page_size.bytes(), 1, Segment::kMost, Segment::kMost, pages};

@@ -1,5 +1,7 @@
 // Sending, blocking, catching and awaiting signals. They reach guests only.
 
+#include <cctype>
+
 #include "kernel/fs/event_files.hpp"
 #include "kernel/syscall/file_calls.hpp"
 #include "kernel/syscall/table.hpp"
@@ -152,9 +154,19 @@ SyscallResult sys_rt_tgsigqueueinfo(Call& call, Pid pid, Pid tid, int signal, Vi
   return send_to_thread(call, pid, tid, TRY(read_queued_info(call, pid, signal, info)));
 }
 
+// A directory /proc/PID stands for its process too.
+Result<Process*> process_behind(Call& call, int fd) {
+  const FileRef file = TRY(file_of(call.process, fd));
+  if (const auto* pidfd = dynamic_cast<const ProcessFile*>(file.get())) return pidfd->process();
+  const std::string path = file->node->on_host() == nullptr ? file->node->path() : "";
+  const std::string id = path.substr(path.rfind('/') + 1);
+  if (path != "/proc/" + id || std::isdigit(id[0]) == 0) return fail(EBADF);
+  return call.kernel.processes.find(std::stoi(id));
+}
+
 SyscallResult sys_pidfd_send_signal(Call& call, int fd, int signal, VirtAddr address, u32 flags) {
   if (flags != 0) return fail(EINVAL);
-  const Process* const process = TRY(file_as<ProcessFile>(call, fd, EBADF))->process();
+  const Process* const process = TRY(process_behind(call, fd));
   if (process == nullptr) return fail(ESRCH);
   if (!address) return sys_kill(call, process->pid, signal);
   if (TRY(call.user.read<int>(address)) != signal) return fail(EINVAL);

@@ -170,6 +170,24 @@ static void closing(void) {
   show_read(a, 99);
 }
 
+static volatile sig_atomic_t input_signals;
+static void count_input_signal(int number) { input_signals += number == SIGIO; }
+
+static void signalled_input(void) {
+  int a, b, on = 1;
+  make_pair(&a, &b);
+  signal(SIGIO, count_input_signal);
+  SHOW(fcntl(b, F_SETOWN, getpid()));
+  SHOW(fcntl(b, F_GETOWN) == getpid());
+  for (int round = 0; round < 3; ++round) {
+    SHOW(write(a, "x", 1));
+    settled(b);
+    show_read(b, 9);
+    SHOW(input_signals);
+    SHOW(ioctl(b, FIOASYNC, &on));
+  }
+}
+
 // More than any buffer holds, to a reader that waits for edges.
 static void a_long_stream(void) {
   static unsigned block[1 << 14];
@@ -271,6 +289,7 @@ int main(int argc, char** argv) {
   family = argc > 1 && strcmp(argv[1], "6") == 0 ? AF_INET6 : AF_INET;
   connecting();
   closing();
+  signalled_input();
   a_long_stream();
   datagrams();
   sharing_ports();

@@ -24,6 +24,7 @@ CASE(a_pidfd_signals_and_awaits_its_process) {
   siginfo_t info;
   EXPECT(fd >= 0 && poll(&request, 1, 0) == 0);
   EXPECT_ERROR(EAGAIN, waitid(P_PIDFD, fd, &info, WEXITED));
+  EXPECT(syscall(SYS_pidfd_send_signal, open("/proc/self", O_RDONLY), 0, NULL, 0) == 0);
   const int copy = syscall(SYS_pidfd_getfd, fd, file, 0);
   EXPECT(host_forbids(copy) || (lseek(copy, 3, SEEK_SET) == 3 && lseek(file, 0, SEEK_CUR) == 3));
   EXPECT(syscall(SYS_pidfd_send_signal, fd, SIGTERM, NULL, 0) == 0 && poll(&request, 1, -1) == 1);

@@ -70,6 +70,16 @@ CASE(a_segment_knows_who_used_it_and_can_be_locked) {
   EXPECT_ERROR(EINVAL, shmat(id, NULL, 0));
 }
 
+CASE(proc_lists_segments) {
+  const int id = shmget(IPC_PRIVATE, 12345, 0640);
+  FILE* list = fopen("/proc/sysvipc/shm", "r");
+  char line[512];
+  int listed = -1, mode = 0, size = 0;
+  while (listed != id && fgets(line, sizeof line, list) != NULL)
+    sscanf(line, "%*d %d %o %d", &listed, &mode, &size);
+  EXPECT(shmctl(id, IPC_RMID, NULL) == 0 && listed == id && mode == 0640 && size == 12345);
+}
+
 static long futex(void* word, int operation, int value, long fourth, void* other) {
   return syscall(SYS_futex, word, operation, value, fourth, other, 0);
 }
