@@ -11,7 +11,7 @@ namespace {
 std::string note(u32 type, std::string body) {
   const Elf64_Nhdr header{sizeof "CORE", static_cast<u32>(body.size()), type};
   body.resize((body.size() + 3) / 4 * 4);
-  return raw_bytes(header) + std::string("CORE\0\0\0", 8) + body;
+  return raw_bytes(header) + raw_bytes(std::array<char, 8>{"CORE"}) + body;
 }
 
 std::string thread_notes(const Thread& thread, const Architecture& architecture, int signal) {

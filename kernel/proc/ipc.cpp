@@ -87,7 +87,8 @@ u64 SemaphoreSet::waiters(u64 index, bool for_zero) const {
 void SemaphoreSet::undo(Pid pid, time_t now) {
   const auto first = adjustments_.lower_bound({pid, 0});
   const auto end = adjustments_.lower_bound({pid + 1, 0});
-  for (const auto& [key, adjustment] : std::ranges::subrange(first, end)) {
+  for (auto next = first; next != end; ++next) {
+    const auto& [key, adjustment] = *next;
     Semaphore& semaphore = semaphores[key.second];
     if (adjustment != 0)
       semaphore = {static_cast<u16>(std::clamp(semaphore.value + adjustment, 0, kLargestValue)), pid};
