@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from tests.bench import programs
-from tests.bench.context import Context, Job, Word, against
+from tests.bench.context import BenchError, Context, Job, Word, against
 
 TARGET_OVERHEAD = 15  # Percent.
 TARGET_ALLOCATIONS = 50  # Percent.
@@ -139,8 +139,44 @@ def measure_curve(context: Context) -> None:
     )
 
 
+def needs_row(context: Context, name: str, job: Job) -> list[str]:
+    trace = context.scratch / "needs.trace"
+    ample = context.stats(job, "--trace", trace, "--miss-curve", "sampled")["virtual_time_ns"]
+    memory = report_of(context, trace)["memory"]
+
+    def slowdown(size: float, *options: Word) -> str:
+        try:
+            time = context.stats(job, "--frames", int(size) // 4096, *options)["virtual_time_ns"]
+        except BenchError as error:
+            if "out of memory" not in str(error):
+                raise
+            return "killed"
+        return f"{time / ample:.2f}x"
+
+    def cell(key: str, *options: Word) -> str:
+        if key not in memory:
+            return "below the sample"
+        size = memory[key]
+        return f"{size / 2**20:.1f} MiB: {slowdown(size, *options)}, {slowdown(0.9 * size, *options)}"
+
+    return [name, cell("no_swap_bytes", "--swap", 0), cell("full_speed_bytes"), cell("thrashing_bytes")]
+
+
+def measure_needs(context: Context) -> None:
+    cases = {
+        "perl, 1 MB": programs.perl(context, 1_000_000),
+        "xz, 200 kB": programs.xz(context, 200_000),
+        "sqlite3 index": programs.sqlite(),
+    }
+    context.table(
+        ["Slowdown there, and in a tenth less", "With no swap", "Full speed (target 1.1x)", "Thrashing (2x)"],
+        [needs_row(context, name, job) for name, job in cases.items()],
+    )
+
+
 def run(context: Context) -> None:
     measure_overhead(context)
     measure_report(context)
     measure_allocations(context)
     measure_curve(context)
+    measure_needs(context)

@@ -16,6 +16,7 @@ static void touch(int first, int count) {
 }
 
 static void repair(int signal) {
+  // NOLINTNEXTLINE(bugprone-signal-handler): on Linux it is a bare system call.
   mprotect((void*)pages, kPage, signal == SIGSEGV ? PROT_READ | PROT_WRITE : 0);
 }
 
