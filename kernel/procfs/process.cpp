@@ -113,6 +113,7 @@ std::string memory_status(const Process& process) {
 std::string status_text(const Subject& subject, const Process& process) {
   const Thread* const thread = subject.thread(process);
   const SignalSummary signals = summarise_signals(process, thread);
+  const u64 nodes = kNever >> (64 - subject.kernel.machine.mmu.numa.nodes());
   return fmt::format("Name:\t{}\nUmask:\t{:04o}\nState:\t{}\nTgid:\t{}\nPid:\t{}\nPPid:\t{}\nTracerPid:\t0\n",
                      subject.name(process), process.files.whereabouts ? process.files.whereabouts->umask : 0,
                      state_name(process, thread), process.pid, subject.tid != 0 ? subject.tid : process.pid,
@@ -126,9 +127,9 @@ std::string status_text(const Subject& subject, const Process& process) {
              std::max<u64>(process.threads.size(), 1), signals.pending, process.pending.set(),
              signals.blocked, signals.ignored, signals.caught) +
          fmt::format(
-             "Cpus_allowed:\t1\nCpus_allowed_list:\t0\nMems_allowed:\t{:08x}\nMems_allowed_list:\t{}\n"
+             "Cpus_allowed:\t1\nCpus_allowed_list:\t0\nMems_allowed:\t{:08x},{:08x}\nMems_allowed_list:\t{}\n"
              "voluntary_ctxt_switches:\t{}\nnonvoluntary_ctxt_switches:\t{}\n",
-             (u64{1} << subject.kernel.machine.mmu.numa.nodes()) - 1, node_list(subject.kernel),
+             nodes >> 32, static_cast<u32>(nodes), node_list(subject.kernel),
              process.usage.voluntary_switches, process.usage.involuntary_switches);
 }
 

@@ -22,13 +22,13 @@ TEST_CASE("system calls have the numbers of the host's headers") {
 
   const auto kernel = std::make_unique<Kernel>(Config());
   std::set<u64> numbers;
-  for (const auto& [number, name] : kernel->architecture->system_calls()) {
-    CHECK_MESSAGE(values["__NR_" + std::string(name)] == " " + std::to_string(number), name);
-    numbers.insert(number);
+  for (const SyscallNumber& call : kernel->architecture->system_calls()) {
+    CHECK_MESSAGE(values["__NR_" + std::string(call.name)] == " " + std::to_string(call.number), call.name);
+    numbers.insert(call.number);
   }
-  for (const auto& [name, value] : values) {
-    if (name.starts_with("__NR_") && std::stoul(value) <= *numbers.rbegin())
-      CHECK_MESSAGE(numbers.contains(std::stoul(value)), name);
+  for (const auto& macro : values) {
+    if (macro.first.starts_with("__NR_") && std::stoul(macro.second) <= *numbers.rbegin())
+      CHECK_MESSAGE(numbers.contains(std::stoul(macro.second)), macro.first);
   }
 }
 
