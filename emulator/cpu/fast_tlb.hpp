@@ -41,8 +41,8 @@ class FastTlb {
   const u8* lent(VirtAddr address) const {
     const BridgeTlbEntry& entry = table_[index_of(address)];
     const bool is_lent = entry.readable == address.value / kPieceSize * kPieceSize;
-    return is_lent ? reinterpret_cast<const u8*>(address.value + entry.to_host)
-                   : nullptr;  // NOLINT(performance-*)
+    // NOLINTNEXTLINE(performance-no-int-to-ptr)
+    return is_lent ? reinterpret_cast<const u8*>(address.value + entry.to_host) : nullptr;
   }
   void open_gate(CodePageId gate, Vpn vpn);
   void close_gate(CodePageId gate) { gates_[gate] = Shared::kClosed; }

@@ -135,7 +135,8 @@ TEST_CASE("a budget fails the command with status 1, and says by how much") {
   for (auto [arguments, status, message] : cases) {
     arguments.insert(arguments.begin(), "report");
     const RunResult result = run_faultline(arguments);
-    CAPTURE(arguments.back());
+    const std::string budget = arguments.back();
+    CAPTURE(budget);
     CHECK(result.status == status);
     CHECK_MESSAGE(contains(result.err, message), result.err);
   }
