@@ -37,6 +37,7 @@ const std::vector<OldEdit> kOldEdits{
     {"cow", "cow.cpp", "vm.machine.cpu.forget_code(original.id);", "", 100},
     {"cow", "cow.cpp", "use_count() == 1", "use_count() <= 2", 20},
     {"cow", "cow.cpp", "return copy.get();", "retrun copy.get();", 0},
+    {"cow", "cow.cpp", "return copy.get();\n}", "return copy.get();", 0},
     {"cow", "cow.cpp", "pte->writable", "pte->writeable", 0},
     {"swap", "eviction.cpp", "if (vm_.frames.dirty(frame) && !write_back",
      "if (vm_.frames[frame].dirty && !write_back", 0},

@@ -118,6 +118,7 @@ TEST_CASE("a faulty lab is refused with the line and the cause, and costs no stu
 TEST_CASE("a host that lacks the compiler or its headers stops the grader, and costs no student") {
   const std::vector<std::array<std::string, 3>> hosts{
       {"cow", "CXX=c++ -nostdinc", "needs C++20 and its standard library"},
+      {"cow", "CXX=c++ -D_GLIBCXX_DEBUG", "must be that of GCC 11 or later"},
       {"replacement", "CC=cc -nostdinc", "needs the headers of the C library"},
       {"replacement", "CC=no-such-compiler", "install a compiler"},
   };

@@ -96,7 +96,8 @@ Words prerequisites(const std::string& rule) {
 std::optional<Built> find_built(const std::string& stem, const std::string& submission) try {
   const nlohmann::json record = nlohmann::json::parse(read_text(stem + ".json"));
   for (const auto& [path, digest] : record.at("read").items()) {
-    if (digest == "" || digest != digest_of_file(submission, path)) return std::nullopt;
+    const std::string now = digest_of_file(submission, path);
+    if (now.empty() || digest != now) return std::nullopt;
   }
   const Built built{stem + record.at("suffix").get<std::string>(), record.at("messages")};
   if (digest_of(plugin::read_whole(built.path)) != record.at("object")) return std::nullopt;

@@ -87,7 +87,8 @@ Words link_errors(const Lab& lab, const std::string& object) {
 Words editor_flags(const Lab& lab) { return compiler_flags(lab.files[0].name); }
 
 Built build_kernel(const Lab& lab, const std::string& submission, const std::string& spare) {
-  Recipe recipe{.flags = compiler_flags(".cpp"), .link_flags = {"-Wl,-Bsymbolic"}};
+  Recipe recipe{.flags = compiler_flags(".cpp") + Words{"-include", data_path("labs/same_library.hpp")},
+                .link_flags = {"-Wl,-Bsymbolic"}};
   for (const LabFile& file : lab.files) {
     if (const Words why = unreadable(submission, file.name); !why.empty()) return {.messages = why};
     recipe.sources.push_back(file.name);

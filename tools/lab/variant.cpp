@@ -14,6 +14,8 @@ std::pair<std::string, std::string> choice_for(const Lab& lab, const std::string
                     static_cast<long>((seed_from(variant + '/' + rule) >> 8) % choices.size()));
 }
 
+std::string mark_of(const std::string& rule) { return '{' + rule + '}'; }
+
 }  // namespace
 
 Lab in_variant(Lab lab, const std::string& variant) {
@@ -22,7 +24,7 @@ Lab in_variant(Lab lab, const std::string& variant) {
     const std::string chosen = choice_for(lab, rule, variant).first;
     for (Case& test : lab.cases) {
       for (Words* words : {&test.options, &test.program}) {
-        for (std::string& word : *words) word = substitute(word, '{' + rule + '}', chosen);
+        for (std::string& word : *words) word = substitute(word, mark_of(rule), chosen);
       }
     }
   }
@@ -31,7 +33,7 @@ Lab in_variant(Lab lab, const std::string& variant) {
 
 std::string handout_in_variant(const Lab& lab, const std::string& variant, std::string handout) {
   for (const auto& [rule, choices] : lab.variations)
-    handout = substitute(handout, '{' + rule + '}', std::string(trim(choice_for(lab, rule, variant).second)));
+    handout = substitute(handout, mark_of(rule), std::string(trim(choice_for(lab, rule, variant).second)));
   return handout;
 }
 

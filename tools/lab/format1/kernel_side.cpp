@@ -25,7 +25,7 @@ struct Field {
 template <class Real, class Old>
 constexpr std::size_t size_if_same() {
   static_assert(std::is_same_v<Real, Old>, "work in the first lab format relies on this field's type");
-  return sizeof(Real);
+  return sizeof(Real);  // NOLINT(bugprone-sizeof-expression): some fields are pointers.
 }
 
 #define FIELD(Class, Type, name) \

@@ -78,14 +78,17 @@ bool leave_out(const std::vector<Token>& definition, const std::vector<Token>& t
   return found;
 }
 
-// The errors that would have stopped any compiler or linker, if a function is not there as it was.
-Words errors_or_refusal(const LabFile& file, const std::string& original, const std::string& function) {
-  const std::string code = code_only(original);
+// Why no compiler or linker would ever have taken this file, or nothing.
+std::string plain_error_in(const std::string& source) {
+  const std::string code = code_only(source);
+  if (trim(code).empty()) return "it defines nothing";
   const auto count = [&](char mark) { return std::ranges::count(code, mark); };
   const bool is_plain = !has_text(code, "#if") && !has_text(code, "#define");
-  if (is_plain && (count('{') != count('}') || count('(') != count(')')))
-    return {fmt::format("{}: error: its brackets do not match", file.name)};
-  if (trim(code).empty()) return {fmt::format("{}: error: {}() is not defined", file.name, function)};
+  return is_plain && (count('{') != count('}') || count('(') != count(')')) ? "its brackets do not match"
+                                                                            : "";
+}
+
+[[noreturn]] void refuse_change(const LabFile& file, const std::string& function) {
   throw Ungradable(
       fmt::format("{} is in the first lab format, and has changed or removed {}(). Today's kernel does that "
                   "work itself, so the "
@@ -96,12 +99,14 @@ Words errors_or_refusal(const LabFile& file, const std::string& original, const 
 Words migrate_file(const LabFile& file, const std::string& submission, Recipe& recipe) {
   std::string original = read_text(path_in(submission, file.name));
   if (original.starts_with("\xef\xbb\xbf")) original.erase(0, 3);
+  if (const std::string error = plain_error_in(original); !error.empty())
+    return {fmt::format("{}: error: {}", file.name, error)};
   const std::vector<Token> tokens = tokens_of(original);
   std::string source = original;
   for (const auto& [name, definitions] : kernel_functions(file.replaces[0])) {
     bool found = false;
     for (const auto& definition : definitions) found = leave_out(definition, tokens, source) || found;
-    if (!found || !bodies_of(code_only(source), name).empty()) return errors_or_refusal(file, original, name);
+    if (!found || !bodies_of(code_only(source), name).empty()) refuse_change(file, name);
   }
   const std::string stem = file.name.substr(0, file.name.find('.'));
   recipe.flags.push_back("-DREPLACES_" + stem);
@@ -151,8 +156,9 @@ Words migrate(const Lab& lab, const std::string& submission, Recipe& recipe) {
   }
   for (const std::string& header : frozen_words("headers.txt")) recipe.generated[header] = "";
   recipe.generated["layout.hpp"] = faultline::format1::layout_header();
-  recipe.flags = recipe.flags + Words{"-iquote.", "-I" + data_path("labs/format1/include"),
-                                      "-I" + include_path() + "/faultline"};
+  recipe.flags =
+      recipe.flags + Words{"-Wno-unused-const-variable", "-iquote.", "-I" + data_path("labs/format1/include"),
+                           "-I" + include_path() + "/faultline"};
   return {};
 }
 
