@@ -13,6 +13,8 @@
 
 namespace faultline {
 
+// Always, as on Linux, spares a region that refuses them. Forced does not.
+enum class HugePageMode : u8 { Never, Madvise, Always, Forced };
 enum class Placement : u8 { FirstTouch, Interleave };
 
 inline constexpr u64 kDefaultSwap = u64{8} << 30;
@@ -26,7 +28,7 @@ struct MemoryConfig {
   u64 tick = 1'000'000;  // Instructions between the policy's timer interrupts.
 
   bool inverted_table = false;
-  bool huge_pages = false;
+  HugePageMode huge_pages = HugePageMode::Never;
   u32 compress_percent = 0;
   u32 kernel_pages = 0;  // With none, the kernel's structures are on the host's heap.
   Placement placement = Placement::FirstTouch;
@@ -60,6 +62,7 @@ struct Config {
   MachineConfig machine;
   MemoryConfig memory;
   ControlConfig control;
+  LinuxConfig as_linux;
   Costs costs;
   HostAccess host;
   Nanoseconds quantum = 4 * kMillisecond;

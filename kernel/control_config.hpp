@@ -22,6 +22,19 @@ struct FrameAmount {
 
 enum class Allocation : u8 { Equal, Proportional, Priority, WorkingSet, FaultFrequency };
 
+// What Linux does beyond the textbook. Sizes are in pages, and 0 or 1 is off.
+struct LinuxConfig {
+  u32 fault_around = 0;
+  u32 read_ahead = 0;
+  u32 swap_read_ahead = 0;
+  bool zero_page = false;
+  bool lazy_free = false;
+  std::optional<u32> swappiness;
+  bool charge_tables = false;
+  FrameAmount dirty_limit;
+  bool warm_cache = false;
+};
+
 struct ControlConfig {
   bool local_replacement = false;
   std::optional<Allocation> allocation;

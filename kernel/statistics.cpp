@@ -4,7 +4,12 @@
 
 namespace faultline {
 
-u64 Statistics::total_faults() const { return std::accumulate(faults.begin(), faults.end(), u64{0}); }
+u64 Statistics::served_faults() const { return std::accumulate(faults.begin(), faults.end(), u64{0}); }
+
+u64 Statistics::total_faults() const {
+  const auto retried = mechanisms.find("faults.retried");
+  return served_faults() + (retried == mechanisms.end() ? 0 : retried->second);
+}
 
 void Statistics::on_event(const Moment& /*moment*/, const Event& event) {
   std::visit(Overloaded{

@@ -24,7 +24,10 @@ struct Statistics : EventSink {
   std::map<std::string_view, u64> mechanisms;
 
   u64 faults_of(FaultKind kind) const { return faults[static_cast<std::size_t>(kind)]; }
+  u64 served_faults() const;
+  // Linux 6.1 also counts the second attempt at a fault, which some mechanisms model.
   u64 total_faults() const;
+  u64 minor_faults() const { return served_faults() - major_faults(); }
   u64 major_faults() const { return faults_of(FaultKind::File) + faults_of(FaultKind::Swap); }
 
   void on_event(const Moment& moment, const Event& event) override;

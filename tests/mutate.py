@@ -79,7 +79,7 @@ MUTANTS = [
     Mutant("clean-page-written", SWAPPING, " page_out(", "is_dirty(vm, frame)", "true"),
     Mutant("stolen-slot-stays-clean", EVICTION, "::find_slot(", "info.dirty = true"),
     Mutant("stranded-for-good", EVICTION, "::evict_one(", "retry_stranded()"),
-    Mutant("slot-leaked", PAGER, "::release(", "vm_.swap.release(*page.slot)"),
+    Mutant("slot-leaked", PAGER, "::release(", "discard_stored_copy(page)"),
     Mutant("free-not-recorded", PAGER, "::release(", "vm_.replacement.note(Reference::Kind::Free, page.id)"),
     Mutant(
         "frame-not-zeroed",

@@ -103,7 +103,8 @@ Result<u64> RegularFile::write_at(Caller& call, IoBuffer& buffer, u64 offset) {
 
 Result<u64> RegularFile::seek(i64 offset, int whence) {
   if (whence != SEEK_DATA && whence != SEEK_HOLE) return SeekableFile::seek(offset, whence);
-  TRY(sync());  // Or a page that was written through a mapping would pass for a hole.
+  TRY(pages_->sync(
+      0, pages_->page_count()));  // Or a page that was written through a mapping would pass for a hole.
   return position_ = TRY(from_host(lseek(host_.fd(), offset, whence)));
 }
 
@@ -135,7 +136,7 @@ Result<> RegularFile::allocate(Caller& call, int mode, u64 offset, u64 length) {
   return {};
 }
 
-Result<> RegularFile::sync() { return pages_->sync(0, pages_->page_count()); }
+Result<> RegularFile::sync() { return pages_->flush(); }
 
 Result<Mappable> RegularFile::mappable() {
   size();

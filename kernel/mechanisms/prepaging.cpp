@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "kernel/mechanisms/common/roles.hpp"
 #include "kernel/vm/fault.hpp"
 #include "kernel/vm/vm.hpp"
 
@@ -33,7 +32,7 @@ FaultResult Prepager::fault(const Fault& fault, const std::function<FaultResult(
   return with_cluster(choose(page_after, fault.region.advice), next);
 }
 
-bool Prepager::read(MemoryObject& file, u64 index, const std::function<bool()>& next) {
+bool Prepager::read(MemoryObject& file, u64 index, u64 /*pages*/, const std::function<bool()>& next) {
   const auto page_after = [&](u64 distance) {
     return index + distance < file.page_count() ? file.page(index + distance) : nullptr;
   };
@@ -50,10 +49,7 @@ std::vector<PageRef> Prepager::choose(const Neighbours& page_after, Advice advic
     if (PageRef page = page_after(distance); page && ReadAhead::is_on_disk(*page))
       pages.push_back(std::move(page));
   }
-  if (pages.empty()) return {};
-  if (auto* budget = vm_.mechanisms.find<FrameBudget>())
-    pages.resize(budget->claim_cluster(static_cast<u32>(pages.size())));
-  while (vm_.frames.free_count() <= pages.size() && vm_.pager.evict_one(Evictor::Fault)) continue;
+  pages.resize(ahead_.make_room(pages.size()));
   return pages;
 }
 

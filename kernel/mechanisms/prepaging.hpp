@@ -12,7 +12,7 @@ class Prepager final : public Mechanism, public FaultFilter {
   explicit Prepager(Vm& vm);
 
   FaultResult fault(const Fault& fault, const std::function<FaultResult()>& next) override;
-  bool read(MemoryObject& file, u64 index, const std::function<bool()>& next) override;
+  bool read(MemoryObject& file, u64 index, u64 pages, const std::function<bool()>& next) override;
 
  private:
   using Neighbours = std::function<PageRef(u64 distance)>;

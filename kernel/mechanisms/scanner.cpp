@@ -20,7 +20,7 @@ constexpr Nanoseconds kScanCost = 20;
 // A sixty-fourth of a small memory would be too little to divide into three thresholds.
 Scanner::Scanner(Vm& vm) : vm_(vm) {
   const ControlConfig& config = vm.config.control;
-  vm.daemon.switch_off();
+  vm.daemon.set_watermarks(0, 0);
   const u32 total = vm.frames.total();
   lotsfree_ = config.lotsfree ? config.lotsfree.of(total) : std::max(total / 64, std::min(total / 8, 16U));
   cachefree_ = config.priority_paging ? 2 * lotsfree_ : lotsfree_;

@@ -49,6 +49,7 @@ struct PageCensus {
     const FrameTable& frames = space.vm.frames;
     space.table.for_each_valid(range, [&](Vpn, const Pte& pte) {
       const FrameInfo& info = frames[pte.frame()];
+      if (!info.charged) return;
       proportional_bytes += page_size.bytes() / info.mappings.size();
       ++resident;
       ++by_shared_and_dirty[info.mappings.size() > 1 ? 1 : 0][frames.dirty(pte.frame()) ? 1 : 0];
@@ -146,6 +147,7 @@ MemoryUse memory_use(const Process& process) {
       (region.name == process.program ? use.text : use.library_text) += size;
     }
     space.table.for_each_valid(region.range, [&](Vpn, const Pte& pte) {
+      if (!space.vm.frames[pte.frame()].charged) return;
       const bool of_file = space.vm.frames[pte.frame()].page->file != nullptr;
       ++(of_file ? use.file : region.shared ? use.shared_memory : use.anonymous);
     });

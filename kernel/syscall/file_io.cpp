@@ -84,7 +84,7 @@ SyscallResult sys_getdents(Call& call, int fd, VirtAddr address, u32 size) {
 SyscallResult sys_fsync(Call& call, int fd) { return zero_or_error(TRY(file_of(call.process, fd))->sync()); }
 
 SyscallResult sys_sync(Call& call) {
-  call.kernel.vm.cache.for_each([](FileObject& file) { file.sync(0, file.page_count()); });
+  call.kernel.vm.cache.for_each([](FileObject& file) { (void)file.flush(); });
   return 0;
 }
 

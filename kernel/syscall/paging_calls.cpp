@@ -77,9 +77,9 @@ void page_out(AddressSpace& space, PageRange part) {
   });
 }
 
-// Linux leaves the pages mapped, and may turn each into zeros at any time before it is next written. Here
-// that is at once, so that what a program reads does not depend on memory. A page of zeros is evicted with no
-// write.
+// Linux leaves the pages mapped, and may turn each into zeros at any time before it is next written. By
+// default that is at once, so that what a program reads does not depend on memory. A page of zeros is evicted
+// with no write.
 void free_lazily(AddressSpace& space, PageRange part) {
   Vm& vm = space.vm;
   std::vector<Vpn> shared;
@@ -89,8 +89,10 @@ void free_lazily(AddressSpace& space, PageRange part) {
     vm.machine.cpu.forget_code(page.id);
     vm.pager.discard_stored_copy(page);
     if (!page.frame) return;
-    std::ranges::fill(vm.machine.ram.bytes(*page.frame), 0);
     vm.frames.clear_dirty(*page.frame);
+    const auto keeps_it = [&](FrameWatcher* watcher) { return watcher->keep_freed(*page.frame); };
+    if (std::ranges::none_of(vm.mechanisms.frame_watchers, keeps_it))
+      std::ranges::fill(vm.machine.ram.bytes(*page.frame), 0);
     if (vm.frames[*page.frame].state == FrameState::Stranded) vm.replacement.admit(*page.frame);
   });
   for (const Vpn vpn : shared) space.discard({vpn, vpn + 1});
@@ -121,6 +123,10 @@ Result<> advise(Call& call, const Region& region, PageRange part, int advice) {
       return set(&Region::advice, Advice::Random);
     case MADV_SEQUENTIAL:
       return set(&Region::advice, Advice::Sequential);
+    case MADV_HUGEPAGE:
+      return set(&Region::huge_advice, HugeAdvice::Wanted);
+    case MADV_NOHUGEPAGE:
+      return set(&Region::huge_advice, HugeAdvice::Unwanted);
     case MADV_DONTFORK:
       return set(&Region::omit_on_fork, true);
     case MADV_DOFORK:

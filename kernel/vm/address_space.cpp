@@ -21,6 +21,7 @@ AddressSpace::AddressSpace(Vm& owner)
 }
 
 AddressSpace::~AddressSpace() {
+  vm.peak_resident = std::max(vm.peak_resident, peak_resident);
   discard(kAllPages);
   if (vm.machine.mmu.table() == &table) vm.machine.mmu.switch_to(nullptr);
   if (vm.running == this) vm.running = nullptr;

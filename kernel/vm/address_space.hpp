@@ -60,7 +60,7 @@ class AddressSpace : public boost::intrusive::list_base_hook<> {
   u64 stack_limit = 2048;  // In pages.
   bool lock_new_regions = false;
   bool lock_new_on_fault = false;
-  u64 resident = 0;  // Valid entries.
+  u64 resident = 0;  // Valid entries, but for those of frames that are not charged.
   u64 peak_resident = 0;
   u64 locked_pages = 0;
 

@@ -20,6 +20,9 @@ class Auditor {
       spaces_[space.table.asid()] = &space;
       count_owners(space);
     }
+    for (const auto& mechanism : vm_.mechanisms.all) {
+      if (const Page* held = mechanism->held_page()) ++owners_[held];
+    }
     for (AddressSpace& space : vm_.spaces) check_page_table(space);
     check_frames();
     check_pages();
@@ -48,11 +51,11 @@ class Auditor {
   void check_page_table(AddressSpace& space) {
     u64 valid = 0;
     space.table.for_each_valid(kAllPages, [&](Vpn vpn, Pte& pte) {
-      ++valid;
+      ++entries_;
+      valid += vm_.frames[pte.frame()].charged ? 1 : 0;
       check_entry(space, vpn, pte);
     });
     must(valid == space.resident, "a page table has {} valid entries, but counts {}", valid, space.resident);
-    entries_ += valid;
   }
 
   void check_entry(const AddressSpace& space, Vpn vpn, const Pte& pte) {
@@ -105,7 +108,8 @@ class Auditor {
     must(info.state != FrameState::InHand, "frame {} is lost: neither free nor known to the policy", number);
     must((info.pins > 0) == (info.state == FrameState::Pinned), "frame {} has {} pins, against its state",
          number, info.pins);
-    must((info.page == nullptr) == (info.state == FrameState::Empty || info.state == FrameState::Store),
+    must((info.page == nullptr) == (info.state == FrameState::Empty || info.state == FrameState::Store ||
+                                    info.state == FrameState::Kernel),
          "frame {} is empty and holds a page, or neither", number);
     const bool free = info.state == FrameState::Empty || info.state == FrameState::Pooled;
     must(!free || info.mappings.empty(), "frame {} is free, but still mapped", number);
@@ -116,7 +120,8 @@ class Auditor {
     must(info.page->frame == frame, "frame {} holds a page that does not know it", number);
     must(vm_.machine.ram.tag(frame).page == info.page->id, "frame {} is tagged with another page", number);
     must(!free || !vm_.frames.dirty(frame), "frame {} is in the free pool, but dirty", number);
-    if (info.page->file == nullptr && !vm_.frames.dirty(frame)) check_clean(frame, *info.page);
+    if (info.page->file == nullptr && !info.disposable && !vm_.frames.dirty(frame))
+      check_clean(frame, *info.page);
   }
 
   // A clean page will be dropped without a write, so its bytes must be somewhere else too.

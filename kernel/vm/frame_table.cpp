@@ -37,6 +37,7 @@ void FrameTable::put_empty(Frame frame) {
   info.page = nullptr;
   info.pins = 0;
   info.dirty = false;
+  info.charged = true;
   info.state = FrameState::Empty;
   --in_use_;
   empty_->put(frame);
@@ -83,7 +84,7 @@ Pte& FrameTable::map(AddressSpace& space, Vpn vpn, Frame frame, Protection prote
   Pte& pte = space.table.insert(vpn, entry);
   mappings.push_back({&space, vpn, &pte});
   (*this)[frame].exclusive = protection.write;
-  space.peak_resident = std::max(space.peak_resident, ++space.resident);
+  if ((*this)[frame].charged) space.peak_resident = std::max(space.peak_resident, ++space.resident);
   return pte;
 }
 
@@ -102,7 +103,7 @@ void FrameTable::unmap(AddressSpace& space, Vpn vpn, Pte& pte) {
 
   space.table.erase(pte);
   machine_.mmu.tlb.invalidate(space.table.asid(), vpn);
-  --space.resident;
+  if (info.charged) --space.resident;
 }
 
 void FrameTable::move(AddressSpace& space, Vpn vpn, Pte& pte, Vpn to) {

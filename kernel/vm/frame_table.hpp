@@ -17,6 +17,7 @@ enum class FrameState : u8 {
   Pinned,    // Holds a page that must stay.
   Stranded,  // Holds a dirty page that swap had no room for.
   Store,     // A PageStore uses it for its own data.
+  Kernel,    // Stands for memory that the kernel itself uses.
   InHand,    // Between two of these.
 };
 
@@ -44,6 +45,8 @@ struct FrameInfo
   bool referenced = false;
   bool dirty = false;
   bool exclusive = false;      // Its newest mapping was made writable, so no fork has shared it since.
+  bool disposable = false;     // While it is clean, its bytes may be lost.
+  bool charged = true;         // It counts in the resident size of those that map it.
   bool may_hold_slot = false;  // It is on the pager's list of such frames.
 };
 

@@ -38,8 +38,8 @@ struct FaultFilter {
   virtual FaultResult fault(const Fault& /*fault*/, const std::function<FaultResult()>& next) {
     return next();
   }
-  // read() needs a page of a file. `next` brings it in, or returns false.
-  virtual bool read(MemoryObject& /*file*/, u64 /*index*/, const std::function<bool()>& next) {
+  // read() needs a page of a file, the first of `pages`. `next` brings it in, or returns false.
+  virtual bool read(MemoryObject& /*file*/, u64 /*index*/, u64 /*pages*/, const std::function<bool()>& next) {
     return next();
   }
   virtual ~FaultFilter() = default;
@@ -86,6 +86,8 @@ struct FrameWatcher {
   virtual void frame_used(Frame /*frame*/) {}
   // Whatever page the frame held is leaving it for good.
   virtual void frame_vacated(Frame /*frame*/) {}
+  // The program has no more use for the frame's bytes. Returns true to keep them, where they would be zeroed.
+  virtual bool keep_freed(Frame /*frame*/) { return false; }
   virtual ~FrameWatcher() = default;
 };
 
@@ -111,6 +113,8 @@ struct Mechanism {
   virtual u32 reserved_frames() const { return 0; }
   // Throws BrokenInvariant if its own records are wrong.
   virtual void audit() const {}
+  // A page to which it keeps a reference, or null.
+  virtual const Page* held_page() const { return nullptr; }
   virtual ~Mechanism() = default;
 };
 

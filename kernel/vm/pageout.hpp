@@ -15,8 +15,11 @@ class PageoutDaemon {
   u32 low_watermark() const { return low_; }
   u32 high_watermark() const { return high_; }
 
-  // For a mechanism that frees frames in its place.
-  void switch_off() { low_ = high_ = 0; }
+  // With 0 it never wakes.
+  void set_watermarks(u32 low, u32 high) {
+    low_ = low;
+    high_ = high;
+  }
 
   // Whether free frames are below the low watermark.
   bool has_work() const;

@@ -29,6 +29,8 @@ class Pager {
   Result<> bring_in_copy(Page& page, ConstPageBytes contents, Access access);
   // Gives a frame to a page that has none. This is not a reference, and nor are the calls below.
   Result<FillSource> load(Page& page, Need need);
+  // Takes a free frame, after evicting a page if there is none.
+  Result<Frame> take_frame();
   // Makes a frame that the caller has taken, and filled, the page's own.
   void install(Page& page, Frame frame, FillSource source, Need need);
   // Takes a page back if its frame is reclaimable: in the free pool, or parked.
@@ -80,7 +82,6 @@ class Pager {
 
  private:
   void note_wanted(const Page& page, Access access);
-  Result<Frame> take_frame();
   Result<FillSource> fill(Page& page, Frame frame);
   void mark_accessed(Frame frame, Access access);
   void retry_stranded();

@@ -9,6 +9,8 @@ namespace faultline {
 
 enum class Advice : u8 { Normal, Sequential, Random };
 
+enum class HugeAdvice : u8 { None, Wanted, Unwanted };
+
 // A run of pages with one source and one protection. It says what may be there, not what is.
 struct Region {
   PageRange range;
@@ -25,6 +27,7 @@ struct Region {
   Advice advice = Advice::Normal;
   bool omit_on_fork = false;
   bool wipe_on_fork = false;
+  HugeAdvice huge_advice = HugeAdvice::None;
   std::string name;
 
   u64 object_index(Vpn vpn) const { return object_page + (vpn - range.first); }

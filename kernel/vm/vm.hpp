@@ -2,6 +2,7 @@
 
 #include "kernel/event_bus.hpp"
 #include "kernel/vm/address_space.hpp"
+#include "kernel/vm/files/file_writer.hpp"
 #include "kernel/vm/files/page_cache.hpp"
 #include "kernel/vm/frame_table.hpp"
 #include "kernel/vm/mechanism.hpp"
@@ -45,8 +46,8 @@ struct Vm {
   const AddressLayout layout{machine.page_size};
   paging::Steps steps;
 
-  // A mechanism may replace these two, the policy (see Replacement) and the list of empty frames (see
-  // FrameTable).
+  // A mechanism may replace these two, `file_writer`, the policy (see Replacement) and the list of empty
+  // frames (see FrameTable).
   KernelHeap host_heap;
   KernelHeap* heap = &host_heap;
   std::function<std::unique_ptr<PageTable>(u32 asid)> new_page_table;
@@ -56,12 +57,15 @@ struct Vm {
   Replacement replacement{*this};
   Pager pager{*this};
   PageoutDaemon daemon{*this};
+  FileWriter write_through{machine.disk, pager};
+  FileWriter* file_writer = &write_through;
   Mechanisms mechanisms;  // They outlive every page.
   PageCache cache{*this};
   boost::intrusive::list<AddressSpace> spaces;
   boost::intrusive::list<AnonymousObject> anonymous_objects;
   AddressSpace* running = nullptr;
   u32 last_asid = 0;
+  u64 peak_resident = 0;  // Of the largest address space that has gone.
 };
 
 }  // namespace faultline

@@ -1,5 +1,6 @@
 faultline_guest(bench_operations operations.c)
-add_custom_target(bench_programs DEPENDS bench_operations)
+faultline_guest(bench_linux_init linux_init.c)
+add_custom_target(bench_programs DEPENDS bench_operations bench_linux_init)
 
 # Unlike the teaching guests, these are optimised as a real program would be.
 function(bench_workload name)

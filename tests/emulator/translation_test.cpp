@@ -84,7 +84,7 @@ void check_against_map(PageTable& table) {
   CHECK(table.find(PageTable::kEnd + model.begin()->first) == nullptr);
   table.for_each_valid(kAllPages, [&](Vpn, Pte& pte) { table.erase(pte); });
   table.prune({Vpn(0), PageTable::kEnd});
-  CHECK(table.tables() <= 1);
+  CHECK(table.bytes() <= kSmallestPage.bytes());
 }
 
 }  // namespace

@@ -1,4 +1,6 @@
 // The effects that docs/hardware.md shows, on real guests under --audit.
+#include <fmt/core.h>
+
 #include <nlohmann/json.hpp>
 
 #include "tests/support/testing.hpp"
@@ -38,6 +40,21 @@ TEST_CASE("a 16 KiB machine swaps and copies whole pages, and says why it cannot
   const RunResult refused = run_faultline({"run", "--page-size", "16K", "--", "/bin/true"});
   CHECK(refused.status == 126);
   CHECK(contains(refused.err, "max-page-size=16384"));
+}
+
+TEST_CASE("every page size swaps and traces, and sizes follow it wherever it is set") {
+  const TempFolder folder;
+  const std::string machine = folder.write("m.toml", "version = 1\nmemory = '1M'\n");
+  for (const long size : {8192, 32768, 65536}) {
+    const auto stats = stats_of(fmt::format("--config {} --page-size {} --audit --trace {} -- $U/scan 512 2",
+                                            machine, size, folder / "t"));
+    CHECK(number(stats, "/frames") == (1 << 20) / size);
+    CHECK(number(stats, "/swap/writes") >= (1 << 20) / size);
+    const auto report = nlohmann::json::parse(run_faultline({"report", folder / "t", "--json"}).out);
+    CHECK(number(report, "/run/page_size") == size);
+  }
+  CHECK(number(stats_of("--page-size 64K -- $U/touch 1"), "/frames") == 4096);
+  CHECK(contains(run_faultline({"run", "--page-size", "12K", "--", "true"}).err, "is not 4K, 8K"));
 }
 
 TEST_CASE("huge pages spare TLB misses and faults") {

@@ -194,7 +194,7 @@ TEST_CASE("each preset uses the mechanisms that it is known for") {
       {"vms", {"allocation.local_replacements", "modified_list.clusters", "prepage.used"}},
       {"solaris", {"scanner.scanned", "load_control.suspensions"}},
       {"windows --window=100k --tick=50k", {"working_set.trimmed", "compression.stored", "prepage.used"}},
-      {"linux", {"prepage.used", "pageout.freed"}},
+      {"linux", {"swap_read_ahead.pages", "reclaim.anonymous_pages", "pageout.freed"}},
       {"multics", {"pageout.direct"}},
   };
   for (const auto& [preset, counters] : presets) {

@@ -103,6 +103,35 @@ std::vector<Option> scanner_options(ControlConfig& control) {
   };
 }
 
+std::vector<Option> linux_options(LinuxConfig& as_linux) {
+  const auto window_option = [](const char* name, const char* help, u32& pages) {
+    return Option{name, "N", help,
+                  [&](const std::string& text) { pages = count_between(text, 0, kLargestCluster); }};
+  };
+  return {
+      window_option("--fault-around",
+                    "A fault on a file also maps those of N pages that are in memory (Linux: 16)",
+                    as_linux.fault_around),
+      window_option("--read-ahead", "Read files ahead, and around a fault, by up to N pages (Linux: 32)",
+                    as_linux.read_ahead),
+      window_option("--swap-read-ahead", "Read up to N pages from swap at a fault (Linux: 8)",
+                    as_linux.swap_read_ahead),
+      switch_option("--zero-page", "Memory that has only been read maps one shared page of zeros",
+                    as_linux.zero_page),
+      switch_option("--lazy-free", "After MADV_FREE a page keeps its bytes until it is evicted",
+                    as_linux.lazy_free),
+      {"--swappiness", "N",
+       "Under active-inactive, keep anonymous pages apart, and give them N/200 of the pressure",
+       [&](const std::string& text) { as_linux.swappiness = count_between(text, 0, 200); }},
+      switch_option("--charge-tables", "Page tables take frames", as_linux.charge_tables),
+      amount_option("--dirty-limit",
+                    "Put off the writing of files, until this many pages are waiting (Linux: 20%)",
+                    as_linux.dirty_limit),
+      switch_option("--warm-cache", "Files start in the page cache, so a page's first use needs no disk",
+                    as_linux.warm_cache),
+  };
+}
+
 void check_control(const Config& config) {
   const ControlConfig& control = config.control;
   const MemoryConfig& memory = config.memory;
@@ -126,6 +155,14 @@ void check_control(const Config& config) {
   if (memory.policy.needs != Needs::Future) return;
   const std::string blind = fmt::format(", so --policy {} cannot know the future", memory.policy.name);
   require_setting(control.prepage == 0, "--prepage loads pages that no reference names" + blind);
+  const LinuxConfig& as_linux = config.as_linux;
+  for (const auto& [is_on, name] : {std::pair(as_linux.fault_around > 1, "--fault-around"),
+                                    {as_linux.read_ahead > 1, "--read-ahead"},
+                                    {as_linux.swap_read_ahead > 1, "--swap-read-ahead"},
+                                    {as_linux.zero_page, "--zero-page"},
+                                    {as_linux.warm_cache, "--warm-cache"}})
+    require_setting(!is_on, name + (" handles pages that no reference names" + blind));
+  require_setting(!as_linux.lazy_free, "--lazy-free lets paging decide what a program reads" + blind);
   require_setting(!control.load_control, "--load-control lets paging decide who runs" + blind);
 }
 

@@ -5,6 +5,18 @@
 #include "tools/run/values.hpp"
 
 namespace faultline {
+namespace {
+
+// It is also a switch, where on pays no heed to advice.
+HugePageMode parse_huge_page_mode(const std::string& text) try {
+  return parse_switch(text) ? HugePageMode::Forced : HugePageMode::Never;
+} catch (const std::invalid_argument&) {
+  return one_of<HugePageMode>(
+      "mode", text,
+      {{"always", HugePageMode::Always}, {"madvise", HugePageMode::Madvise}, {"never", HugePageMode::Never}});
+}
+
+}  // namespace
 
 std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<Sizes>& sizes) {
   using Text = const std::string&;
@@ -16,9 +28,9 @@ std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<
        [&](Text text) {
          memory.inverted_table = one_of<bool>("page table", text, {{"radix", false}, {"inverted", true}});
        }},
-      {"--huge-pages", "on|off",
-       "Give large anonymous regions pages 512 times as large, where they fit (default off)",
-       [&](Text text) { memory.huge_pages = parse_switch(text); }},
+      {"--huge-pages", "on|always|madvise|never",
+       "Give anonymous regions pages 512 times as large: all, all that do not refuse, those that ask, or none (default)",
+       [&](Text text) { memory.huge_pages = parse_huge_page_mode(text); }},
       {"--compress", "PERCENT", "Keep evicted pages compressed, in up to this share of memory (default 0)",
        [&](Text text) {
          memory.compress_percent =
@@ -44,10 +56,10 @@ std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<
 
 void check_memory_system(const Config& config) {
   const MemoryConfig& memory = config.memory;
-  require_setting(!memory.huge_pages || !memory.inverted_table,
+  require_setting(memory.huge_pages < HugePageMode::Always || !memory.inverted_table,
                   "--huge-pages needs --page-table radix: an inverted table hashes pages of one size");
   require_setting(
-      !memory.huge_pages || memory.policy.needs != Needs::Future,
+      memory.huge_pages == HugePageMode::Never || memory.policy.needs != Needs::Future,
       fmt::format("--huge-pages loads pages that no reference names, so --policy {} cannot know their future",
                   memory.policy.name));
   require_setting(config.machine.numa.nodes <= config.machine.frames,

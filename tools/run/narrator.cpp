@@ -56,6 +56,16 @@ std::string_view words_for(std::string_view step) {
       {"modified_list.written", "  {0} pages of the modified list are written, and join the free pool"},
       {"modified_list.idle_clusters", "  they were written because the disk was idle"},
       {"prepage.pages", "  {0} pages are read ahead of need"},
+      {"fault_around.pages", "  {0} pages around it were in memory, and are mapped too"},
+      {"read_ahead.pages", "  {0} pages of the file are read in one window"},
+      {"swap_read_ahead.pages", "  {0} pages around it are read from swap too"},
+      {"zero_page.mapped", "  it has never been written, so the shared page of zeros will do"},
+      {"lazy_free.pages", "  a page is given up, and keeps its bytes until it is evicted"},
+      {"huge_pages.made", "  the 512 pages around it become one huge page"},
+      {"reclaim.refaults_activated", "  it was evicted only a short while ago, so it is active at once"},
+      {"page_tables.frames_taken", "  page tables take {0} more frames"},
+      {"dirty_cache.throttled", "too many pages are dirty, so process {1} waits while some are written"},
+      {"warm_cache.pages", "  it is in the warm page cache, so the disk is not needed"},
       {"scanner.scanned", "  the scanner's hands have passed {0} frames"},
   };
   const auto found = kWords.find(step);

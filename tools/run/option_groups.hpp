@@ -13,6 +13,7 @@ std::vector<Option> allocation_options(ControlConfig& control);
 std::vector<Option> thrashing_options(ControlConfig& control);
 std::vector<Option> paging_options(ControlConfig& control);
 std::vector<Option> scanner_options(ControlConfig& control);
+std::vector<Option> linux_options(LinuxConfig& as_linux);
 void check_control(const Config& config);
 
 std::vector<Option> cost_options(Config& config);

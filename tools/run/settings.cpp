@@ -95,6 +95,7 @@ std::vector<Option> machine_options(Config& config) {
   add_group(options, "Thrashing control", thrashing_options(config.control));
   add_group(options, "Buffering, prepaging and bits", paging_options(config.control));
   add_group(options, "Solaris's scanner", scanner_options(config.control));
+  add_group(options, "What Linux does", linux_options(config.as_linux));
   add_group(options, "Costs", cost_options(config));
   return options;
 }

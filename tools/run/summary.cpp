@@ -22,6 +22,8 @@ std::string faults_in_words(const Statistics& counts) {
     if (counts.faults[kind] > 0)
       parts.push_back(fmt::format("{} {}", format_count(counts.faults[kind]), kWords[kind]));
   }
+  if (const u64 retried = counts.total_faults() - counts.served_faults(); retried > 0)
+    parts.push_back(format_count(retried) + " retried");
   return format_count(counts.total_faults()) + (parts.empty() ? "" : ": ") + join(parts, ", ");
 }
 
@@ -45,6 +47,10 @@ void add_paging(Rows& rows, const Kernel& kernel, const Covered& covered) {
   const Statistics& counts = covered.counts;
   const auto size = [&](u64 pages) { return format_size(pages * kernel.machine.page_size.bytes()); };
   rows.emplace_back("page faults", faults_in_words(counts));
+  rows.emplace_back("as time(1) counts",
+                    fmt::format("{} major and {} minor faults, {} resident at most",
+                                format_count(counts.major_faults()), format_count(counts.minor_faults()),
+                                format_size(kernel.vm.peak_resident * kernel.machine.page_size.bytes())));
   rows.emplace_back("evictions",
                     counts.evictions > 0 || !covered.is_whole
                         ? format_count(counts.evictions)

@@ -1,5 +1,6 @@
 #include "kernel/mechanisms/common/read_ahead.hpp"
 
+#include "kernel/mechanisms/common/roles.hpp"
 #include "kernel/vm/audit.hpp"
 #include "kernel/vm/vm.hpp"
 
@@ -19,6 +20,14 @@ bool ReadAhead::read(Page& page) {
   return true;
 }
 
+u64 ReadAhead::make_room(u64 pages) {
+  if (pages == 0) return 0;
+  if (auto* budget = vm_.mechanisms.find<FrameBudget>())
+    pages = budget->claim_cluster(static_cast<u32>(pages));
+  while (vm_.frames.free_count() <= pages && vm_.pager.evict_one(Evictor::Fault)) continue;
+  return pages;
+}
+
 void ReadAhead::frame_used(Frame frame) {
   if (!std::exchange(unused_[frame], false)) return;
   ++used_;
@@ -26,6 +35,7 @@ void ReadAhead::frame_used(Frame frame) {
 }
 
 void ReadAhead::frame_vacated(Frame frame) {
+  marked_[frame] = false;
   if (std::exchange(unused_[frame], false))
     vm_.events.emit(event::Mechanism{"prepage.wasted", 1, vm_.machine.ram.tag(frame).page});
 }

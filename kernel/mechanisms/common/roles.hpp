@@ -14,6 +14,13 @@ struct FrameBudget {
   virtual ~FrameBudget() = default;
 };
 
+// Has pages of files at hand that are in no frame yet.
+struct WarmPages {
+  // Puts a page into a frame without the disk. Returns false if it is not one of those.
+  virtual bool take(Page& page) = 0;
+  virtual ~WarmPages() = default;
+};
+
 // Knows how short memory is.
 struct PressureGauge {
   virtual bool shortage_is_sustained() const = 0;

@@ -63,7 +63,7 @@ Result<u64> FileObject::read(u64 offset, std::span<u8> destination) {
     const u64 within = (offset + done) % page_size_.bytes();
     const std::span<u8> part = destination.subspan(done, std::min(page_size_.bytes() - within, total - done));
     const PageRef cached = page((offset + done) / page_size_.bytes());
-    if (bring_in_for_read(*cached)) {
+    if (bring_in_for_read(*cached, page_size_.pages_for(within + total - done))) {
       std::ranges::copy(vm_.machine.ram.bytes(*cached->frame).subspan(within, part.size()), part.begin());
     } else {
       TRY(read_from_host(offset + done, part));
@@ -73,10 +73,10 @@ Result<u64> FileObject::read(u64 offset, std::span<u8> destination) {
   return total;
 }
 
-bool FileObject::bring_in_for_read(Page& cached) {
+bool FileObject::bring_in_for_read(Page& cached, u64 pages_left) {
   return vm_.mechanisms.through_filters(
       [&](FaultFilter& filter, const auto& next) {
-        return filter.read(*this, file_index_of(cached.id), next);
+        return filter.read(*this, file_index_of(cached.id), pages_left, next);
       },
       [&] { return vm_.pager.bring_in(cached, Access::Read).has_value(); });
 }
@@ -85,8 +85,8 @@ Result<u64> FileObject::write(u64 offset, std::span<const u8> source) {
   const u64 old_size = size_;
   const u64 end = offset + TRY(write_around(offset, source));
   if (end == offset) return 0;
-  vm_.machine.disk.transfer(file_page_id(number_, offset / page_size_.bytes()).value,
-                            page_size_.pages_for(end - offset));
+  vm_.file_writer->write(file_page_id(number_, offset / page_size_.bytes()),
+                         page_size_.pages_for(end - offset));
   for (u64 index = offset / page_size_.bytes(); reader_ && index < page_size_.pages_for(end); ++index) {
     const u64 start = index * page_size_.bytes();
     cache_for_write(index, start >= old_size || (offset <= start && start + page_size_.bytes() <= end));
@@ -149,6 +149,14 @@ Result<> FileObject::sync(u64 first, u64 end) {
   return {};
 }
 
+Result<> FileObject::flush() {
+  TRY(sync(0, page_count()));
+  vm_.file_writer->flush(number_);
+  // Pages that were written through a mapping may be anywhere in the disk's queue.
+  if (mapped_for_writing_) vm_.pager.wait_until(vm_.machine.disk.idle_at());
+  return {};
+}
+
 Result<> FileObject::punch(u64 first, u64 end) {
   TRY(from_host(fallocate(writer_.get(), FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
                           static_cast<off_t>(first * page_size_.bytes()),
@@ -191,6 +199,7 @@ void FileObject::drop(u64 first, u64 end) {
     vm_.machine.cpu.forget_code(file_page_id(number_, index));
   }
   if (first < end) pages_.erase(first, end);
+  vm_.file_writer->cancel(number_, first, std::min(end, kMaxFilePages));
   if (end >= used_end_) used_end_ = std::min(used_end_, first);
 }
 

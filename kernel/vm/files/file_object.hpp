@@ -29,6 +29,9 @@ class FileObject : public MemoryObject {
   // Reads from the host, without touching a frame or the clock.
   Result<u64> peek(u64 offset, std::span<u8> destination) const;
 
+  // Writes out all that is dirty, and makes the running thread wait until the disk has it.
+  Result<> flush();
+
   // From now on its pages can be dirty.
   void note_writable_mapping() { mapped_for_writing_ = true; }
   // The host file now has this size, as after ftruncate().
@@ -43,7 +46,7 @@ class FileObject : public MemoryObject {
 
  private:
   friend class PageCache;
-  bool bring_in_for_read(Page& cached);
+  bool bring_in_for_read(Page& cached, u64 pages_left);
   void cache_for_write(u64 index, bool all_new);
   void update_cached(u64 index, u64 within, std::span<const u8> source);
   Result<> read_from_host(u64 offset, std::span<u8> destination) const;

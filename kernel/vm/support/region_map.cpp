@@ -14,7 +14,8 @@ Region part_of(Region region, PageRange range) {
 bool continues(const Region& lower, const Region& upper) {
   const auto traits = [](const Region& r) {
     return std::tie(r.protection, r.numa_policy, r.user_pager, r.object, r.shared, r.may_write, r.grows_down,
-                    r.locked, r.lock_on_fault, r.advice, r.omit_on_fork, r.wipe_on_fork, r.name);
+                    r.locked, r.lock_on_fault, r.advice, r.huge_advice, r.omit_on_fork, r.wipe_on_fork,
+                    r.name);
   };
   return lower.range.end == upper.range.first && traits(lower) == traits(upper) &&
          (!lower.object || lower.object_index(lower.range.end) == upper.object_page);

@@ -43,6 +43,8 @@ std::string_view state_in_words(FrameState state) {
       return "stranded";
     case FrameState::Store:
       return "compressed";
+    case FrameState::Kernel:
+      return "page table";
     default:
       return "in hand";
   }
