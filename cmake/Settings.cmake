@@ -1,7 +1,7 @@
 # Compiler settings, and the function that declares each of the project's libraries.
 
 if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
-  message(FATAL_ERROR "faultline builds on x86-64 Linux only: it takes the guest's ABI from the host's headers")
+  message(FATAL_ERROR "faultline builds on x86-64 Linux only: its code generator is patched for that host alone")
 endif()
 
 option(FAULTLINE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -16,7 +16,8 @@ set(CMAKE_CXX_STANDARD 20)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
-set(CMAKE_UNITY_BUILD_BATCH_SIZE 16)
+# Most of a small file's time goes on its headers, so large batches make the first build quicker.
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 48)
 
 find_program(CCACHE ccache)
 if(CCACHE)

@@ -6,7 +6,9 @@ namespace faultline {
 namespace {
 
 bool suits_huge_page(const AddressSpace& space, const Region& region, PageRange range) {
-  const HugePageMode needed = region.huge_advice == HugeAdvice::Wanted ? HugePageMode::Madvise : region.huge_advice == HugeAdvice::None ? HugePageMode::Always : HugePageMode::Forced;
+  const HugePageMode needed = region.huge_advice == HugeAdvice::Wanted ? HugePageMode::Madvise
+                              : region.huge_advice == HugeAdvice::None ? HugePageMode::Always
+                                                                       : HugePageMode::Forced;
   if (space.vm.config.memory.huge_pages < needed) return false;
   if (region.object || region.locked || region.grows_down || !region.protection.write ||
       range.first < region.range.first || range.end > region.range.end) {

@@ -61,8 +61,8 @@ TEST_CASE("reading new memory takes no frames with a zero page") {
 TEST_CASE("a lazily freed page keeps its bytes until memory is short, and then needs no swap") {
   CHECK(with_habit("--lazy-free=off", "freed", 200).out == "1\n");
   CHECK(with_habit("--lazy-free=on --audit", "freed", 200).out == "200\n");
-  const Finished tight =
-      with_habit("--lazy-free=on --zero-page=on --pageout=off --policy=fifo --frames=320 --audit", "freed", 250);
+  const Finished tight = with_habit(
+      "--lazy-free=on --zero-page=on --pageout=off --policy=fifo --frames=320 --audit", "freed", 250);
   CHECK(std::stoi(tight.out) < 200);
   CHECK(tight["swap.writes"] < 50);
 }

@@ -29,7 +29,8 @@ std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<
          memory.inverted_table = one_of<bool>("page table", text, {{"radix", false}, {"inverted", true}});
        }},
       {"--huge-pages", "on|always|madvise|never",
-       "Give anonymous regions pages 512 times as large: all, all that do not refuse, those that ask, or none (default)",
+       "Give anonymous regions pages 512 times as large: all, all that do not refuse, those that ask, or "
+       "none (default)",
        [&](Text text) { memory.huge_pages = parse_huge_page_mode(text); }},
       {"--compress", "PERCENT", "Keep evicted pages compressed, in up to this share of memory (default 0)",
        [&](Text text) {
