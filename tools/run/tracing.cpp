@@ -103,18 +103,19 @@ class TracingPart final : public RunPart, public ReferenceSink {
     const trace::References references =
         references_.value_or(page_path_ ? trace::References::Sampled : trace::References::None);
     const DiskTiming& disk = config.machine.disk;
-    writer_.emplace(*trace_path_, trace::RunInfo{.command = programs.front().arguments,
-                                                 .policy = config.memory.policy.name,
-                                                 .frames = config.machine.frames,
-                                                 .pageout = config.memory.pageout,
-                                                 .stacks = stacks_,
-                                                 .references = references,
-                                                 .page_size = config.machine.page_size,
-                                                 .allocations = allocations_,
-                                                 .has_own_root = !config.host.root.empty(),
-                                                 .huge_pages = config.memory.huge_pages,
-                                                 .fault_cost = config.costs.fault,
-                                                 .disk_cost = disk.latency + disk.seek + disk.per_page});
+    writer_.emplace(*trace_path_,
+                    trace::RunInfo{.command = programs.front().arguments,
+                                   .policy = config.memory.policy.name,
+                                   .frames = config.machine.frames,
+                                   .pageout = config.memory.pageout,
+                                   .stacks = stacks_,
+                                   .references = references,
+                                   .page_size = config.machine.page_size,
+                                   .allocations = allocations_,
+                                   .has_own_root = !config.host.root.empty(),
+                                   .huge_pages = config.memory.huge_pages != HugePageMode::Never,
+                                   .fault_cost = config.costs.fault,
+                                   .disk_cost = disk.latency + disk.seek + disk.per_page});
     if (references == trace::References::Sampled) config.sampled_references = &*writer_;
     if (references == trace::References::Exact) other_recorder_ = std::exchange(config.references, this);
   }
