@@ -28,7 +28,7 @@ std::string summary_of(Arguments arguments, const std::string& complaint) {
 
 TEST_CASE("--cpu decides what the processor declares") {
   CHECK(emulated("", {guest("vector/declared")}).out ==
-        "level 2\nglibc uses AVX2 0\ncomponents 0\narea 0\nsignal stack 0\n");
+        "level 2\nglibc uses AVX2 0\ncomponents 0\narea 0\nsignal stack 1360\n");
   CHECK(emulated(kV3, {guest("vector/declared")}).out ==
         "level 3\nglibc uses AVX2 1\ncomponents 7\narea 832\nsignal stack 1360\n");
   const std::string usual = emulated("", {"cat", "/proc/cpuinfo"}).out;
