@@ -35,7 +35,8 @@ def settling_jobs(context: Context) -> dict[str, Job]:
 def jobs_set_apart(context: Context) -> dict[str, Job]:
     """These are only reported."""
     text = programs.text_file(context, 1_500_000)
-    rows = "with recursive n(i) as (select 1 union all select i + 1 from n where i < 60000) select i, hex(zeroblob(50)) from n"
+    numbers = "with recursive n(i) as (select 1 union all select i + 1 from n where i < 60000)"
+    rows = f"{numbers} select i, hex(zeroblob(50)) from n"
     scans = f"create table t as {rows}; select count(*) from t where i % 3; select max(i) from t"
     lists = "a = [str(i) * 3 for i in range(200000)]; print(sum(map(len, a)), len(''.join(a)))"
     reverse = "@l = <STDIN>; @m = map scalar reverse, @l; @n = map uc, @m; print @n"

@@ -35,7 +35,7 @@ def tool(*command: str | Path, folder: Path | None = None) -> str:
 
 
 def kernel_image(context: Context) -> Path:
-    """The package is only unpacked in the build folder, so the host's own kernel and boot files stay as they are."""
+    """The package is only unpacked, in the build folder, so the host's boot files stay as they are."""
     if context.kernel:
         return context.kernel.resolve()
     folder = context.build / "linux"
@@ -92,7 +92,7 @@ def boot(context: Context, root: Path) -> str:
 
 
 def count_on_linux(context: Context, root: Path) -> dict[tuple[int, int], Counts]:
-    """The medians by job and limit in KiB, where 0 is none. Linux is booted again only if a file has changed."""
+    """The medians by job and limit in KiB, where 0 is none. They are kept until a file changes."""
     digest = hashlib.sha256(f"{kernel_image(context)} {context.runs}".encode())
     for path in sorted(path for path in root.rglob("*") if path.is_file()):
         digest.update(path.read_bytes())
