@@ -42,7 +42,6 @@ Result<FileStatus> VirtualNode::status() const {
   status.st_uid = geteuid();
   status.st_gid = getegid();
   status.st_rdev = device;
-  status.st_blksize = kSmallestPage.bytes();
   return status;
 }
 

@@ -10,11 +10,19 @@ namespace {
 
 constexpr int kStatFlags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH | AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE;
 
+// A file that is not the host's has blocks of one page.
+Result<FileStatus> status_of(const Call& call, const NodeRef& node) {
+  FileStatus status = TRY(node->status());
+  if (status.st_blksize == 0)
+    status.st_blksize = static_cast<decltype(status.st_blksize)>(call.page_size.bytes());
+  return status;
+}
+
 SyscallResult sys_newfstatat(Call& call, int directory, UserString path, VirtAddr destination, int flags) {
   if ((flags & ~kStatFlags) != 0) return fail(EINVAL);
   const NodeRef node = TRY(find_node(call, directory, path, flags));
   return zero_or_error(call.user.write_bytes(
-      destination, bytes_of(call.kernel.architecture.status_for_guest(TRY(node->status())))));
+      destination, bytes_of(call.kernel.architecture.status_for_guest(TRY(status_of(call, node))))));
 }
 
 template <int kFlags>
@@ -52,7 +60,7 @@ SyscallResult sys_statx(Call& call, int directory, UserString path, int flags, u
                         VirtAddr destination) {
   if ((flags & ~kStatFlags) != 0 || (mask & STATX__RESERVED) != 0) return fail(EINVAL);
   const NodeRef node = TRY(find_node(call, directory, path, flags));
-  return zero_or_error(call.user.write(destination, extended_status(TRY(node->status()))));
+  return zero_or_error(call.user.write(destination, extended_status(TRY(status_of(call, node)))));
 }
 
 // Asking is not trying, so a write that would be refused is not reported to the user.

@@ -19,8 +19,6 @@
 namespace faultline::replay {
 namespace {
 
-using Text = const std::string&;
-
 constexpr u64 kMostFrames = u64{1} << 31;
 constexpr u64 kMostResults = 4'000'000;
 constexpr const char* kTooManyResults = "the sizes times the policies may be at most 4,000,000";
@@ -29,13 +27,13 @@ void require(bool condition, const char* complaint) {
   if (!condition) throw std::invalid_argument(complaint);
 }
 
-void take_frames(Text list, Experiment& experiment) {
+void take_frames(const std::string& list, Experiment& experiment) {
   experiment.every_size = lower_case(list) == "all";
   if (experiment.every_size) return;
-  const auto parse = [](Text text) { return parse_count(text, 1, kMostFrames); };
+  const auto parse = [](const std::string& text) { return parse_count(text, 1, kMostFrames); };
   boost::unordered_flat_set<u64> seen;
-  for (Text item : split_list(list)) {
-    const auto range = range_in(item, [](Text text) { return parse_count(text); });
+  for (const std::string& item : split_list(list)) {
+    const auto range = range_in(item, [](const std::string& text) { return parse_count(text); });
     if (range)
       require(range->first >= 1 && range->last <= kMostFrames, "a range must be within 1 to 2,147,483,648");
     for (const u64 frames : range ? range->values(kMostResults) : std::vector{parse(item)}) {
@@ -45,20 +43,20 @@ void take_frames(Text list, Experiment& experiment) {
   }
 }
 
-void take_policies(Text list, Experiment& experiment) {
-  for (Text item : split_list(list)) {
-    for (Text name : lower_case(item) == "all" ? policy_names() : std::vector{item})
+void take_policies(const std::string& list, Experiment& experiment) {
+  for (const std::string& item : split_list(list)) {
+    for (const std::string& name : lower_case(item) == "all" ? policy_names() : std::vector{item})
       experiment.policies.push_back(choose_replay_policy(name));
   }
 }
 
-void take_preload(Text list, Experiment& experiment) {
+void take_preload(const std::string& list, Experiment& experiment) {
   const std::string plain = reference_strings::plain_text(list);
   for (const reference_strings::Token& token : reference_strings::tokens_of(plain))
     experiment.preload.emplace_back(token.text);
 }
 
-void take_weights(Text list, std::vector<double>& weights) {
+void take_weights(const std::string& list, std::vector<double>& weights) {
   for (const std::string_view text : split_list(list)) {
     double weight = 0;
     const bool whole = std::from_chars(text.begin(), text.end(), weight).ptr == text.end();
@@ -76,26 +74,26 @@ Option repeating(Option option) {
 std::vector<Option> main_options(Request& request) {
   Experiment& experiment = request.experiment;
   const auto into_sources = [&](bool is_path) {
-    return [&request, is_path](Text text) { request.sources.push_back({text, is_path}); };
+    return [&request, is_path](const std::string& text) { request.sources.push_back({text, is_path}); };
   };
   return {
       repeating({"FILE", "", "A trace or a recording, or - for standard input", into_sources(true)}),
       repeating({"--refs", "STRING", R"(The references themselves: "7 0 1", "A B C" or "W0 R1")",
                  into_sources(false)}),
       {"--frames", "LIST", "Such as 3, 8,16,64, 1-100, 10-100:10, 8-1024:x2 or all",
-       [&](Text list) { take_frames(list, experiment); }},
+       [&](const std::string& list) { take_frames(list, experiment); }},
       {.names = "--policy",
        .value = "NAME|FILE,...",
        .help = "Names, NAME:key=value, plug-ins or all (default fifo,lru,opt,clock)",
-       .take = [&](Text list) { take_policies(list, experiment); },
+       .take = [&](const std::string& list) { take_policies(list, experiment); },
        .repeats = true,
        .completions = [] { return policy_names_with(variable_policies()); }},
       {"--per-process", "", "Give each process that many frames of its own (local replacement)",
-       [&](Text) { request.per_process = true; }},
+       [&](const std::string&) { request.per_process = true; }},
       {"--weights", "LIST", "Each trace's share of the fault rate (default equal)",
-       [&](Text list) { take_weights(list, request.weights); }},
+       [&](const std::string& list) { take_weights(list, request.weights); }},
       {"--check-stack", "", "Test whether each memory always holds what the next smaller one does",
-       [&](Text) { experiment.check_stack = true; }},
+       [&](const std::string&) { experiment.check_stack = true; }},
   };
 }
 
@@ -103,38 +101,42 @@ std::vector<Option> convention_options(Experiment& experiment) {
   Conventions& conventions = experiment.conventions;
   return {
       {"--preload", "PAGES", "Pages in memory at the start, oldest first: \"e d a\" or 101-120",
-       [&](Text list) { take_preload(list, experiment); }},
+       [&](const std::string& list) { take_preload(list, experiment); }},
       {"--bit-on-load", "0|1", "The reference bit of a page just loaded (default 1)",
-       [&](Text bit) { conventions.bit_on_load = parse_switch(bit); }},
+       [&](const std::string& bit) { conventions.bit_on_load = parse_switch(bit); }},
       {"--tick", "N", "References between timer ticks (default: the input's own, or the number of frames)",
-       [&](Text count) { conventions.tick_every = parse_count(count); }},
+       [&](const std::string& count) { conventions.tick_every = parse_count(count); }},
       {"--seed", "N", "For random choices (default 1)",
-       [&](Text seed) { conventions.seed = parse_count(seed); }},
+       [&](const std::string& seed) { conventions.seed = parse_count(seed); }},
       {"--tlb", "N", "Put a TLB of N entries in front",
-       [&](Text count) { conventions.tlb_entries = static_cast<u32>(parse_count(count, 0, kMostFrames)); }},
-      offering(policy_names, {"--tlb-policy", "NAME|FILE", "Its replacement policy (default fifo)",
-                              [&](Text name) { conventions.tlb_policy = resolve_policy(name); }}),
+       [&](const std::string& count) {
+         conventions.tlb_entries = static_cast<u32>(parse_count(count, 0, kMostFrames));
+       }},
+      offering(policy_names,
+               {"--tlb-policy", "NAME|FILE", "Its replacement policy (default fifo)",
+                [&](const std::string& name) { conventions.tlb_policy = resolve_policy(name); }}),
   };
 }
 
 std::vector<Option> output_options(Request& request) {
   const auto as = [&request](Request::Form form) {
-    return [&request, form](Text) {
+    return [&request, form](const std::string&) {
       require(std::exchange(request.form, form) == Request::Form::Text,
               "choose one of --json, --csv, --markdown and --latex");
     };
   };
   return {
       {"--steps", "on|off", "Draw the frame table (default: if the string is short)",
-       [&](Text text) { request.steps = parse_switch(text); }},
-      {"--explain", "", "Give the reason for each step", [&](Text) { request.explain = true; }},
+       [&](const std::string& text) { request.steps = parse_switch(text); }},
+      {"--explain", "", "Give the reason for each step", [&](const std::string&) { request.explain = true; }},
       {"--json", "", "Print JSON", as(Request::Form::Json)},
       {"--csv", "", "Print CSV", as(Request::Form::Csv)},
       {"--markdown", "", "Print Markdown", as(Request::Form::Markdown)},
       {"--latex", "", "Print LaTeX", as(Request::Form::Latex)},
       {"-o,--output", "FILE", "Write an HTML page that steps through the string, and print nothing",
-       [&](Text path) { request.page_path = path; }},
-      {"--svg", "FILE", "Also plot faults against frames", [&](Text path) { request.svg_path = path; }},
+       [&](const std::string& path) { request.page_path = path; }},
+      {"--svg", "FILE", "Also plot faults against frames",
+       [&](const std::string& path) { request.svg_path = path; }},
   };
 }
 

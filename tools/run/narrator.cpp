@@ -63,7 +63,7 @@ std::string_view words_for(std::string_view step) {
       {"lazy_free.pages", "  a page is given up, and keeps its bytes until it is evicted"},
       {"huge_pages.made", "  the 512 pages around it become one huge page"},
       {"reclaim.refaults_activated", "  it was evicted only a short while ago, so it is active at once"},
-      {"page_tables.frames_taken", "  page tables take {0} more frames"},
+      {"page_tables.frames_taken", "  the frames that page tables take grow by {0}"},
       {"dirty_cache.throttled", "too many pages are dirty, so process {1} waits while some are written"},
       {"warm_cache.pages", "  it is in the warm page cache, so the disk is not needed"},
       {"scanner.scanned", "  the scanner's hands have passed {0} frames"},

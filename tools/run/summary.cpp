@@ -47,8 +47,8 @@ void add_paging(Rows& rows, const Kernel& kernel, const Covered& covered) {
   const Statistics& counts = covered.counts;
   const auto size = [&](u64 pages) { return format_size(pages * kernel.machine.page_size.bytes()); };
   rows.emplace_back("page faults", faults_in_words(counts));
-  rows.emplace_back("as time(1) counts",
-                    fmt::format("{} major and {} minor faults, {} resident at most",
+  rows.emplace_back("major, minor",
+                    fmt::format("{} and {}, as /usr/bin/time counts them; {} resident at most",
                                 format_count(counts.major_faults()), format_count(counts.minor_faults()),
                                 format_size(kernel.vm.peak_resident * kernel.machine.page_size.bytes())));
   rows.emplace_back("evictions",
@@ -71,6 +71,7 @@ void add_paging(Rows& rows, const Kernel& kernel, const Covered& covered) {
 // One row for each optional mechanism that did something.
 void add_mechanisms(Rows& rows, const Statistics& counts) {
   for (const auto& [name, amount] : counts.mechanisms) {
+    if (name.starts_with("faults.")) continue;  // The first row has these.
     const std::string group = replace_each(name.substr(0, name.find('.')), '_', " ");
     const std::string item =
         format_count(amount) + " " + replace_each(name.substr(name.find('.') + 1), '_', " ");

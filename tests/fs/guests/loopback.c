@@ -195,9 +195,12 @@ static void a_long_stream(void) {
   int a, b;
   make_pair(&a, &b);
   const pid_t child = fork();
-  for (unsigned i = 0; child == 0; ++i) {
-    block[0] = i;
-    if (i == kBlocks || write(a, block, sizeof block) != sizeof block) _exit(i != kBlocks);
+  if (child == 0) {
+    for (unsigned i = 0; i < kBlocks; ++i) {
+      block[0] = i;
+      if (write(a, block, sizeof block) != sizeof block) _exit(1);
+    }
+    _exit(0);
   }
   close(a);
   const int epoll = epoll_create1(0);
