@@ -19,9 +19,10 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 # Most of a small file's time goes on its headers, so large batches make the first build quicker.
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 48)
 
+# Checkouts share their objects, except those with debug information, which names the folder of the sources.
 find_program(CCACHE ccache)
 if(CCACHE)
-  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} ${CCACHE})
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${CMAKE_COMMAND} -E env CCACHE_BASEDIR=${PROJECT_SOURCE_DIR} CCACHE_HASHDIR=1 ${CCACHE})
 endif()
 
 # GCC 12's -Wrestrict and -Wmaybe-uninitialized misfire inside std::string and std::optional.
