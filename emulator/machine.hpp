@@ -16,6 +16,7 @@ struct MachineConfig {
   NumaConfig numa;
   u64 seed = 1;
   x86::Level cpu = x86::Level::V2;
+  Isa isa = kHostIsa;
 };
 
 // The hardware.
@@ -25,7 +26,7 @@ struct Machine {
         ram(config.frames, page_size),
         disk(clock, config.disk),
         mmu(clock, ram, traps, config.tlb, config.numa, config.walk_cost, config.seed),
-        cpu(clock, ram, mmu, traps, observation, config.cpu) {}
+        cpu(clock, ram, mmu, traps, observation, config.isa, config.cpu) {}
 
   const PageSize page_size;
   Clock clock;

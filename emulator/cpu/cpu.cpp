@@ -5,8 +5,10 @@
 
 namespace faultline {
 
-Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level)
-    : engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {
+bool is_built(Isa isa) { return isa == Isa::X86_64; }
+
+Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, Isa isa, x86::Level level)
+    : isa_(isa), engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {
   engine_->state().level = level;
 }
 
@@ -27,16 +29,18 @@ SystemCallRequest Cpu::system_call() const { return engine_->processor().system_
 void Cpu::set_result(u64 value) { engine_->processor().set_result(value); }
 
 void Cpu::save(CpuContext& context) const {
-  context = {registers(), engine_->state(), engine_->awaited_return()};
+  context = {x86::Context{registers(), engine_->state()}, engine_->awaited_return()};
 }
 
 void Cpu::restore(const CpuContext& context) {
-  set_registers(context.general);
-  float_state() = context.floating;
+  set_registers(std::get<x86::Context>(context.registers).general);
+  float_state() = std::get<x86::Context>(context.registers).floating;
   await_return(context.awaited_return);
 }
 
-void Cpu::reset(VirtAddr pc, VirtAddr stack) { restore({.general = {.rsp = stack.value, .rip = pc.value}}); }
+void Cpu::reset(VirtAddr pc, VirtAddr stack) {
+  restore({x86::Context{{.rsp = stack.value, .rip = pc.value}}});
+}
 
 void Cpu::add_probe(Probe& probe) {
   engine_->translator().add_probe(

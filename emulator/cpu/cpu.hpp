@@ -2,22 +2,26 @@
 
 #include <memory>
 #include <string>
+#include <variant>
 
+#include "emulator/aarch64/registers.hpp"
 #include "emulator/cpu/probe.hpp"
+#include "emulator/isa.hpp"
 #include "emulator/mmu/mmu.hpp"
+#include "emulator/riscv64/registers.hpp"
 #include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
 
 namespace faultline {
 
-// Why the CPU stopped. After a system call, a step or a breakpoint the PC is past the instruction; otherwise
-// at it.
+// Why the CPU stopped. After a system call, a step or x86's breakpoint the PC is past the instruction;
+// otherwise at it.
 struct Stop {
   enum class Reason : u8 { Interrupt, SystemCall, RefusedAccess, SingleStep, Exception };
   Reason reason = Reason::Interrupt;
-  VirtAddr address;  // Of a refused access.
+  VirtAddr address;  // Of a refused or misaligned access.
   Access access = Access::Read;
-  x86::Exception exception{};
+  u8 exception = 0;  // An x86::Exception, or the like.
   u32 error_code = 0;
 };
 
@@ -34,8 +38,7 @@ struct SystemCallRequest {
 
 // A thread's registers while it is off the CPU.
 struct CpuContext {
-  Registers general{};
-  x86::FloatState floating;
+  std::variant<x86::Context, aarch64::Registers, riscv64::Registers> registers;
   u64 awaited_return = 0;
 };
 
@@ -54,13 +57,14 @@ struct EngineCounts {
 
 class Engine;
 
-// An x86-64 processor in ring 3.
+// A processor in user mode.
 class Cpu {
  public:
-  Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, x86::Level level);
+  // Throws unless is_built(isa). Only x86-64 has levels.
+  Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, Isa isa, x86::Level level);
   ~Cpu();
 
-  x86::Level level() const;
+  Isa isa() const { return isa_; }
 
   // Runs guest code. An exception that a trap throws comes out here.
   Stop run();
@@ -72,9 +76,6 @@ class Cpu {
   VirtAddr pc() const;
   // Nothing if its bytes are undefined on every processor.
   std::optional<InstructionName> instruction() const;
-  Registers registers() const;
-  void set_registers(const Registers& registers);
-  x86::FloatState& float_state();
   SystemCallRequest system_call() const;
   void set_result(u64 value);
 
@@ -82,6 +83,12 @@ class Cpu {
   void restore(const CpuContext& context);
   // Clears every register, as for a new program.
   void reset(VirtAddr pc, VirtAddr stack);
+
+  // For x86-64 alone.
+  x86::Level level() const;
+  Registers registers() const;
+  void set_registers(const Registers& registers);
+  x86::FloatState& float_state();
 
   // The bytes of `page` changed, or are about to, so code translated from them is stale.
   void forget_code(PageId page);
@@ -93,12 +100,13 @@ class Cpu {
   CallRegisters call_registers() const;
   // The eight bytes at `address`, if they are at hand. They nearly always are for the top of the stack.
   std::optional<u64> peek_at_hand(VirtAddr address) const;
-  // Tells the probes when this thread returns through the address that is stored at `sp`. 0 is for none.
+  // Tells the probes when this thread is about to return with this stack pointer. 0 is for none.
   void await_return(u64 sp);
   // Brings the clock and the reference string up to the end of the running block.
   void catch_up();
 
  private:
+  const Isa isa_;
   std::unique_ptr<Engine> engine_;
 };
 

@@ -146,7 +146,7 @@ void Engine::leave() {
     raise(shared_.cpu.exception);
   } else if (exit_.kind == BridgeExit::kExitException) {
     raise(static_cast<x86::Exception>(exit_.number));
-    if (stop_->exception == x86::Exception::Debug) stop_->reason = Stop::Reason::SingleStep;
+    if (x86::Exception{stop_->exception} == x86::Exception::Debug) stop_->reason = Stop::Reason::SingleStep;
   } else if (std::exchange(refused_address_, false)) {
     const bool by_stack = decode_at(pc()).reaches_through_stack_pointer(processor_.registers());
     raise(by_stack ? x86::Exception::StackFault : x86::Exception::GeneralProtection);
@@ -155,7 +155,7 @@ void Engine::leave() {
 
 void Engine::raise(x86::Exception exception) {
   stop_ = {.reason = Stop::Reason::Exception,
-           .exception = exception,
+           .exception = static_cast<u8>(exception),
            .error_code = std::exchange(shared_.cpu.error_code, 0)};
 }
 

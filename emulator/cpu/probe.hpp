@@ -11,8 +11,9 @@ struct CallRegisters {
   std::array<u64, 3> arguments;
   u64 result;
   u64 sp;
-  u64 bp;
-  u64 bx;
+  u64 bp;        // The frame pointer.
+  u64 bx;        // Only on x86-64.
+  u64 link = 0;  // The return address, except on x86-64.
 };
 
 // Watches chosen instructions from outside the guest. Blocks, counts and references stay as they would be

@@ -25,6 +25,11 @@ struct FloatState {
   u32 mxcsr = 0x1f80;
 };
 
+struct Context {
+  Registers general{};
+  FloatState floating;
+};
+
 // The processor's numbers for its exceptions.
 enum class Exception : u8 {
   DivideError = 0,

@@ -22,7 +22,7 @@ ExceptionSignal floating_point_signal(u32 raised) {
 
 ExceptionSignal X86_64::signal_for(const Stop& stop) const {
   const x86::FloatState& floats = machine_.cpu.float_state();
-  switch (stop.exception) {
+  switch (Exception{stop.exception}) {
     case Exception::DivideError:
       return {SIGFPE, FPE_INTDIV, true, "a division by zero or overflow"};
     case Exception::Debug:
@@ -47,10 +47,11 @@ ExceptionSignal X86_64::signal_for(const Stop& stop) const {
 }
 
 void X86_64::note_exception(LastException& last, const Stop& stop) const {
-  last.vector = static_cast<u32>(stop.exception);
+  const Exception exception{stop.exception};
+  last.vector = stop.exception;
   last.error_code = stop.error_code;
-  last.restarts = stop.exception != Exception::Debug && stop.exception != Exception::Breakpoint &&
-                  stop.exception != Exception::Overflow;
+  last.restarts =
+      exception != Exception::Debug && exception != Exception::Breakpoint && exception != Exception::Overflow;
 }
 
 void X86_64::note_page_fault(LastException& last, const Stop& stop, bool present) const {

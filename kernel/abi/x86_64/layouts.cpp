@@ -52,7 +52,7 @@ int X86_64::open_flags_for_guest(int flags) const {
 // A struct user_regs_struct.
 std::string X86_64::register_set(const CpuContext& context) const {
   constexpr u64 kNoSystemCall = kNever, kCodeSelector = 0x33, kStackSelector = 0x2b;
-  const Registers& r = context.general;
+  const Registers& r = std::get<x86::Context>(context.registers).general;
   return raw_bytes(std::array<u64, 27>{
       r.r15, r.r14,         r.r13,    r.r12, r.rbp,          r.rbx,     r.r11,    r.r10,
       r.r9,  r.r8,          r.rax,    r.rcx, r.rdx,          r.rsi,     r.rdi,    kNoSystemCall,
@@ -61,7 +61,7 @@ std::string X86_64::register_set(const CpuContext& context) const {
 
 std::string X86_64::float_register_set(const CpuContext& context) const {
   x86::SaveArea area{};
-  x86::save(context.floating, area, x86::kAllComponents);
+  x86::save(std::get<x86::Context>(context.registers).floating, area, x86::kAllComponents);
   return raw_bytes(area.legacy);
 }
 

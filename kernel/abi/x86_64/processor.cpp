@@ -60,9 +60,10 @@ void X86_64::repeat_system_call(const SystemCallRequest& request) {
 CpuContext X86_64::child_context(VirtAddr stack, std::optional<u64> tls) const {
   CpuContext context;
   machine_.cpu.save(context);
-  context.general.rax = 0;
-  if (stack) context.general.rsp = stack.value;
-  if (tls) context.general.fs_base = *tls;
+  Registers& registers = std::get<x86::Context>(context.registers).general;
+  registers.rax = 0;
+  if (stack) registers.rsp = stack.value;
+  if (tls) registers.fs_base = *tls;
   return context;
 }
 
