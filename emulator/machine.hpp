@@ -17,18 +17,21 @@ struct MachineConfig {
   u64 seed = 1;
   x86::Level cpu = x86::Level::V2;
   Isa isa = kHostIsa;
+  TableMode table_mode = TableMode::Usual;
 };
 
 // The hardware.
 struct Machine {
   Machine(const MachineConfig& config, Traps& traps, Observation observation)
       : page_size(config.page_size),
+        table_shape(config.isa, page_size, config.table_mode),
         ram(config.frames, page_size),
         disk(clock, config.disk),
-        mmu(clock, ram, traps, config.tlb, config.numa, config.walk_cost, config.seed),
+        mmu(clock, ram, traps, table_shape, config.tlb, config.numa, config.walk_cost, config.seed),
         cpu(clock, ram, mmu, traps, observation, config.isa, config.cpu) {}
 
   const PageSize page_size;
+  const TableShape table_shape;
   Clock clock;
   Ram ram;
   Disk disk;

@@ -11,9 +11,9 @@ namespace faultline {
 // Translates addresses: the TLB, then the page table, then the kernel.
 class Mmu {
  public:
-  Mmu(Clock& clock, Ram& ram, Traps& traps, TlbConfig tlb_config, NumaConfig numa_config,
-      Nanoseconds walk_cost, u64 seed)
-      : tlb(tlb_config, seed),
+  Mmu(Clock& clock, Ram& ram, Traps& traps, const TableShape& shape, TlbConfig tlb_config,
+      NumaConfig numa_config, Nanoseconds walk_cost, u64 seed)
+      : tlb(tlb_config, seed, shape),
         numa(clock, numa_config, ram.frames()),
         clock_(clock),
         ram_(ram),

@@ -13,15 +13,10 @@ extern const WalkSteps kOwnWalkSteps;
 
 inline constexpr u32 kMostFrames = 1 << kFrameNumberBits;
 
-inline constexpr u64 kPagesPerHugePage = 512;
-constexpr Vpn huge_page_of(Vpn vpn) { return vpn - vpn.value % kPagesPerHugePage; }
-// The entry that the MMU uses for `vpn`, whose own entry is `pte`.
-inline Pte& leader_of(Pte& pte, Vpn vpn) { return *(&pte - (pte.huge ? vpn - huge_page_of(vpn) : 0)); }
-
 // One address space's translations. A valid entry stays at its address in the host's memory.
 class PageTable {
  public:
-  static constexpr Vpn kEnd{u64{1} << 36};
+  static constexpr Vpn kEnd{u64{1} << 36};  // No shape of table goes further.
 
   // What the MMU finds, and how many reads of memory that takes.
   struct Walk {

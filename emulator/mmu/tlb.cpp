@@ -5,7 +5,8 @@
 
 namespace faultline {
 
-Tlb::Tlb(TlbConfig config, u64 seed) : config_(config), random_(seed), entries_(config.entries) {
+Tlb::Tlb(TlbConfig config, u64 seed, const TableShape& shape)
+    : config_(config), shape_(shape), random_(seed), entries_(config.entries) {
   if (config_.ways == 0) config_.ways = config_.entries;
   sets_.resize(config_.entries / config_.ways);
   for (u32 i = 0; i < config_.entries; ++i) sets_[i / config_.ways].push_back(entries_[i]);
@@ -19,16 +20,17 @@ Tlb::Entry* Tlb::find(u32 asid, Vpn vpn) {
 }
 
 Tlb::Entry& Tlb::insert(u32 asid, Vpn vpn, Pte pte) {
-  if (pte.huge) vpn = huge_page_of(vpn);
+  if (pte.huge) vpn = shape_.huge_page_of(vpn);
   Entry& entry = choose_victim(set_number(vpn, pte));
   if (entry.pte.valid) drop(entry);
   entry.asid = asid;
+  entry.pages = pte.huge ? shape_.pages_per_huge_page() : 1;
   entry.vpn = vpn;
   entry.pte = pte;
   entry.next_in_bucket = std::exchange(bucket(asid, vpn), &entry);
   ++used_;
   touch(entry);
-  peak_reach_ = std::max(peak_reach_, reach_ += entry.pages());
+  peak_reach_ = std::max(peak_reach_, reach_ += entry.pages);
   return entry;
 }
 
@@ -54,7 +56,7 @@ void Tlb::for_each(const std::function<void(const Entry&)>& visit) const {
 }
 
 u64 Tlb::set_number(Vpn vpn, Pte pte) const {
-  return sets_.size() == 1 ? 0 : (pte.huge ? vpn.value / kPagesPerHugePage : vpn.value) % sets_.size();
+  return sets_.size() == 1 ? 0 : (pte.huge ? vpn.value >> shape_.index_bits : vpn.value) % sets_.size();
 }
 
 Tlb::Entry*& Tlb::bucket(u32 asid, Vpn vpn) {
@@ -72,7 +74,7 @@ Tlb::Entry* Tlb::covering(u32 asid, Vpn vpn) {
   Entry* entry = starting_at(asid, vpn);
   const bool any_huge = reach_ > used_;
   if (entry != nullptr || !any_huge) return entry;
-  entry = starting_at(asid, huge_page_of(vpn));
+  entry = starting_at(asid, shape_.huge_page_of(vpn));
   return entry != nullptr && entry->pte.huge ? entry : nullptr;
 }
 
@@ -87,9 +89,9 @@ void Tlb::drop(Entry& entry) {
   while (*link != &entry) link = &(*link)->next_in_bucket;
   *link = entry.next_in_bucket;
   --used_;
-  reach_ -= entry.pages();
+  reach_ -= entry.pages;
   if (std::exchange(entry.cached_in_epoch, 0) == epoch_)
-    invalidations.push_back({{entry.vpn, entry.vpn + entry.pages()}, entry.pte.executable != 0});
+    invalidations.push_back({{entry.vpn, entry.vpn + entry.pages}, entry.pte.executable != 0});
   entry.pte = {};
 }
 

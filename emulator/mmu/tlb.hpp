@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "emulator/mmu/page_table.hpp"
+#include "emulator/mmu/table_shape.hpp"
 #include "emulator/random.hpp"
 
 namespace faultline {
@@ -22,13 +23,13 @@ struct TlbConfig {
 struct TlbEntry
     : boost::intrusive::list_base_hook<boost::intrusive::link_mode<boost::intrusive::normal_link>> {
   u32 asid = 0;
+  u32 pages = 1;
   Vpn vpn;  // Of a huge page, its first.
   Pte pte;  // A copy: it goes stale unless the kernel invalidates it.
   u64 cached_in_epoch = 0;
   TlbEntry* next_in_bucket = nullptr;
 
   Frame frame(Vpn page) const { return pte.frame() + (page - vpn); }
-  u64 pages() const { return pte.huge ? kPagesPerHugePage : 1; }
 };
 
 // The modelled TLB.
@@ -39,7 +40,7 @@ class Tlb {
  public:
   using Entry = TlbEntry;
 
-  Tlb(TlbConfig config, u64 seed);
+  Tlb(TlbConfig config, u64 seed, const TableShape& shape = TableShape());
 
   const TlbConfig& config() const { return config_; }
   Entry* find(u32 asid, Vpn vpn);
@@ -81,6 +82,7 @@ class Tlb {
   void drop(Entry& entry);
 
   TlbConfig config_;
+  TableShape shape_;
   Random random_;
   std::vector<Entry> entries_;
   std::vector<Set> sets_;

@@ -124,7 +124,7 @@ Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Ph
 PageRange mapping_area(const AddressSpace& space) {
   const AddressLayout& layout = space.layout;
   if (space.stack_limit < layout.user.end - layout.mappings.end) return layout.user;
-  return {layout.page_size.page_of(VirtAddr(0x2aaa'aaaa'b000)), layout.position_independent_program};
+  return layout.low_mappings;
 }
 
 ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout,

@@ -24,8 +24,8 @@ Result<IoBuffer> IoBuffer::scattered(const UserMemory& user, VirtAddr vectors, u
 
 Result<> IoBuffer::add(Piece piece) {
   constexpr u64 kLargestTransfer = 0x7fff'f000;
-  constexpr u64 kEndOfUserSpace = u64{1} << 47;
-  if (piece.size > kEndOfUserSpace || piece.address.value > kEndOfUserSpace - piece.size) return fail(EFAULT);
+  const u64 end = user_->end().value;
+  if (piece.size > end || piece.address.value > end - piece.size) return fail(EFAULT);
   piece.size = std::min(piece.size, kLargestTransfer - size_);
   pieces_.push_back(piece);
   size_ += piece.size;

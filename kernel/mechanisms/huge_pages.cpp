@@ -17,17 +17,23 @@ bool suits_huge_page(const AddressSpace& space, const Region& region, PageRange 
   return !space.private_pages.any_in(range.first.value, range.end.value);
 }
 
-bool holds_huge_page(PageRange range, Vpn vpn) {
-  return range.first <= huge_page_of(vpn) && huge_page_of(vpn) + kPagesPerHugePage <= range.end;
-}
-
 }  // namespace
 
-HugePages::HugePages(Vm& vm) : vm_(vm), empty_(vm.require<BuddyFrames>()) {}
+HugePages::HugePages(Vm& vm)
+    : vm_(vm), empty_(vm.require<BuddyFrames>()), pages_(vm.machine.table_shape.pages_per_huge_page()) {}
+
+PageRange HugePages::around(Vpn vpn) const {
+  const Vpn first = vm_.machine.table_shape.huge_page_of(vpn);
+  return {first, first + pages_};
+}
+
+bool HugePages::holds_huge_page(PageRange range, Vpn vpn) const {
+  return range.first <= around(vpn).first && around(vpn).end <= range.end;
+}
 
 FaultResult HugePages::fault(const Fault& fault, const std::function<FaultResult()>& next) {
   AddressSpace& space = fault.space;
-  const PageRange range{huge_page_of(fault.vpn), huge_page_of(fault.vpn) + kPagesPerHugePage};
+  const PageRange range = around(fault.vpn);
   if (vm_.heap->nearly_full() || !suits_huge_page(space, fault.region, range)) return next();
   const std::optional<Frame> first = take_frames();
   if (!first) return next();
@@ -50,11 +56,11 @@ FaultResult HugePages::fault(const Fault& fault, const std::function<FaultResult
 }
 
 std::optional<Frame> HugePages::take_frames() {
-  const std::optional<Frame> first = empty_.take_block(BuddyAllocator::order_for(kPagesPerHugePage));
+  const std::optional<Frame> first = empty_.take_block(BuddyAllocator::order_for(pages_));
   if (first) {
-    vm_.frames.claim(*first, kPagesPerHugePage);
+    vm_.frames.claim(*first, pages_);
   } else {
-    const bool scattered = vm_.frames.empty_count() >= kPagesPerHugePage;
+    const bool scattered = vm_.frames.empty_count() >= pages_;
     vm_.events.emit(event::Mechanism{
         scattered ? "huge_pages.missed_by_fragmentation" : "huge_pages.missed_by_shortage", 1});
   }
@@ -75,7 +81,7 @@ void HugePages::protecting(AddressSpace& space, PageRange range) {
 }
 
 void HugePages::moving(AddressSpace& space, PageRange from, Vpn to) {
-  const bool stays_aligned = to.value % kPagesPerHugePage == from.first.value % kPagesPerHugePage;
+  const bool stays_aligned = to.value % pages_ == from.first.value % pages_;
   space.table.for_each_valid(from, [&](Vpn vpn, Pte& pte) {
     if (!stays_aligned || !holds_huge_page(from, vpn)) split({&space, vpn, &pte});
   });
@@ -85,10 +91,10 @@ void HugePages::moving(AddressSpace& space, PageRange from, Vpn to) {
 void HugePages::clearing_reference(const Mapping& mapping) {
   Pte& first = mapping.hardware_entry();
   if (!first.huge || !first.referenced) return;
-  for (u64 i = 0; i < kPagesPerHugePage; ++i) {
+  for (u64 i = 0; i < pages_; ++i) {
     vm_.frames[first.frame() + i].referenced = true;
     for (SpaceWatcher* watcher : vm_.mechanisms.space_watchers)
-      watcher->page_was_used(*mapping.space, huge_page_of(mapping.vpn) + i);
+      watcher->page_was_used(*mapping.space, around(mapping.vpn).first + i);
   }
   first.referenced = false;
   vm_.machine.mmu.tlb.invalidate(mapping.space->table.asid(), mapping.vpn);
@@ -102,7 +108,7 @@ void HugePages::split(const Mapping& part) {
 
 void HugePages::dissolve(const Mapping& part) {
   clearing_reference(part);
-  for (Pte& pte : std::span(&part.hardware_entry(), kPagesPerHugePage)) pte.huge = false;
+  for (Pte& pte : std::span(&part.hardware_entry(), pages_)) pte.huge = false;
 }
 
 }  // namespace faultline

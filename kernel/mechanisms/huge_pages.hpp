@@ -1,5 +1,5 @@
-// Transparent huge pages. A huge page is 512 ordinary pages in consecutive frames, with one TLB entry and one
-// reference bit. Whatever the kernel does to just one of them splits it first.
+// Transparent huge pages. A huge page is one page table's worth of ordinary pages in consecutive frames, with
+// one TLB entry and one reference bit. Whatever the kernel does to just one of them splits it first.
 #pragma once
 
 #include "kernel/mechanisms/common/buddy_frames.hpp"
@@ -22,12 +22,15 @@ class HugePages final : public Mechanism, public FaultFilter, public SpaceWatche
   void editing(const Mapping& mapping) override { split(mapping); }
 
  private:
+  PageRange around(Vpn vpn) const;
+  bool holds_huge_page(PageRange range, Vpn vpn) const;
   std::optional<Frame> take_frames();
   void split(const Mapping& part);
   void dissolve(const Mapping& part);
 
   Vm& vm_;
   BuddyFrames& empty_;
+  const u64 pages_;  // In each.
 };
 
 }  // namespace faultline

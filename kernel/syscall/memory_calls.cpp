@@ -46,8 +46,8 @@ Result<Vpn> choose_address(const AddressSpace& space, VirtAddr hint, u64 pages, 
   if (in_user_space(space, wanted, pages) && space.regions.is_free({wanted, wanted + pages})) return wanted;
 
   // Like Linux, it aligns a whole number of huge pages.
-  const u64 slack =
-      (flags & MAP_ANONYMOUS) != 0 && pages % kPagesPerHugePage == 0 ? kPagesPerHugePage - 1 : 0;
+  const u64 huge = space.vm.machine.table_shape.pages_per_huge_page();
+  const u64 slack = (flags & MAP_ANONYMOUS) != 0 && pages % huge == 0 ? huge - 1 : 0;
   const std::optional<Vpn> gap =
       space.regions.find_gap(pages + slack, low ? space.layout.second_gibibyte : mapping_area(space));
   if (!gap) return fail(ENOMEM);

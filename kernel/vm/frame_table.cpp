@@ -2,9 +2,11 @@
 
 #include <algorithm>
 
-#include "kernel/vm/address_space.hpp"
+#include "kernel/vm/vm.hpp"
 
 namespace faultline {
+
+Pte& Mapping::first_of_huge_page() const { return *(pte - space->vm.machine.table_shape.index(0, vpn)); }
 
 Frame EmptyFrames::take() {
   if (stack_.empty()) return Frame(ever_taken_++);

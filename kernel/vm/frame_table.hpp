@@ -32,7 +32,8 @@ struct Mapping {
   Pte* pte;
 
   // The entry whose bits the MMU sets for this page.
-  Pte& hardware_entry() const { return leader_of(*pte, vpn); }
+  Pte& hardware_entry() const { return pte->huge ? first_of_huge_page() : *pte; }
+  Pte& first_of_huge_page() const;
 };
 
 struct FrameInfo

@@ -21,6 +21,7 @@ std::span<u8> reach(Machine& machine, VirtAddr address, Access access) {
 }  // namespace
 
 PageSize UserMemory::page_size() const { return machine_.page_size; }
+VirtAddr UserMemory::end() const { return machine_.table_shape.end_of_user_space(); }
 
 u64 UserMemory::read_some(VirtAddr source, std::span<u8> destination) const {
   u64 done = 0;

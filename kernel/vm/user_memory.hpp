@@ -17,6 +17,8 @@ class UserMemory {
   explicit UserMemory(Machine& machine) : machine_(machine) {}
 
   PageSize page_size() const;
+  // No address from here on is the program's.
+  VirtAddr end() const;
 
   // These copy as much as they can, and tell how much that was.
   u64 read_some(VirtAddr source, std::span<u8> destination) const;

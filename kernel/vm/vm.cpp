@@ -7,8 +7,8 @@ namespace faultline {
 
 Vm::Vm(const Config& configuration, Machine& hardware, EventBus& bus)
     : config(configuration), machine(hardware), events(bus), new_page_table([this](u32 asid) {
-        return std::make_unique<RadixTable>(asid, heap->cache(KernelHeap::Cache::PageTable),
-                                            machine.mmu.steps);
+        return std::make_unique<RadixTable>(asid, machine.table_shape,
+                                            heap->cache(KernelHeap::Cache::PageTable), machine.mmu.steps);
       }) {}
 
 // The cases of a fault are in fault.cpp. Around them go the mechanisms' filters, if there are any.

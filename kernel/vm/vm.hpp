@@ -43,7 +43,7 @@ struct Vm {
   const Config& config;
   Machine& machine;
   EventBus& events;
-  const AddressLayout layout{machine.page_size};
+  const AddressLayout layout{machine.table_shape};
   paging::Steps steps;
 
   // A mechanism may replace these two, `file_writer`, the policy (see Replacement) and the list of empty

@@ -1,1 +1,1 @@
-faultline_test(debug)
+faultline_test(debug USES faultline_run)

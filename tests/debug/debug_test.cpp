@@ -56,6 +56,15 @@ TEST_CASE("a translation agrees with the fault that made it") {
   CHECK(contains(second, fmt::format("physical    {:#x}", frame * 4096 + 0x123)));
 }
 
+TEST_CASE("the registers are those of the instruction that faulted") {
+  const std::string shown =
+      debug("break symbol stamp; continue; registers; quit", {userland("touch"), "3"}).err;
+  const std::string pc = split(shown.substr(shown.find("running\n") + 14), ' ').at(0);
+  CHECK_MESSAGE(contains(shown, " " + word_after(shown, "writes page ") + "000"), shown);
+  if (host_program("addr2line"))
+    CHECK(run({"addr2line", "-fe", userland("touch"), pc}).out.starts_with("stamp\n"));
+}
+
 TEST_CASE("symbols are where nm says") {
   if (!host_program("nm")) return;
   for (const std::string name : {"main", "page.0"}) {
@@ -87,9 +96,9 @@ TEST_CASE("a page in swap is found there, with its bytes") {
 }
 
 TEST_CASE("no command changes the run, whatever it is given") {
-  const std::vector<std::string> verbs{"step",  "break",   "delete", "translate", "x",
-                                       "table", "regions", "tlb",    "frames",    "pool",
-                                       "swap",  "process", "log",    "help",      "zz"};
+  const std::vector<std::string> verbs{"step",    "break", "delete",    "translate", "x",    "table",
+                                       "regions", "tlb",   "frames",    "pool",      "swap", "process",
+                                       "log",     "help",  "registers", "zz"};
   const std::vector<std::string> words{
       "",   "",     "",      "0",    "2",      "3",   "40",     "0x401000", "0xffffffffffffffff",
       "-1", "main", "fault", "page", "symbol", "cow", "\x1b[2J"};

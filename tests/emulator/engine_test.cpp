@@ -65,7 +65,7 @@ class BareMachine : Traps {
     std::ranges::copy(machine.ram.bytes(Frame(vpn.value)), destination.begin());
   }
 
-  RadixTable table_{1, std::pmr::new_delete_resource()};
+  RadixTable table_{1};
 };
 
 Code operator+(Code first, const Code& second) {

@@ -55,18 +55,18 @@ void check_against_model(TlbConfig config) {
 }
 
 // A page whose index at each level is at or near an end of its table.
-u64 any_page(Random& random) {
+u64 any_page(const TableShape& shape, Random& random) {
   u64 page = 0;
-  for (unsigned level = 0; level < RadixTable::kLevels; ++level)
-    page = page * RadixTable::kEntries + (510 + random.below(4)) % RadixTable::kEntries;
+  for (unsigned level = shape.levels; level-- > 0;)
+    page = page << shape.bits_at(level) | (random.below(4) - 2) % (u64{1} << shape.bits_at(level));
   return page;
 }
 
-void check_against_map(PageTable& table) {
+void check_against_map(PageTable& table, const TableShape& shape) {
   std::map<u64, u32> model;
   Random random(1);
-  for (u32 step = 0; step < 800; ++step) {
-    const Vpn page(any_page(random));
+  for (u32 step = 0; step < (shape.index_bits > 9 ? 100 : 800); ++step) {
+    const Vpn page(any_page(shape, random));
     Pte* found = table.walk(page).pte;
     REQUIRE((found != nullptr && found->valid) == model.contains(page.value));
     if (model.erase(page.value) > 0) {
@@ -75,16 +75,16 @@ void check_against_map(PageTable& table) {
     } else {
       table.insert(page, pte_for(model[page.value] = step % 16));
     }
-    const auto [first, end] = std::minmax({any_page(random), any_page(random)});
+    const auto [first, end] = std::minmax({any_page(shape, random), any_page(shape, random)});
     std::vector<std::pair<u64, u32>> visited;
     table.for_each_valid({Vpn(first), Vpn(end)},
                          [&](Vpn vpn, Pte& pte) { visited.emplace_back(vpn.value, pte.frame().value); });
     REQUIRE(visited == decltype(visited)(model.lower_bound(first), model.lower_bound(end)));
   }
-  CHECK(table.find(PageTable::kEnd + model.begin()->first) == nullptr);
+  CHECK(table.find(shape.end() + model.begin()->first) == nullptr);
   table.for_each_valid(kAllPages, [&](Vpn, Pte& pte) { table.erase(pte); });
   table.prune({Vpn(0), PageTable::kEnd});
-  CHECK(table.bytes() <= kSmallestPage.bytes());
+  CHECK(table.bytes() <= shape.entries() * sizeof(Pte));
 }
 
 }  // namespace
@@ -123,11 +123,14 @@ TEST_CASE("dropping an entry that the CPU holds recalls that page alone") {
 }
 
 TEST_CASE("both kinds of page table are maps from pages to entries") {
-  RadixTable radix(1);
-  check_against_map(radix);
+  for (const TableShape& shape : {TableShape(), TableShape(Isa::RiscV64), TableShape(Isa::AArch64, {14}),
+                                  TableShape(Isa::AArch64, {16})}) {
+    RadixTable radix(1, shape);
+    check_against_map(radix, shape);
+  }
   HashedTable whole(16, std::pmr::new_delete_resource(), std::pmr::new_delete_resource());
   HashedTable::View view(1, whole);
-  check_against_map(view);
+  check_against_map(view, TableShape());
 }
 
 }  // namespace faultline::testing

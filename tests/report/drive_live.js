@@ -16,6 +16,21 @@ function driveCopyOnWrite() {
   expect("and is not shared", textsOf("#entries tr.active td.shared"), "");
 }
 
+// The walk's last entry is valid just when the table above says so, and then has the same frame.
+function checkWalk(step, at) {
+  const rows = [...document.querySelectorAll("#walk-entries tr")].slice(2);
+  const cell = (row, place) => row.children[1 + place].textContent;
+  const frame = cell(rows.at(-1), data.table_format.frame_field);
+  if (step.type === "fault") {
+    expect(`step ${at} walks every level`, rows.length, data.table_format.levels.length);
+    expect(`step ${at} walks to its frame`, Number(frame), step.frame);
+    const parts = [...document.querySelectorAll("#walk-address tr:last-child td")].slice(1).map((part) => BigInt(part.textContent));
+    const address = parts.reduce((all, part, place) => all + (part << BigInt(data.table_format.address[place].low)), 0n);
+    expect(`step ${at} splits its address`, address, BigInt(step.exact_address));
+  }
+  if (step.type === "trap" && step.kind === "zero_fill") expect(`step ${at} walks to nothing`, rows.at(-1).lastChild.textContent, "= 0x0");
+}
+
 function driveSweep() {
   goTo((step) => step.type === "sweep");
   expect("the first sweep goes all the way round", textsOf("#frames .cleared"), Array(8).fill("R1→0").join("|"));
@@ -38,6 +53,7 @@ function driveEveryStep() {
     if (step.type === "trap" && step.kind !== "minor" && step.kind !== "sole_owner") {
       expect(`step ${at} has cause to fault`, !entry?.bits || (step.access === "write" && !entry.bits.writable), true);
     }
+    if (step.hasBits) checkWalk(step, at);
     return byId("machine").innerHTML;
   });
   expect("all of it has bits", view.steps.slice(view.steps.findIndex((step) => step.type === "fill")).every((step) => step.hasBits), true);
@@ -49,5 +65,7 @@ drive(() => {
   expect("start-up is skipped", textOf("#sentence"), /^stamp \(common\.h:\d+\) writes page/);
   driveCopyOnWrite();
   driveSweep();
+  goTo((step) => step.type === "trap" && step.function === "stamp");
+  expect("the first fault in a new region finds a table missing", document.querySelectorAll("#walk-entries tr").length < 2 + data.table_format.levels.length, true);
   driveEveryStep();
 });

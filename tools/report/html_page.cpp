@@ -34,7 +34,7 @@ struct PageViews final : View {
 }  // namespace
 
 std::string html_page(const Source& source, const Summary& summary, Nanoseconds steps_from,
-                      std::string_view snapshots) {
+                      std::string_view snapshots, std::string_view table_format) {
   PageViews views(source, summary, steps_from);
   source.trace.play(views);
   JsonWriter json;
@@ -49,7 +49,7 @@ std::string html_page(const Source& source, const Summary& summary, Nanoseconds 
     });
     json.key("map").object([&] { views.map.write(json); });
     json.key("timeline").object([&] { views.timeline.write(json); });
-    json.key("snapshots").raw(snapshots);
+    json.key("snapshots").raw(snapshots).key("table_format").raw(table_format);
     json.key("steps").object([&] { views.steps.write(json); });
   });
   return report_page(json.text());

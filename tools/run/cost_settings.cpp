@@ -17,7 +17,8 @@ std::vector<Option> cost_options(Config& config) {
   DiskTiming& disk = config.machine.disk;
   return {
       cost_option("--access-cost", "A memory access, in the effective access time only", costs.memory_access),
-      cost_option("--walk-cost", "A walk of four page tables", config.machine.walk_cost),
+      cost_option("--walk-cost", "Four reads of page tables; a shorter walk costs less",
+                  config.machine.walk_cost),
       cost_option("--fault-cost", "A page fault, without the disk", costs.fault),
       cost_option("--fill-cost", "Zeroing or copying a page", costs.fill),
       cost_option("--eviction-cost", "Evicting a page", costs.eviction),

@@ -23,14 +23,18 @@ std::vector<Option> memory_system_options(Config& config, const std::shared_ptr<
   MemoryConfig& memory = config.memory;
   NumaConfig& numa = config.machine.numa;
   return {
-      {"--page-table", "radix|inverted",
-       "Four levels for each process (default), or one hashed table for all",
+      {"--page-table", "radix|sv39|sv48|inverted",
+       "The architecture's own tree (default; for RISC-V, sv39 or sv48), or one hashed table for all",
        [&](Text text) {
-         memory.inverted_table = one_of<bool>("page table", text, {{"radix", false}, {"inverted", true}});
+         config.machine.table_mode = one_of<TableMode>("page table", text,
+                                                       {{"radix", TableMode::Usual},
+                                                        {"sv39", TableMode::Sv39},
+                                                        {"sv48", TableMode::Sv48},
+                                                        {"inverted", TableMode::Usual}});
+         memory.inverted_table = lower_case(text) == "inverted";
        }},
       {"--huge-pages", "on|always|madvise|never",
-       "Give anonymous regions pages 512 times as large: all, all that do not refuse, those that ask, or "
-       "none (default)",
+       "Give anonymous regions huge pages: all, all that do not refuse, those that ask, or none (default)",
        [&](Text text) { memory.huge_pages = parse_huge_page_mode(text); }},
       {"--compress", "PERCENT", "Keep evicted pages compressed, in up to this share of memory (default 0)",
        [&](Text text) {

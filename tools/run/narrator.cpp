@@ -61,7 +61,7 @@ std::string_view words_for(std::string_view step) {
       {"swap_read_ahead.pages", "  {0} pages around it are read from swap too"},
       {"zero_page.mapped", "  it has never been written, so the shared page of zeros will do"},
       {"lazy_free.pages", "  a page is given up, and keeps its bytes until it is evicted"},
-      {"huge_pages.made", "  the 512 pages around it become one huge page"},
+      {"huge_pages.made", "  the pages around it, as many as one page table maps, become one huge page"},
       {"reclaim.refaults_activated", "  it was evicted only a short while ago, so it is active at once"},
       {"page_tables.frames_taken", "  the frames that page tables take grow by {0}"},
       {"dirty_cache.throttled", "too many pages are dirty, so process {1} waits while some are written"},

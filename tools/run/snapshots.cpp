@@ -2,11 +2,41 @@
 
 #include <algorithm>
 
+#include "emulator/mmu/radix_table.hpp"
+#include "tools/run/table_format.hpp"
+
 namespace faultline {
 namespace {
 
 constexpr u64 kMostSnapshotRows = 1'500'000;
 constexpr std::size_t kMostSnapshotBytes = 2 << 20;
+
+// A row's bits.
+enum : u8 {
+  kDirty = 1,
+  kReferenced = 2,
+  kWritable = 4,
+  kExecutable = 8,
+  kHuge = 16,
+  kNoAccess = 32,
+  kCombinations = 64
+};
+
+u32 packed(const Pte& pte) {
+  return pte.dirty * kDirty | pte.referenced * kReferenced | pte.writable * kWritable |
+         pte.executable * kExecutable | pte.huge * kHuge | pte.no_access * kNoAccess;
+}
+
+Pte unpacked(u32 bits) {
+  const auto has = [&](u32 bit) { return (bits & bit) != 0; };
+  return {.valid = true,
+          .no_access = has(kNoAccess),
+          .writable = has(kWritable),
+          .executable = has(kExecutable),
+          .referenced = has(kReferenced),
+          .dirty = has(kDirty),
+          .huge = has(kHuge)};
+}
 
 }  // namespace
 
@@ -47,6 +77,27 @@ void Snapshots::attach(Kernel& kernel) {
   kernel.events.subscribe(*this);
 }
 
+// Entries go as text, since JavaScript's numbers have too few bits.
+std::string Snapshots::format_json() const {
+  if (kernel_->vm.config.memory.inverted_table) return "null";
+  const TableFormat format(kernel_->machine.table_shape);
+  report::JsonWriter json;
+  const auto write_field = [&](const BitField& field) {
+    json.field("name", field.name).field("high", field.high).field("low", field.low);
+  };
+  json.object([&] {
+    json.field("title", format.shape.title()).field("huge_pages", format.shape.pages_per_huge_page());
+    json.key("levels").values(format.level_names).field("pointer", std::to_string(format.pointer));
+    json.key("address").objects(format.address, write_field).key("entry").objects(format.entry, write_field);
+    json.field("frame_field", format.frame_field).field("frame_shift", format.frame_shift);
+    json.key("flags").array([&] {
+      for (u32 bits = 0; bits < kCombinations; ++bits)
+        json.value(std::to_string(format.entry_for(unpacked(bits))));
+    });
+  });
+  return std::string(json.text());
+}
+
 void Snapshots::on_event(const Moment& /*moment*/, const Event& event) {
   std::visit(Overloaded{
                  [&](const event::Fault& fault) { take("fault", fault.page); },
@@ -82,8 +133,7 @@ void Snapshots::take(std::string_view type, std::optional<PageId> page) {
 std::vector<Snapshots::Row> Snapshots::read_rows() const {
   std::vector<Row> rows;
   const auto add = [&](Row::Table table, Pid pid, Vpn vpn, const Pte& pte) {
-    rows.push_back(
-        {table, pid, vpn.value, pte.frame().value, pte.writable != 0, pte.referenced != 0, pte.dirty != 0});
+    rows.push_back({table, pid, vpn.value, pte.frame().value, packed(pte)});
   };
   std::map<u32, Pid> users;
   for (const auto& entry : kernel_->processes.all()) {
@@ -92,6 +142,12 @@ std::vector<Snapshots::Row> Snapshots::read_rows() const {
     users.emplace(table.asid(), entry.first);
     table.for_each_valid({Vpn(0), PageTable::kEnd},
                          [&](Vpn vpn, const Pte& pte) { add(Row::Table::PageTable, entry.first, vpn, pte); });
+    // A table's first page is a multiple of its span, which leaves room to add its level.
+    if (const auto* tree = dynamic_cast<const RadixTable*>(&table)) {
+      tree->for_each_table([&](unsigned level, Vpn first) {
+        rows.push_back({Row::Table::Tree, entry.first, first.value + level, 0, 0});
+      });
+    }
   }
   kernel_->machine.mmu.tlb.for_each([&](const Tlb::Entry& entry) {
     if (const auto user = users.find(entry.asid); user != users.end())
@@ -100,8 +156,8 @@ std::vector<Snapshots::Row> Snapshots::read_rows() const {
   const FrameTable& frames = kernel_->vm.frames;
   for (Frame frame; frame.value < frames.ever_used(); ++frame) {
     if (frames[frame].page == nullptr) continue;
-    rows.push_back({Row::Table::Frames, 0, frame.value, frame.value, false, frames.referenced(frame),
-                    frames.dirty(frame)});
+    rows.push_back({Row::Table::Frames, 0, frame.value, frame.value,
+                    packed({.referenced = frames.referenced(frame), .dirty = frames.dirty(frame)})});
   }
   std::sort(rows.begin(), rows.end());
   return rows;
@@ -114,9 +170,8 @@ void Snapshots::write_difference(std::string_view key, const std::vector<Row>& r
                       std::back_inserter(difference));
   json_.key(key).array([&] {
     for (const Row& row : difference) {
-      const u64 bits = (row.writable ? 4 : 0) | (row.referenced ? 2 : 0) | (row.dirty ? 1 : 0);
       json_.values(std::array<u64, 5>{static_cast<u64>(row.table), static_cast<u64>(row.pid), row.number,
-                                      row.frame, bits});
+                                      row.frame, row.bits});
     }
   });
 }

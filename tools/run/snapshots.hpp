@@ -17,19 +17,19 @@ class Snapshots final : public EventSink {
 
   // An array with an object for each snapshot, which holds only its changes. See page/hardware.js.
   std::string json() const { return "[" + std::string(json_.text()) + "]"; }
+  // How to draw a walk, or null for a hashed table. See page/walk.js.
+  std::string format_json() const;
 
  private:
   class WatchedPolicy;
 
-  // An entry of a page table or the TLB, or a frame, which has no process.
+  // An entry of a page table or the TLB, a frame, which has no process, or one table of a tree.
   struct Row {
-    enum class Table : u8 { PageTable, Tlb, Frames } table;
+    enum class Table : u8 { PageTable, Tlb, Frames, Tree } table;
     Pid pid;
     u64 number;
     u32 frame;
-    bool writable;
-    bool referenced;
-    bool dirty;
+    u32 bits;
 
     auto operator<=>(const Row&) const = default;  // NOLINT(*-nullptr)
   };

@@ -6,6 +6,7 @@
 #include <csignal>
 #include <filesystem>
 
+#include "emulator/mmu/radix_table.hpp"
 #include "emulator/mmu/walk_steps.hpp"
 #include "kernel/mechanisms/common/working_sets.hpp"
 #include "kernel/vm/audit.hpp"
@@ -92,6 +93,7 @@ class StudentKernelPart : public RunPart {
     walk_steps_.visit(take);
     if (taken == 0)
       throw std::invalid_argument(in_quotes(path_) + " defines none of the steps of <faultline/paging.hpp>");
+    check_shape(kernel.machine.table_shape);
     kernel.machine.mmu.steps = &walk_steps_;
     // Work in the first lab format keeps a pointer to the whole.
     if (void* hook = dlsym(object_, "faultline_attach")) reinterpret_cast<void (*)(Vm&)>(hook)(kernel.vm);
@@ -113,6 +115,16 @@ class StudentKernelPart : public RunPart {
   }
 
  private:
+  void check_shape(const TableShape& shape) const {
+    if (RadixTable::suits_steps(shape) ||
+        (walk_steps_.descend == paging::descend && walk_steps_.insert_entry == paging::insert_entry))
+      return;
+    throw std::invalid_argument(
+        fmt::format("descend() and insert_entry() are for four levels of 512 entries, unlike this page table "
+                    "({}): use {}",
+                    shape.title(), shape.isa == Isa::RiscV64 ? "--page-table sv48" : "--page-size 4K"));
+  }
+
   // The program exports its own steps, so the student's has the same symbol, parameters and all.
   template <class Function>
   int take_step(Function*& step) const {

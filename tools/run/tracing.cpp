@@ -154,7 +154,8 @@ class TracingPart final : public RunPart, public ReferenceSink {
           "them by, and Go has its own allocator");
     if (!page_ || !trace_path_) return;
     trace::Reader trace(*trace_path_);
-    page_->write(report::html_page({trace}, report::summarize({trace}), 0, snapshots_.json()));
+    page_->write(report::html_page({trace}, report::summarize({trace}), 0, snapshots_.json(),
+                                   snapshots_.format_json()));
     page_->commit();
   }
 

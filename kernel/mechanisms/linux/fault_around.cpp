@@ -26,11 +26,12 @@ FaultResult FaultAround::fault(const Fault& fault, const std::function<FaultResu
 // It starts at a multiple of its size if the region allows, and stays within one page table.
 PageRange FaultAround::window_of(const Fault& fault) const {
   const u64 size = vm_.config.as_linux.fault_around;
+  const TableShape& shape = vm_.machine.table_shape;
   const Region& region = fault.region;
   const Vpn first = std::max(fault.vpn - fault.vpn.value % size, region.range.first);
   const Vpn end_of_object = fault.vpn + (region.object->page_count() - region.object_index(fault.vpn));
-  return {first,
-          std::min({first + size, region.range.end, end_of_object, huge_page_of(first) + kPagesPerHugePage})};
+  return {first, std::min({first + size, region.range.end, end_of_object,
+                           shape.huge_page_of(first) + shape.entries()})};
 }
 
 // A page that read-ahead has marked is left to fault, since that is what starts the next read.

@@ -46,9 +46,10 @@ PageRange SwapReadAhead::next_window(History& history, const Fault& fault) const
   const u64 earned = hits > 0 ? std::bit_ceil(hits + 2) : rising || falling ? 2 : 1;
   const u64 size = history.window = std::max(std::min(earned, largest_), history.window / 2);
   const u64 behind = rising ? 0 : falling ? size - 1 : (size - 1) / 2;
-  const Vpn table = huge_page_of(fault.vpn);
+  const TableShape& shape = vm_.machine.table_shape;
+  const Vpn table = shape.huge_page_of(fault.vpn);
   return {std::max(fault.vpn - std::min(behind, fault.vpn - table), fault.region.range.first),
-          std::min({fault.vpn + (size - behind), table + kPagesPerHugePage, fault.region.range.end})};
+          std::min({fault.vpn + (size - behind), table + shape.entries(), fault.region.range.end})};
 }
 
 void SwapReadAhead::read_window(const Fault& fault, PageRange window) {

@@ -2,9 +2,16 @@
 // (tools/run/snapshots.cpp). Each snapshot lists the rows that went and came since the one before.
 
 class Hardware {
+  static BITS = ["dirty", "referenced", "writable", "executable", "huge", "noAccess"]; // From the lowest up.
+  static TREE = 3;
+
+  static pack(row) {
+    return sum(Hardware.BITS.map((name, place) => row[name] << place));
+  }
+
   constructor(snapshots) {
     this.snapshots = snapshots;
-    this.tables = [new Map(), new Map(), new Map()]; // Each goes from "process number" to a row.
+    this.tables = [new Map(), new Map(), new Map(), new Map()]; // Each goes from "process number" to a row.
     [this.entries, this.tlb, this.frames] = this.tables;
     this.position = -1;
   }
@@ -23,8 +30,18 @@ class Hardware {
   replace(gone, come) {
     for (const [table, pid, number] of gone) this.tables[table].delete(`${pid} ${number}`);
     for (const [table, pid, number, frame, bits] of come) {
-      this.tables[table].set(`${pid} ${number}`, { pid, number, frame, writable: (bits >> 2) & 1, referenced: (bits >> 1) & 1, dirty: bits & 1 });
+      const row = { pid, number, frame };
+      for (const [place, name] of Hardware.BITS.entries()) row[name] = (bits >> place) & 1;
+      this.tables[table].set(`${pid} ${number}`, row);
     }
+  }
+
+  // Whether a process's tree has the table at `level` that starts at page `first`. A fault's own snapshot is from
+  // after it was served, so `beforeFault` leaves out the tables that came with that.
+  hasTable(pid, level, first, beforeFault = false) {
+    const { type, added } = this.snapshots[this.position];
+    const isIt = ([table, owner, number]) => table === Hardware.TREE && owner === pid && number === first + level;
+    return this.tables[Hardware.TREE].has(`${pid} ${first + level}`) && !(beforeFault && type === "fault" && added.some(isIt));
   }
 
   get hand() {

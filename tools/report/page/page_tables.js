@@ -63,7 +63,7 @@ class PageTables {
       ])));
   }
 
-  // `lastTouched` is the page to keep in view if this step has none.
+  // `lastTouched` is the page to keep in view if this step has none. Gives the entries of the step's process.
   show(step, lastTouched) {
     const pids = this.family(step.pid);
     const tables = pids.map((pid) => this.entriesOf(pid, step));
@@ -85,6 +85,7 @@ class PageTables {
         make("td.clip", { title: holds }, Narrator.brief(holds)),
         ...entries.flatMap((entry) => this.cells(entry, isShared)));
     }));
+    return own;
   }
 }
 

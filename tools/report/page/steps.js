@@ -12,6 +12,7 @@ class StepsView {
     this.machine = new Machine();
     this.narrator = new Narrator([...before, ...events], this.machine);
     this.tables = new PageTables(this.machine, this.hardware, this.narrator);
+    this.walk = new Walk(data.table_format, this.hardware);
     for (const event of before) this.machine.apply(event);
     this.applied = 0;
     this.stepper = new Stepper(this.steps.length, (at) => this.steps[at].type === "trap", (at) => this.show(at));
@@ -48,7 +49,7 @@ class StepsView {
     const withBits = this.steps.findLastIndex((step) => step.hasBits) + 1;
     return [
       "V is the valid bit, W writable, R referenced and D dirty. A frame in pink is shared by parent and child.",
-      withBits === 0 && "A trace does not hold W, R, D or the TLB. To see them, make this page with faultline run --report.",
+      withBits === 0 && "A trace does not hold W, R, D, the TLB or the walk. To see them, make this page with faultline run --report.",
       withBits > 0 && withBits < this.steps.length && `W, R, D and the TLB were kept for the first ${counted(withBits, "step")}.`,
       !isWhole && `These steps cover ${first} to ${last} of the run. For another part: faultline report TRACE -o FILE --steps-from TIME.`,
       !isStateWhole && "Frames and swap slots that last changed long before the first step are shown empty.",
@@ -100,7 +101,8 @@ class StepsView {
     if (source) byId("sentence").append(make("div.code.faint.clip", {}, source));
     byId("sentence").style.borderColor = step.type === "trap" ? `var(--${step.kind})` : "";
     if (step.hasBits) this.hardware.seek(step.snapshot);
-    this.tables.show(step, pageNumberOf(this.latest("address")));
+    const entries = this.tables.show(step, pageNumberOf(this.latest("address")));
+    this.walk.show(step, this.latest("exact_address"), entries);
     this.showTlb(step);
     this.showFrames(step, this.latest("frame"));
     this.showPool(step);

@@ -5,7 +5,7 @@
 
 #include "tools/run/debug/breakpoints.hpp"
 #include "tools/run/debug/console.hpp"
-#include "tools/run/debug/views.hpp"
+#include "tools/run/debug/hardware_views.hpp"
 #include "tools/run/narrator.hpp"
 #include "tools/run/part.hpp"
 #include "tools/support/suggest.hpp"
@@ -147,6 +147,22 @@ class Debugger : public EventSink {
     say(show_page_table(space(), {first, first + std::min(count, PageTable::kEnd - first)}));
   }
 
+  void translate(VirtAddr target) {
+    say(show_translation(kernel_, space(), target));
+    say(show_walk(kernel_.machine.table_shape, space().table, target));
+  }
+
+  void list_registers() {
+    space();  // It throws if the process has ended.
+    for (const Thread& thread : kernel_.processes.find(pid_)->threads) {
+      CpuContext context = thread.context;
+      const bool running = &thread == kernel_.scheduler.current();
+      if (running) kernel_.machine.cpu.save(context);
+      say(fmt::format("thread {}{}", thread.tid, running ? ", running" : ""));
+      say(show_registers(context, running ? std::optional(kernel_.machine.cpu.pc()) : std::nullopt));
+    }
+  }
+
   void quit() {
     kernel_.request_stop(kQuitStatus);
     kernel_.machine.cpu.interrupt_within(0);
@@ -191,12 +207,13 @@ class Debugger : public EventSink {
        [this](Words words) { add_breakpoint(words); }},
       {"delete", "[N]", "Remove a breakpoint, or all", [this](Words words) { delete_breakpoint(words); }},
       {"translate", "ADDRESS", "Follow an address or a symbol through the TLB and the page table",
-       [this](Words words) { say(show_translation(kernel_, space(), address(words[0]))); }},
+       [this](Words words) { translate(address(words[0])); }},
       {"x", "ADDRESS", "Show 16 bytes, wherever they are now",
        [this](Words words) { say(show_bytes(space(), address(words[0]))); }},
       {"table", "[PAGE [COUNT]]", "Show the page table's valid entries",
        [this](Words words) { list_page_table(words); }},
       {"regions", "", "Show what may be at each address", [this](Words) { say(show_regions(space())); }},
+      {"registers", "", "Show each thread's integer registers", [this](Words) { list_registers(); }},
       {"tlb", "", "Show the TLB", [this](Words) { say(show_tlb(kernel_)); }},
       {"frames", "[N]", "Show every frame, or one with its mappings",
        [this](Words words) {

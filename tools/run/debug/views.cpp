@@ -126,11 +126,10 @@ std::string whereabouts(const Vm& vm, const Region& region, const Page* page) {
   return in_file ? "only in its file" : "in no frame and no swap slot";
 }
 
-std::string path_to(const PageTable& table, Vpn vpn) {
+std::string path_to(const PageTable& table, const TableShape& shape, Vpn vpn) {
   if (dynamic_cast<const RadixTable*>(&table) == nullptr) return "hashed";
   std::string path;
-  for (unsigned level = RadixTable::kLevels; level-- > 0;)
-    path += fmt::format("[{}]", paging::index_at(level, vpn));
+  for (unsigned level = shape.levels; level-- > 0;) path += fmt::format("[{}]", shape.index(level, vpn));
   return path;
 }
 
@@ -167,20 +166,21 @@ Lines show_page_table(const AddressSpace& space, PageRange range) {
 
 Lines show_translation(Kernel& kernel, const AddressSpace& space, VirtAddr address) {
   const Vpn vpn = space.page_size.page_of(address);
-  if (vpn >= PageTable::kEnd) return {"the address has more bits than the page table translates"};
+  if (vpn >= kernel.machine.table_shape.end())
+    return {"the address has more bits than the page table translates"};
   const Region* region = space.regions.find(vpn);
   const Pte* pte = space.table.find(vpn);
   const bool valid = pte != nullptr && pte->valid;
   std::string cached = "miss";
   kernel.machine.mmu.tlb.for_each([&](const Tlb::Entry& entry) {
-    if (entry.asid == space.table.asid() && vpn - entry.vpn < entry.pages())
+    if (entry.asid == space.table.asid() && vpn - entry.vpn < entry.pages)
       cached = "hit, " + entry_in_words(entry.pte);
   });
   Lines lines{fmt::format("address     {:#x} is page {:#x}, offset {:#x}", address.value, vpn.value,
                           space.page_size.offset_of(address)),
               "region      " + (region != nullptr ? region_in_words(*region, space.page_size) : "none"),
               "TLB         " + cached,
-              fmt::format("page table  {}: {}", path_to(space.table, vpn),
+              fmt::format("page table  {}: {}", path_to(space.table, kernel.machine.table_shape, vpn),
                           valid ? entry_in_words(*pte) : "not valid, so an access faults")};
   if (region != nullptr)
     lines.push_back("page        " + whereabouts(kernel.vm, *region, space.existing_page(*region, vpn)));
