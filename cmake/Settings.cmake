@@ -1,7 +1,7 @@
 # Compiler settings, and the function that declares each of the project's libraries.
 
-if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
-  message(FATAL_ERROR "faultline builds on x86-64 Linux only: its code generator is patched for that host alone")
+if(NOT CMAKE_SYSTEM_NAME STREQUAL "Linux" OR NOT CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|aarch64)$")
+  message(FATAL_ERROR "faultline builds on x86-64 and arm64 Linux only: its code generator is patched for those hosts alone")
 endif()
 
 option(FAULTLINE_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)
@@ -28,6 +28,8 @@ endif()
 # GCC 12's -Wrestrict and -Wmaybe-uninitialized misfire inside std::string and std::optional.
 add_compile_options(-Wall -Wextra -Wshadow -Wno-missing-field-initializers -Wno-unknown-warning-option
                     -Wno-restrict -Wno-maybe-uninitialized $<$<BOOL:${FAULTLINE_WERROR}>:-Werror>)
+# Equal runs must give equal results on either host, whose defaults for these differ.
+add_compile_options(-ffp-contract=off $<$<COMPILE_LANGUAGE:CXX>:-fsigned-char>)
 # A unity build includes each source file, so GCC takes its anonymous namespace for a header's.
 add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 add_compile_definitions($<$<COMPILE_LANGUAGE:CXX>:FAULTLINE_OWN_SOURCE>) # See emulator/embedded_pages.hpp.

@@ -8,6 +8,17 @@ set(unicorn_bridge ${PROJECT_SOURCE_DIR}/emulator/unicorn)
 set(FAULTLINE_UNICORN_ARCHIVE "${unicorn_folder}/unicorn-${unicorn_version}.tar.gz"
     CACHE FILEPATH "Unicorn's source archive, which is downloaded from PyPI if it is not there")
 
+# x86-64 is always built, since the kernel is compiled against its registers and its cpuid.
+set(FAULTLINE_GUESTS host CACHE STRING "Whose programs faultline runs: host, or all")
+if(FAULTLINE_GUESTS STREQUAL all)
+  set(faultline_guests x86_64 aarch64 riscv64)
+elseif(FAULTLINE_GUESTS STREQUAL host)
+  set(faultline_guests x86_64 ${CMAKE_SYSTEM_PROCESSOR})
+  list(REMOVE_DUPLICATES faultline_guests)
+else()
+  message(FATAL_ERROR "FAULTLINE_GUESTS must be host or all, and is ${FAULTLINE_GUESTS}")
+endif()
+
 # pip checks the hash before it runs anything from the archive.
 function(download_unicorn)
   find_package(Python3 REQUIRED COMPONENTS Interpreter)
@@ -49,9 +60,11 @@ function(unpack_unicorn patches)
   endforeach()
 
   file(MAKE_DIRECTORY ${fresh}/config)
-  execute_process(COMMAND sh ../qemu/configure --cc=${CMAKE_C_COMPILER} --target-list=x86_64-softmmu
+  execute_process(COMMAND sh ../qemu/configure --cc=${CMAKE_C_COMPILER}
+                          --target-list=x86_64-softmmu,aarch64-softmmu,riscv64-softmmu
                   WORKING_DIRECTORY ${fresh}/config OUTPUT_QUIET COMMAND_ERROR_IS_FATAL ANY)
-  foreach(config config-host x86_64-softmmu/config-target)
+  foreach(config config-host x86_64-softmmu/config-target aarch64-softmmu/config-target
+                 riscv64-softmmu/config-target)
     execute_process(COMMAND sh ${fresh}/qemu/scripts/create_config INPUT_FILE ${fresh}/config/${config}.mak
                     OUTPUT_FILE ${fresh}/config/${config}.h COMMAND_ERROR_IS_FATAL ANY)
   endforeach()
@@ -80,48 +93,81 @@ if(NOT unicorn_wanted STREQUAL FAULTLINE_UNICORN_UNPACKED OR NOT EXISTS ${unicor
   set(FAULTLINE_UNICORN_UNPACKED "${unicorn_wanted}" CACHE INTERNAL "What the unpacked source was made from")
 endif()
 
-# unicorn_part(NAME OPTIMISATION PATTERN...) compiles some of Unicorn's files, the same in every preset.
-function(unicorn_part name optimisation)
-  list(TRANSFORM ARGN PREPEND ${unicorn_source}/)
-  file(GLOB sources ${ARGN})
-  # emulator/unicorn/x86.c includes the translator.
-  list(FILTER sources EXCLUDE REGEX "\\.inc\\.c$|/i386/translate\\.c$|-win32\\.c$")
-  add_library(${name} OBJECT ${sources})
-  set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF COMPILE_OPTIONS "-w;-g0;${optimisation}")
-endfunction()
+# Unicorn's names for each architecture.
+set(unicorn_x86_64_folder i386)
+set(unicorn_x86_64_macro X86)
+set(unicorn_aarch64_folder arm)
+set(unicorn_aarch64_macro ARM64)
+set(unicorn_riscv64_folder riscv)
+set(unicorn_riscv64_macro RISCV)
+set(unicorn_host aarch64)
+set(unicorn_options -fPIE -fno-strict-aliasing)
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  set(unicorn_host i386)
+  list(APPEND unicorn_options -mcx16)
+endif()
 
-unicorn_part(unicorn_common -O1 uc.c list.c glib_compat/*.c qemu/softmmu/vl.c qemu/hw/core/cpu.c qemu/util/*.c qemu/crypto/aes.c)
-unicorn_part(unicorn_hot -O2 qemu/tcg/tcg.c qemu/tcg/tcg-op.c qemu/tcg/tcg-op-vec.c qemu/tcg/optimize.c qemu/accel/tcg/cputlb.c
-             qemu/accel/tcg/translator.c qemu/accel/tcg/tcg-runtime.c qemu/target/i386/cc_helper.c)
-unicorn_part(unicorn_warm -O1 qemu/tcg/tcg-op-gvec.c qemu/accel/tcg/tcg-runtime-gvec.c qemu/target/i386/int_helper.c)
-# The rest runs only at start-up, or never.
-unicorn_part(unicorn_cold -O0 qemu/exec*.c qemu/softmmu/*.c qemu/fpu/*.c qemu/accel/tcg/*.c qemu/hw/i386/*.c qemu/target/i386/*.c)
-get_target_property(cold_sources unicorn_cold SOURCES)
-foreach(part common hot warm)
-  get_target_property(taken unicorn_${part} SOURCES)
-  list(REMOVE_ITEM cold_sources ${taken})
-endforeach()
-set_target_properties(unicorn_cold PROPERTIES SOURCES "${cold_sources}")
+# Each guest's files, by how hard they are optimised, the same in every preset. The rest run only at start-up, or never.
+set(unicorn_hot tcg/tcg.c tcg/tcg-op.c tcg/tcg-op-vec.c tcg/optimize.c accel/tcg/cputlb.c accel/tcg/translator.c
+                accel/tcg/tcg-runtime.c)
+set(unicorn_warm tcg/tcg-op-gvec.c accel/tcg/tcg-runtime-gvec.c)
+set(unicorn_x86_64_hot target/i386/cc_helper.c)
+set(unicorn_x86_64_warm target/i386/int_helper.c)
+set(unicorn_x86_64_cold hw/i386/*.c)
+set(unicorn_aarch64_hot fpu/softfloat.c target/arm/vfp_helper.c)
+set(unicorn_aarch64_warm target/arm/translate-a64.c target/arm/helper-a64.c target/arm/neon_helper.c
+                         target/arm/vec_helper.c target/arm/crypto_helper.c)
+set(unicorn_riscv64_hot fpu/softfloat.c target/riscv/fpu_helper.c)
+# The bridge includes two of the translators, and AArch64 has no use for three files of 32-bit Arm.
+set(unicorn_left_out [[\.inc\.c$|/(i386|riscv)/translate\.c$|-win32\.c$|/(arm-powerctl|arm-semi|unicorn_arm)\.c$]])
 
-file(GLOB bridge_sources CONFIGURE_DEPENDS ${unicorn_bridge}/*.c)
-add_library(unicorn STATIC ${bridge_sources})
-target_compile_options(unicorn PRIVATE -O2)
-foreach(part common hot warm cold)
-  target_sources(unicorn PRIVATE $<TARGET_OBJECTS:unicorn_${part}>)
-endforeach()
+add_library(unicorn STATIC)
+set_target_properties(unicorn PROPERTIES LINKER_LANGUAGE C)
 target_link_libraries(unicorn PRIVATE Threads::Threads m)
 
-set(unicorn_includes config config/x86_64-softmmu glib_compat qemu qemu/include include qemu/tcg qemu/tcg/i386 qemu/target/i386)
-list(TRANSFORM unicorn_includes PREPEND ${unicorn_source}/)
-foreach(part unicorn unicorn_common unicorn_hot unicorn_warm unicorn_cold)
-  set_target_properties(${part} PROPERTIES C_STANDARD 11 UNITY_BUILD OFF POSITION_INDEPENDENT_CODE OFF
+# unicorn_part(NAME GUEST OPTIONS SOURCE...) adds files to the library. With no GUEST, they serve all.
+function(unicorn_part name guest options)
+  add_library(${name} OBJECT ${ARGN})
+  target_sources(unicorn PRIVATE $<TARGET_OBJECTS:${name}>)
+  set_target_properties(${name} PROPERTIES C_STANDARD 11 UNITY_BUILD OFF POSITION_INDEPENDENT_CODE OFF
                                            C_COMPILER_LAUNCHER "${CMAKE_CXX_COMPILER_LAUNCHER}")
-  target_include_directories(${part} SYSTEM PRIVATE ${unicorn_includes})
-  target_include_directories(${part} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_definitions(${part} PRIVATE NDEBUG UNICORN_HAS_X86 _GNU_SOURCE _FILE_OFFSET_BITS=64)
-  target_compile_options(${part} PRIVATE -fPIE -fno-strict-aliasing -mcx16)
-  if(NOT part STREQUAL unicorn_common)
-    target_compile_definitions(${part} PRIVATE NEED_CPU_H)
-    target_compile_options(${part} PRIVATE "SHELL:-include x86_64.h" "SHELL:-include ${unicorn_bridge}/hooks.h")
+  if("-w" IN_LIST options)
+    set_target_properties(${name} PROPERTIES EXPORT_COMPILE_COMMANDS OFF COMPILE_OPTIONS "")
   endif()
+  set(includes config glib_compat qemu qemu/include include qemu/tcg qemu/tcg/${unicorn_host})
+  target_compile_definitions(${name} PRIVATE NDEBUG _GNU_SOURCE _FILE_OFFSET_BITS=64)
+  target_compile_options(${name} PRIVATE ${options} ${unicorn_options})
+  if(guest)
+    list(APPEND includes config/${guest}-softmmu qemu/target/${unicorn_${guest}_folder})
+    target_compile_definitions(${name} PRIVATE NEED_CPU_H)
+    target_compile_options(${name} PRIVATE "SHELL:-include ${guest}.h" "SHELL:-include ${unicorn_bridge}/hooks.h")
+  endif()
+  list(TRANSFORM includes PREPEND ${unicorn_source}/)
+  target_include_directories(${name} SYSTEM PRIVATE ${includes})
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR})
+endfunction()
+
+function(find_unicorn_files result)
+  list(TRANSFORM ARGN PREPEND ${unicorn_source}/qemu/)
+  file(GLOB files ${ARGN})
+  list(FILTER files EXCLUDE REGEX "${unicorn_left_out}")
+  set(${result} ${files} PARENT_SCOPE)
+endfunction()
+
+find_unicorn_files(common ../uc.c ../list.c ../glib_compat/*.c softmmu/vl.c hw/core/cpu.c util/*.c crypto/aes.c)
+unicorn_part(unicorn_common "" "-w;-g0;-O1" ${common})
+foreach(guest IN LISTS faultline_guests)
+  target_compile_definitions(unicorn_common PRIVATE UNICORN_HAS_${unicorn_${guest}_macro})
+  find_unicorn_files(hot ${unicorn_hot} ${unicorn_${guest}_hot})
+  find_unicorn_files(warm ${unicorn_warm} ${unicorn_${guest}_warm})
+  find_unicorn_files(cold exec*.c softmmu/*.c fpu/*.c accel/tcg/*.c target/${unicorn_${guest}_folder}/*.c
+                     ${unicorn_${guest}_cold})
+  list(REMOVE_ITEM cold ${common} ${hot} ${warm})
+  unicorn_part(unicorn_${guest}_hot ${guest} "-w;-g0;-O2" ${hot})
+  unicorn_part(unicorn_${guest}_warm ${guest} "-w;-g0;-O1" ${warm})
+  unicorn_part(unicorn_${guest}_cold ${guest} "-w;-g0;-O0" ${cold})
+  string(REPLACE x86_64 x86 own ${guest})
+  set(bridge bridge.c generate.c hooks.c ${own}.c)
+  list(TRANSFORM bridge PREPEND ${unicorn_bridge}/)
+  unicorn_part(unicorn_${guest}_bridge ${guest} -O2 ${bridge})
 endforeach()

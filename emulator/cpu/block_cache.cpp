@@ -69,7 +69,7 @@ BlockId BlockCache::add(u64 key, Block block, std::span<const InstructionRecord>
 
 void BlockCache::chain(BlockId from, unsigned jump, BlockId to) {
   Block& source = blocks_[from];
-  bridge_patch_jump(source.code, source.jumps[jump], blocks_[to].code);
+  bridge_patch_jump(bridge_, source.code, source.jumps[jump], blocks_[to].code);
   source.next_incoming[jump] = std::exchange(blocks_[to].first_incoming, from * kBridgeJumps + jump);
 }
 
@@ -77,7 +77,7 @@ void BlockCache::unchain_from(BlockId to) {
   for (u32 incoming = std::exchange(blocks_[to].first_incoming, kNoId); incoming != kNoId;) {
     const Block& source = blocks_[incoming / kBridgeJumps];
     const unsigned jump = incoming % kBridgeJumps;
-    bridge_patch_jump(source.code, source.jumps[jump], source.code + source.unchained[jump]);
+    bridge_patch_jump(bridge_, source.code, source.jumps[jump], source.code + source.unchained[jump]);
     incoming = source.next_incoming[jump];
   }
 }

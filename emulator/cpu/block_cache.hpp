@@ -28,7 +28,7 @@ struct Block {
 struct InstructionRecord {
   u16 code_end;         // An offset into its block's code.
   u16 accesses_before;  // By the block's earlier instructions.
-  std::array<u64, 2> unwinding;
+  std::array<u64, kBridgeUnwindingWords> unwinding;
 
   VirtAddr pc() const { return VirtAddr(unwinding[0]); }
 };

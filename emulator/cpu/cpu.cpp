@@ -2,14 +2,19 @@
 #include <cstring>
 
 #include "emulator/cpu/engine.hpp"
+#include "emulator/x86/processor.hpp"
 
 namespace faultline {
 
-bool is_built(Isa isa) { return isa == Isa::X86_64; }
+namespace {
+
+x86::Processor& x86_of(Engine& engine) { return dynamic_cast<x86::Processor&>(engine.processor()); }
+
+}  // namespace
 
 Cpu::Cpu(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, Isa isa, x86::Level level)
-    : isa_(isa), engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation)) {
-  engine_->state().level = level;
+    : isa_(isa), engine_(std::make_unique<Engine>(clock, ram, mmu, traps, observation, guest_for(isa))) {
+  if (isa == Isa::X86_64) x86_of(*engine_).state().level = level;
 }
 
 Cpu::~Cpu() = default;
@@ -21,26 +26,29 @@ EngineCounts Cpu::counts() const { return engine_->counts(); }
 
 VirtAddr Cpu::pc() const { return engine_->pc(); }
 std::optional<InstructionName> Cpu::instruction() const { return engine_->instruction(); }
-Registers Cpu::registers() const { return engine_->processor().registers(); }
-void Cpu::set_registers(const Registers& registers) { engine_->processor().set_registers(registers); }
-x86::FloatState& Cpu::float_state() { return engine_->state(); }
-x86::Level Cpu::level() const { return engine_->state().level; }
+Registers Cpu::registers() const { return x86_of(*engine_).registers(); }
+void Cpu::set_registers(const Registers& registers) { x86_of(*engine_).set_registers(registers); }
+x86::FloatState& Cpu::float_state() { return x86_of(*engine_).state(); }
+x86::Level Cpu::level() const { return x86_of(*engine_).state().level; }
 SystemCallRequest Cpu::system_call() const { return engine_->processor().system_call(); }
-void Cpu::set_result(u64 value) { engine_->processor().set_result(value); }
+
+void Cpu::set_result(u64 value) {
+  engine_->processor().set_result(value);
+  engine_->processor().drop_reservation();
+}
 
 void Cpu::save(CpuContext& context) const {
-  context = {x86::Context{registers(), engine_->state()}, engine_->awaited_return()};
+  engine_->processor().save(context);
+  context.awaited_return = engine_->awaited_return();
 }
 
 void Cpu::restore(const CpuContext& context) {
-  set_registers(std::get<x86::Context>(context.registers).general);
-  float_state() = std::get<x86::Context>(context.registers).floating;
+  engine_->processor().restore(context);
+  engine_->processor().drop_reservation();
   await_return(context.awaited_return);
 }
 
-void Cpu::reset(VirtAddr pc, VirtAddr stack) {
-  restore({x86::Context{{.rsp = stack.value, .rip = pc.value}}});
-}
+void Cpu::reset(VirtAddr pc, VirtAddr stack) { restore(engine_->processor().initial_context(pc, stack)); }
 
 void Cpu::add_probe(Probe& probe) {
   engine_->translator().add_probe(

@@ -9,7 +9,7 @@
 #include <type_traits>
 
 #include "emulator/types.hpp"
-#include "emulator/unicorn/generate.h"
+#include "emulator/unicorn/calls.h"
 
 namespace faultline {
 

@@ -9,11 +9,10 @@
 
 namespace faultline {
 
-struct Encoding {
+struct Pattern {
   // `bits` is as the manuals draw it, highest first. Dots match anything, and spaces only set fields apart.
-  consteval Encoding(std::string_view bits, std::string_view of, std::string_view name = {})
-      : extension(of), mnemonic(name) {
-    for (const char bit : bits) {
+  consteval Pattern(const char* bits) {
+    for (const char bit : std::string_view(bits)) {
       if (bit == ' ') continue;
       mask = mask << 1 | (bit != '.');
       value = value << 1 | (bit == '1');
@@ -21,12 +20,19 @@ struct Encoding {
     }
     if (width != 16 && width != 32) throw "an encoding has 16 or 32 bits";
   }
+  constexpr bool matches(u32 word) const { return (word & mask) == value; }
 
-  std::string_view extension;
-  std::string_view mnemonic;  // Empty if the bits cover too many to list.
   u32 mask = 0;
   u32 value = 0;
   unsigned width = 0;
+};
+
+struct Encoding : Pattern {
+  consteval Encoding(const char* bits, std::string_view of, std::string_view name = {})
+      : Pattern(bits), extension(of), mnemonic(name) {}
+
+  std::string_view extension;
+  std::string_view mnemonic;  // Empty if the bits cover too many to list.
 };
 
 // By the first row that matches.

@@ -33,12 +33,8 @@ u64 Engine::serve_miss(VirtAddr address, BridgeAccess access, uintptr_t caller, 
       report_uses();
     }
     const bool misaligned = (address.value & (access.alignment - 1)) != 0;
-    if (misaligned && access.wide) {
-      raise(x86::Exception::GeneralProtection);
-    } else if (!x86::is_canonical(address) || !x86::is_canonical(address + (access.bytes - 1))) {
-      refused_address_ = true;
-    } else if (misaligned) {
-      raise(x86::Exception::AlignmentCheck);
+    if (misaligned || !addressing_.allows(address) || !addressing_.allows(address + (access.bytes - 1))) {
+      refused_address_ = {address, access};
     } else {
       result = body();
     }
@@ -82,7 +78,8 @@ void Engine::store(VirtAddr address, BridgeAccess access, u64 value, uintptr_t c
 }
 
 // References some bytes of one page, and caches that page. Gives null if the instruction must be abandoned.
-u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
+u8* Engine::reach(VirtAddr tagged, u64 bytes, bool writes) {
+  const VirtAddr address = addressing_.plain(tagged);
   const Access access = writes ? Access::Write : Access::Read;
   const Vpn vpn = page_size_.page_of(address);
   Tlb::Entry* entry = mmu_.translate(vpn, access, page_size_.offset_of(address));
@@ -102,7 +99,7 @@ u8* Engine::reach(VirtAddr address, u64 bytes, bool writes) {
   if (writes && !writable && !store_to_code(address, bytes, page)) return nullptr;
   fast_tlb_.catch_up(mmu_.tlb);
   mmu_.tlb.note_cached(*entry);
-  fast_tlb_.insert(address, host, writable, page);
+  fast_tlb_.insert(tagged, host, writable, page);
   if (logs_) {
     uses_.define(FastTlb::index_of(address), {page, frame, false}, *entry);
     uses_.define(FastTlb::kFirstWrite + FastTlb::index_of(address), {page, frame, true}, *entry);
@@ -169,9 +166,10 @@ void Engine::abandon(const BlockCache::Place& place) {
   uncount_from(place);
   bridge_unwind(bridge_.get(), place.instruction.unwinding.data());
   bridge_abandon(bridge_.get());
+  __builtin_unreachable();
 }
 
-void Engine::abandon(x86::Exception exception) {
+void Engine::abandon(u8 exception) {
   update_clock();
   raise(exception);
   abandon(blocks_.instruction(shared_.instruction));

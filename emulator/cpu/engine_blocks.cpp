@@ -6,15 +6,15 @@ namespace {
 
 constexpr u32 kTranslatedCodeBytes = 96 << 20;
 
-Bridge* open_bridge(Engine* engine) {
-  Bridge* bridge = bridge_open(engine, kTranslatedCodeBytes);
+Bridge* open_bridge(Engine* engine, Guest guest) {
+  Bridge* bridge = guest.open_bridge(engine, kTranslatedCodeBytes);
   if (bridge == nullptr) throw std::runtime_error("Unicorn cannot start");
   return bridge;
 }
 
 }  // namespace
 
-Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation)
+Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation observation, Guest guest)
     : clock_(clock),
       ram_(ram),
       mmu_(mmu),
@@ -22,9 +22,10 @@ Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation obser
       page_size_(ram.page_size()),
       logs_(observation == Observation::Complete),
       most_fuel_(logs_ ? kMostLoggedInstructions : Shared::kMostFuel),
-      bridge_(open_bridge(this), bridge_close),
-      shared_(*new (bridge_state(bridge_.get())) Shared) {
-  shared_.cpu.surroundings = this;
+      bridge_(open_bridge(this, guest)),
+      shared_(*new (bridge_state(bridge_.get())) Shared),
+      processor_(guest.make_processor(bridge_.get(), shared_.processor_state.data())) {
+  state_.surroundings = this;
   shared_.log = uses_.start();
   if (observation != Observation::Misses) mmu.report_references();
 }
@@ -32,6 +33,7 @@ Engine::Engine(Clock& clock, Ram& ram, Mmu& mmu, Traps& traps, Observation obser
 Stop Engine::run() {
   stop_.reset();
   stepping_ = false;
+  reserved_until_ = kNever;
   exit_ = {BridgeExit::kExitUnwound};
   while (!stop_) {
     if (!stepping_ && clock_.instructions >= interrupt_at_ && take_interrupt()) return {};
@@ -55,15 +57,20 @@ void Engine::interrupt_within(u64 instructions) {
       std::min(interrupt_at_, clock_.instructions + std::min(instructions, kNever - clock_.instructions));
 }
 
+// A switch of threads drops a reservation. If every fault brought one on, an exclusive store might never
+// succeed.
 bool Engine::take_interrupt() {
-  interrupt_at_ = kNever;
+  reserved_until_ = std::min(reserved_until_, clock_.instructions + kMostReservedInstructions);
+  if (processor_->holds_reservation() && clock_.instructions < reserved_until_) return false;
+  interrupt_at_ = reserved_until_ = kNever;
   return traps_.timer_interrupt();
 }
 
 // References the pages of the block at the PC, and opens their gates. Gives kNoId if it cannot run yet.
 BlockId Engine::enter_block() {
-  const VirtAddr pc = processor_.pc();
-  if (!x86::is_canonical(pc)) return refuse_jump(), kNoId;
+  stop_ = processor_->check_pc();
+  if (stop_) return refuse_jump(), kNoId;
+  const VirtAddr pc = processor_->pc();
   if (blocks_.is_nearly_full()) {
     blocks_.clear();
     exit_ = {BridgeExit::kExitUnwound};
@@ -77,7 +84,7 @@ BlockId Engine::enter_block() {
   code_changed_ = false;
 
   const auto key = [&] {
-    return u64{bridge_mode(bridge_.get())} << 32 | u64{stepping_} << 31 | page_size_.offset_of(pc);
+    return u64{processor_->mode().bits} << 32 | u64{stepping_} << 31 | page_size_.offset_of(pc);
   };
   const VirtAddr next_page = page_size_.start_of(page_size_.page_of(pc) + 1);
   BlockId id = page == expected && is_current(exit_.block) ? exit_.block : blocks_.find(page, key());
@@ -132,61 +139,58 @@ void Engine::leave() {
   if (exit_.kind == BridgeExit::kExitFromBlock && exit_.number == kExitAtEntry) {
     const Block& refused = blocks_[exit_.block];
     shared_.fuel -= Shared::cost(refused.instructions, refused.data_accesses);
-    processor_.set_pc(refused.pc);
+    processor_->set_pc(refused.pc);
   }
   update_clock();
   if (failure_) std::rethrow_exception(std::exchange(failure_, nullptr));
   if (logs_) report_uses();
 
-  using Trap = x86::State::Trap;
-  const Trap trap = std::exchange(shared_.cpu.trap, Trap::None);
+  using Trap = ProcessorState::Trap;
+  const Trap trap = std::exchange(state_.trap, Trap::None);
   if (trap == Trap::SystemCall) {
     stop_ = {Stop::Reason::SystemCall};
   } else if (trap == Trap::Exception) {
-    raise(shared_.cpu.exception);
+    raise(state_.exception);
   } else if (exit_.kind == BridgeExit::kExitException) {
-    raise(static_cast<x86::Exception>(exit_.number));
-    if (x86::Exception{stop_->exception} == x86::Exception::Debug) stop_->reason = Stop::Reason::SingleStep;
-  } else if (std::exchange(refused_address_, false)) {
-    const bool by_stack = decode_at(pc()).reaches_through_stack_pointer(processor_.registers());
-    raise(by_stack ? x86::Exception::StackFault : x86::Exception::GeneralProtection);
+    stop_ = processor_->stop_for(exit_.number);
+    if (stop_->reason == Stop::Reason::Exception)
+      --clock_.instructions;  // The last of its block did not run.
+  } else if (const auto refused = std::exchange(refused_address_, std::nullopt)) {
+    decode_at(pc());
+    stop_ = processor_->stop_for(refused->first, refused->second);
   }
 }
 
-void Engine::raise(x86::Exception exception) {
+void Engine::raise(u8 exception) {
   stop_ = {.reason = Stop::Reason::Exception,
-           .exception = static_cast<u8>(exception),
-           .error_code = std::exchange(shared_.cpu.error_code, 0)};
+           .exception = exception,
+           .error_code = std::exchange(state_.error_code, 0)};
 }
 
-// The PC is not canonical. The fault belongs to the jump that made it so, which is therefore undone.
+// Nothing can be fetched at the PC. The fault may belong to the jump that led there.
 void Engine::refuse_jump() {
-  raise(x86::Exception::GeneralProtection);
   if (exit_.kind != BridgeExit::kExitToPc || shared_.instruction == kNoId) return;
   const BlockCache::Place jump = blocks_.instruction(shared_.instruction);
-  uncount_from(jump);
-  Registers registers = processor_.registers();
-  registers.rip = jump.instruction.pc().value;
-  registers.rsp -= decode_at(jump.instruction.pc()).stack_movement();
-  processor_.set_registers(registers);
+  decode_at(jump.instruction.pc());
+  if (processor_->undo_jump(jump.instruction.pc())) uncount_from(jump);
 }
 
 // Decodes the instruction at `pc`, without referencing it.
-x86::FrontEnd Engine::decode_at(VirtAddr pc) {
+FrontEnd& Engine::decode_at(VirtAddr pc) {
   std::vector<u8> code;
   for (Vpn vpn = page_size_.page_of(pc);
-       vpn <= page_size_.page_of(pc + x86::kLongestInstruction) && traps_.code_page(vpn); ++vpn) {
+       vpn <= page_size_.page_of(pc + FrontEnd::kLongestInstruction) && traps_.code_page(vpn); ++vpn) {
     code.resize(code.size() + page_size_.bytes());
     traps_.copy_code(vpn, std::span(code).last(page_size_.bytes()));
   }
-  x86::FrontEnd front_end;
+  FrontEnd& front_end = processor_->front_end();
   front_end.decode(std::span(code).subspan(std::min(page_size_.offset_of(pc), code.size())));
   return front_end;
 }
 
 std::optional<InstructionName> Engine::instruction() { return decode_at(pc()).name(pc()); }
 
-VirtAddr Engine::pc() { return caller_ != 0 ? blocks_.pc_of(caller_) : processor_.pc(); }
+VirtAddr Engine::pc() { return caller_ != 0 ? blocks_.pc_of(caller_) : processor_->pc(); }
 
 void Engine::forget_code(PageId page) { code_changed_ = blocks_.forget(page) || code_changed_; }
 
@@ -205,10 +209,16 @@ void Engine::tell_probe(Probe& probe, u32 tag) noexcept {
   }
 }
 
-// RDTSC leaves paging out, so that reading it does not make the reference string depend on memory.
+// The cycle counter leaves paging out, so that reading it does not make the reference string depend on
+// memory.
 u64 Engine::cycles() {
   catch_up();
   return clock_.without_paging();
+}
+
+u64 Engine::instructions() {
+  catch_up();
+  return clock_.instructions;
 }
 
 EngineCounts Engine::counts() const { return {entries_, blocks_.code_bytes()}; }

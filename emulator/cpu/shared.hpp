@@ -1,7 +1,7 @@
 // What translated code and the engine both read and write.
 #pragma once
 
-#include "emulator/x86/translation.hpp"
+#include "emulator/cpu/processor.hpp"
 
 namespace faultline {
 
@@ -35,7 +35,7 @@ struct Shared {
   // For a number or a Value. The low bits alone would do badly, since most functions are aligned.
   static auto jump_index(auto pc) { return (pc ^ (pc >> 12)) & (kJumps - 1); }
 
-  x86::State cpu;
+  alignas(16) std::array<u8, ProcessorState::kMostBytes> processor_state{};
   i64 fuel = 0;
   u32* log = nullptr;       // With Observation::Complete, where the next use is logged: see FastTlb.
   u32 instruction = kNoId;  // The last to make a computed jump, or a call that may raise an exception.

@@ -11,15 +11,16 @@ constexpr u64 kLongestBlock = FastTlb::kPieceSize - 32;
 
 }  // namespace
 
-Translator::Translator(Bridge* bridge, Shared& shared, BlockCache& blocks, Traps& traps, PageSize page_size,
-                       bool logs)
+Translator::Translator(Bridge* bridge, Processor& processor, Shared& shared, BlockCache& blocks, Traps& traps,
+                       PageSize page_size, bool logs)
     : emit_(bridge),
+      processor_(processor),
       shared_(shared),
       blocks_(blocks),
       traps_(traps),
       page_size_(page_size),
       logs_(logs),
-      usual_mode_(bridge_mode(bridge)) {}
+      usual_mode_(processor.mode().bits) {}
 
 bool Translator::prepare(const Request& request) {
   request_ = request;
@@ -29,8 +30,8 @@ bool Translator::prepare(const Request& request) {
   instructions_.clear();
   weight_ = 0;
   accesses_ = 0;
-  checks_alignment_ = x86::checks_alignment(bridge_mode(emit_.bridge()));
-  if (x86::is_single_stepping(bridge_mode(emit_.bridge()))) request_.most_instructions = 1;
+  mode_ = processor_.mode();
+  if (mode_.is_single_stepping) request_.most_instructions = 1;
   return decode(request.pc);
 }
 
@@ -43,13 +44,12 @@ BlockId Translator::translate() {
     prepare(request_);
   }
   block_.code = made.code;
-  block_.body = static_cast<u16>(gen_address_of(body_) - made.code);
+  block_.body = static_cast<u16>(gen_address_of(emit_.bridge(), body_) - made.code);
   std::ranges::copy(made.jumps, block_.jumps.begin());
   std::ranges::copy(made.unchained, block_.unchained.begin());
-  for (u64 i = 0; i < instructions_.size(); ++i) {
+  for (u32 i = 0; i < instructions_.size(); ++i) {
     instructions_[i].code_end = made.instruction_ends[i];
-    std::copy_n(made.unwinding + i * made.unwinding_words, made.unwinding_words,
-                instructions_[i].unwinding.begin());
+    bridge_unwinding(emit_.bridge(), i, instructions_[i].unwinding.data());
   }
   return blocks_.add(request_.key, block_, instructions_);
 }
@@ -76,7 +76,7 @@ bool Translator::admit_instruction(VirtAddr pc) {
     finish_instruction();
     if (weight_ >= kHeaviestBlock || pc - block_.pc >= kLongestBlock || !decode(pc)) return false;
   }
-  block_.bytes = static_cast<u16>(pc - block_.pc + front_end_.length());
+  block_.bytes = static_cast<u16>(pc - block_.pc + front_end_.outline().length);
   instructions_.push_back({.accesses_before = block_.data_accesses, .unwinding = {pc.value}});
   return true;
 }
@@ -99,13 +99,12 @@ void Translator::call_probes(VirtAddr pc) {
 
 u32 Translator::translate_instruction() {
   if (!probes_.empty()) emit_.scoped([&] { call_probes(instructions_.back().pc()); });
-  if (!front_end_.translate(emit_, shared_.cpu, instructions_.back().pc())) return 0;
-  return front_end_.length();
+  return front_end_.translate(emit_, instructions_.back().pc()) ? front_end_.outline().length : 0;
 }
 
 void Translator::finish_instruction() {
-  block_.data_accesses += std::min(accesses_, front_end_.most_memory_operands());
-  weight_ += 1 + std::exchange(accesses_, 0) + gen_take_bulk(emit_.bridge());
+  block_.data_accesses += std::min(accesses_, front_end_.outline().most_memory_operands);
+  weight_ += front_end_.outline().weight + std::exchange(accesses_, 0) + gen_take_bulk(emit_.bridge());
 }
 
 void Translator::end_block() {
@@ -138,8 +137,9 @@ u8 Translator::code_byte(VirtAddr address) const {
 
 void Translator::before_access(BridgeValue address, BridgeAccess& access) {
   ++accesses_;
-  access.writes = access.writes || front_end_.rewrites_memory();
-  if (checks_alignment_ && !access.wide) access.alignment = static_cast<u8>(access.bytes);
+  access.writes = access.writes || front_end_.outline().rewrites_memory;
+  if ((mode_.checks_alignment || front_end_.outline().needs_alignment) && !access.wide)
+    access.alignment = static_cast<u8>(access.bytes);
   if (!logs_) return;
   emit_.scoped([&] {
     log(((emit_.value(address) >> kBridgePageShift) & (kBridgeTlbEntries - 1)) |

@@ -3,7 +3,6 @@
 #include "emulator/cpu/block_cache.hpp"
 #include "emulator/cpu/probe.hpp"
 #include "emulator/traps.hpp"
-#include "emulator/x86/front_end.hpp"
 
 namespace faultline {
 
@@ -29,13 +28,14 @@ class Translator {
     u32 most_instructions;
   };
 
-  Translator(Bridge* bridge, Shared& shared, BlockCache& blocks, Traps& traps, PageSize page_size, bool logs);
+  Translator(Bridge* bridge, Processor& processor, Shared& shared, BlockCache& blocks, Traps& traps,
+             PageSize page_size, bool logs);
 
   // False if the first instruction runs on into a page that is not executable.
   bool prepare(const Request& request);
   BlockId translate();
   // Whether computed jumps may lead to a block that is translated now. They know only its address.
-  bool is_usual_mode() const { return bridge_mode(emit_.bridge()) == usual_mode_; }
+  bool is_usual_mode() const { return processor_.mode().bits == usual_mode_; }
 
   // Translated code will call `tell` with the probe's tag, or with 0 for the return that is awaited.
   using TellProbe = void (*)(Engine*, Probe*, u32 tag);
@@ -64,13 +64,14 @@ class Translator {
   void finish_instruction();
 
   Emitter emit_;
+  Processor& processor_;
+  FrontEnd& front_end_ = processor_.front_end();
   Shared& shared_;
   BlockCache& blocks_;
   Traps& traps_;
   const PageSize page_size_;
   const bool logs_;
   const u32 usual_mode_;
-  x86::FrontEnd front_end_;
   std::vector<AttachedProbe> probes_;
 
   Request request_{};
@@ -81,7 +82,7 @@ class Translator {
   std::vector<InstructionRecord> instructions_;
   u32 weight_ = 0;
   u32 accesses_ = 0;  // Of the instruction so far.
-  bool checks_alignment_ = false;
+  Processor::Mode mode_;
   BridgeLabel body_ = nullptr;
 };
 

@@ -14,7 +14,10 @@ _Static_assert(kBridgePageShift == TARGET_PAGE_BITS && kBridgeTlbEntries == HOOK
                    offsetof(BridgeTlbEntry, to_host) == HOOK_TLB_TO_HOST,
                "the engine fills the table that translated code reads");
 
-Bridge* bridge_open(void* engine, uint32_t code_bytes) {
+#define WITH_COMMA(name) name,
+static const BridgeCalls kCalls = {BRIDGE_CALLS(WITH_COMMA)};
+
+Bridge* HOOK_SUFFIXED(bridge_open, UNICORN_ARCH_POSTFIX)(void* engine, uint32_t code_bytes) {
   uc_engine* unicorn = NULL;
   if (arch_open(&unicorn) != UC_ERR_OK) return NULL;
   // Enabling exits keeps address 0 from counting as the place to stop. The last call starts the processor.
@@ -26,7 +29,8 @@ Bridge* bridge_open(void* engine, uint32_t code_bytes) {
   unicorn->nested_level = 1;  // As inside uc_emu_start(), so that an exception jumps to bridge_execute().
 
   Bridge* bridge = bridge_of(unicorn->cpu);
-  *bridge = (Bridge){.engine = engine,
+  *bridge = (Bridge){.calls = &kCalls,
+                     .engine = engine,
                      .unicorn = unicorn,
                      .env = unicorn->cpu->env_ptr,
                      .tcg = unicorn->tcg_ctx,
@@ -91,22 +95,25 @@ bool bridge_translate(Bridge* bridge, uint64_t pc, uint32_t block, uint32_t inst
   if (size < 0) return false;
   tcg->code_gen_ptr = code + ROUND_UP(size, CODE_GEN_ALIGN);
 
-  *result = (BridgeBlock){.code = code,
-                          .instruction_ends = tcg->gen_insn_end_off,
-                          .unwinding = tcg->gen_insn_data[0],
-                          .unwinding_words = TARGET_INSN_START_WORDS};
+  *result = (BridgeBlock){.code = code, .instruction_ends = tcg->gen_insn_end_off};
   for (int i = 0; i < kBridgeJumps; ++i) {
     if (scratch->jmp_reset_offset[i] == 0) continue;
     result->jumps[i] = (uint16_t)scratch->jmp_target_arg[i];
     result->unchained[i] = scratch->jmp_reset_offset[i];
-    bridge_patch_jump(code, result->jumps[i], code + result->unchained[i]);
+    bridge_patch_jump(bridge, code, result->jumps[i], code + result->unchained[i]);
   }
   return true;
 }
 
+void bridge_unwinding(Bridge* bridge, uint32_t instruction, uint64_t words[kBridgeUnwindingWords]) {
+  for (int i = 0; i < MIN(kBridgeUnwindingWords, TARGET_INSN_START_WORDS); ++i)
+    words[i] = bridge->tcg->gen_insn_data[instruction][i];
+}
+
 void bridge_discard_translations(Bridge* bridge) { tcg_region_reset_all(bridge->tcg); }
 
-void bridge_patch_jump(const uint8_t* code, uint16_t jump, const uint8_t* target) {
+void bridge_patch_jump(Bridge* bridge, const uint8_t* code, uint16_t jump, const uint8_t* target) {
+  (void)bridge;
   tb_target_set_jmp_target((uintptr_t)code, (uintptr_t)(code + jump), (uintptr_t)target);
 }
 
@@ -122,8 +129,10 @@ BridgeExit bridge_execute(Bridge* bridge, const uint8_t* code) {
   return (BridgeExit){kExitFromBlock, (uint32_t)(exit >> kExitBits) - 1, exit & TB_EXIT_MASK};
 }
 
-void bridge_unwind(Bridge* bridge, const uint64_t* unwinding) {
-  restore_state_to_opc(bridge->env, bridge->scratch, (target_ulong*)unwinding);
+void bridge_unwind(Bridge* bridge, const uint64_t words[kBridgeUnwindingWords]) {
+  // AArch64 has a third word, for a hypervisor.
+  target_ulong padded[kBridgeUnwindingWords + 1] = {words[0], words[1]};
+  restore_state_to_opc(bridge->env, bridge->scratch, padded);
 }
 
 void bridge_abandon(Bridge* bridge) {

@@ -19,6 +19,7 @@ enum {
   kBridgePageShift = 12,
   kBridgeTlbEntries = 1 << 14,
   kBridgeStateBytes = 528 << 10,
+  kBridgeUnwindingWords = 2,
 };
 
 // An entry of the direct-mapped table that translated code consults at every load and store.
@@ -53,17 +54,18 @@ typedef struct BridgeBlock {
   uint16_t jumps[kBridgeJumps];      // Where each direct jump is patched, as an offset into `code`.
   uint16_t unchained[kBridgeJumps];  // Where it goes at first.
   const uint16_t* instruction_ends;  // Offsets into `code`.
-  const uint64_t* unwinding;         // For each instruction, `unwinding_words` words for bridge_unwind().
-  uint32_t unwinding_words;
 } BridgeBlock;
 
-// Returns null on failure.
-Bridge* bridge_open(void* engine, uint32_t code_bytes);
+// Each guest that is built has one of these. It returns null on failure.
+typedef Bridge* BridgeOpener(void* engine, uint32_t code_bytes);
+BridgeOpener bridge_open_x86_64, bridge_open_aarch64, bridge_open_riscv64;
 void bridge_close(Bridge* bridge);
 // Zeroed memory of kBridgeStateBytes, aligned to 16, which translated code reaches as cheaply as registers.
 void* bridge_state(Bridge* bridge);
 BridgeTlbEntry* bridge_tlb(Bridge* bridge);
 uint64_t* bridge_pc(Bridge* bridge);
+// The general registers, as instructions number them.
+uint64_t* bridge_registers(Bridge* bridge);
 // The part of the processor's state on which a translation depends.
 uint32_t bridge_mode(Bridge* bridge);
 
@@ -73,14 +75,16 @@ bool bridge_has_room(Bridge* bridge);
 // 64 KiB.
 bool bridge_translate(Bridge* bridge, uint64_t pc, uint32_t block, uint32_t instructions,
                       BridgeBlock* result);
+// What bridge_unwind() needs for an instruction of that block. The first word is its address.
+void bridge_unwinding(Bridge* bridge, uint32_t instruction, uint64_t words[kBridgeUnwindingWords]);
 void bridge_discard_translations(Bridge* bridge);
-void bridge_patch_jump(const uint8_t* code, uint16_t jump, const uint8_t* target);
+void bridge_patch_jump(Bridge* bridge, const uint8_t* code, uint16_t jump, const uint8_t* target);
 
 BridgeExit bridge_execute(Bridge* bridge, const uint8_t* code);
 // Puts the registers back to the start of an instruction that will not finish.
-void bridge_unwind(Bridge* bridge, const uint64_t* unwinding);
+void bridge_unwind(Bridge* bridge, const uint64_t words[kBridgeUnwindingWords]);
 // Leaves translated code from a function that it called, with kExitUnwound. No destructor runs.
-__attribute__((noreturn)) void bridge_abandon(Bridge* bridge);
+void bridge_abandon(Bridge* bridge);
 
 // The hooks, which the engine defines. `from` is the address in translated code that called.
 // Returns false to end the block before the instruction at `pc`.

@@ -229,7 +229,10 @@ BridgeLabel gen_entry(Bridge* bridge) {
   return label;
 }
 
-const uint8_t* gen_address_of(BridgeLabel label) { return (const uint8_t*)label->u.value_ptr; }
+const uint8_t* gen_address_of(Bridge* bridge, BridgeLabel label) {
+  (void)bridge;
+  return (const uint8_t*)label->u.value_ptr;
+}
 
 void gen_exit(Bridge* bridge, unsigned number) { tcg_gen_exit_tb(bridge->tcg, bridge->scratch, number); }
 

@@ -90,6 +90,9 @@ void gen_lanes(Bridge* bridge, GenLaneOperation operation, unsigned lane_bytes, 
 void gen_shift_lanes(Bridge* bridge, GenOperation shift, unsigned lane_bytes, void* result, const void* a,
                      unsigned count, unsigned bytes);
 
+// The guest's general registers, as instructions number them.
+BridgeValue gen_register(Bridge* bridge, unsigned number);
+void gen_set_register(Bridge* bridge, unsigned number, BridgeValue value);
 // The guest's memory.
 BridgeValue gen_load(Bridge* bridge, BridgeValue address, BridgeAccess access);
 void gen_store(Bridge* bridge, BridgeValue address, BridgeAccess access, BridgeValue value);
@@ -99,7 +102,9 @@ void gen_place_label(Bridge* bridge, BridgeLabel label);
 void gen_branch(Bridge* bridge, GenCondition condition, BridgeValue a, BridgeValue b, BridgeLabel label);
 // Places a label at which the engine may enter. Its address is known once the block is translated.
 BridgeLabel gen_entry(Bridge* bridge);
-const uint8_t* gen_address_of(BridgeLabel label);
+const uint8_t* gen_address_of(Bridge* bridge, BridgeLabel label);
+// Ends the block, and returns to the engine with the PC at `pc`.
+void gen_stop_at(Bridge* bridge, uint64_t pc);
 void gen_exit(Bridge* bridge, unsigned number);
 // Jumps to translated code, or to gen_way_out().
 void gen_jump(Bridge* bridge, BridgeValue code);

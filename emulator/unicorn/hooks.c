@@ -66,7 +66,11 @@ void hook_store(CPUState* cpu, uint64_t address, unsigned op_and_index, uint64_t
 }
 
 void* hook_place_for_code(void) {
+#ifdef __aarch64__
+  const uintptr_t distance = 120 << 20;  // A direct call reaches 128 MiB.
+#else
   const uintptr_t distance = 1 << 30;
+#endif
   const uintptr_t huge_page = 2 << 20;
   const uintptr_t here = (uintptr_t)&hook_place_for_code;
   // NOLINTNEXTLINE(performance-no-int-to-ptr)

@@ -19,6 +19,22 @@
 #define HOOK_TLB_BYTES (HOOK_TLB_ENTRIES << HOOK_TLB_ENTRY_BITS)
 #define HOOK_STATE_BYTES (HOOK_TLB_BYTES + (529 << 10))
 
+// Gives a function the guest's name as a suffix, as Unicorn's own have. It must precede the declaration.
+#define HOOK_JOIN(a, b) a##b
+#define HOOK_SUFFIXED(name, suffix) HOOK_JOIN(name, suffix)
+#define HOOK_PRAGMA_TEXT(words) _Pragma(#words)
+#define HOOK_PRAGMA(words) HOOK_PRAGMA_TEXT(words)
+#define FOR_THIS_GUEST(name) HOOK_PRAGMA(redefine_extname name HOOK_SUFFIXED(name, UNICORN_ARCH_POSTFIX))
+
+FOR_THIS_GUEST(hook_admit_instruction)
+FOR_THIS_GUEST(hook_translate_instruction)
+FOR_THIS_GUEST(hook_access)
+FOR_THIS_GUEST(hook_jump_to_pc)
+FOR_THIS_GUEST(hook_fetch)
+FOR_THIS_GUEST(hook_load)
+FOR_THIS_GUEST(hook_store)
+FOR_THIS_GUEST(hook_place_for_code)
+
 struct CPUState;
 struct DisasContextBase;
 struct TCGContext;

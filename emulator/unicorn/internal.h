@@ -11,9 +11,21 @@
 #include "uc_priv.h"
 // clang-format on
 
-#include "emulator/unicorn/generate.h"
+#include "emulator/unicorn/call_list.h"
+
+BRIDGE_CALLS(FOR_THIS_GUEST)
+FOR_THIS_GUEST(encode_access)
+FOR_THIS_GUEST(before_possible_fault)
+FOR_THIS_GUEST(arch_open)
+FOR_THIS_GUEST(arch_enter_user_mode)
+FOR_THIS_GUEST(arch_fall_through)
+FOR_THIS_GUEST(arch_note_unwinding)
+FOR_THIS_GUEST(arch_acknowledge_exception)
+
+#include "emulator/unicorn/calls.h"
 
 struct Bridge {
+  const BridgeCalls* calls;
   void* engine;
   uc_engine* unicorn;
   CPUArchState* env;
@@ -36,7 +48,8 @@ unsigned encode_access(BridgeAccess access);
 // What is generated next may abandon the instruction.
 void before_possible_fault(Bridge* bridge);
 
-// Each architecture defines these, with bridge_pc().
+// Each architecture defines these, with bridge_pc(), bridge_registers(), gen_register(), gen_set_register()
+// and gen_stop_at().
 uc_err arch_open(uc_engine** unicorn);
 void arch_enter_user_mode(Bridge* bridge);
 // Ends the block with a jump to the instruction that follows it.

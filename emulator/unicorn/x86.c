@@ -34,9 +34,10 @@ void arch_acknowledge_exception(Bridge* bridge) { bridge->env->old_exception = -
 
 uint64_t* bridge_pc(Bridge* bridge) { return &bridge->env->eip; }
 
-uint64_t* x86_register(Bridge* bridge, unsigned number) {
-  return number < kX86FsBase ? &bridge->env->regs[number]
-                             : &bridge->env->segs[R_FS + number - kX86FsBase].base;
+uint64_t* bridge_registers(Bridge* bridge) { return bridge->env->regs; }
+
+uint64_t* x86_segment_base(Bridge* bridge, unsigned number) {
+  return &bridge->env->segs[R_FS + number - kX86FsBase].base;
 }
 
 uint64_t x86_rflags(Bridge* bridge) { return cpu_compute_eflags(bridge->env); }
@@ -45,13 +46,13 @@ void x86_set_rflags(Bridge* bridge, uint64_t rflags) {
   cpu_load_eflags(bridge->env, (int)rflags, TF_MASK | IF_MASK | NT_MASK | AC_MASK | ID_MASK);
 }
 
-BridgeValue x86_gen_register(Bridge* bridge, unsigned number) {
+BridgeValue gen_register(Bridge* bridge, unsigned number) {
   TCGContext* tcg = bridge->tcg;
   return copy_of(bridge,
                  number < kX86FsBase ? tcg->cpu_regs[number] : tcg->cpu_seg_base[R_FS + number - kX86FsBase]);
 }
 
-void x86_gen_set_register(Bridge* bridge, unsigned number, BridgeValue value) {
+void gen_set_register(Bridge* bridge, unsigned number, BridgeValue value) {
   tcg_gen_mov_i64(bridge->tcg, bridge->tcg->cpu_regs[number], value);
 }
 
@@ -79,7 +80,7 @@ void x86_gen_compare(Bridge* bridge, BridgeValue a, BridgeValue b, unsigned byte
   set_cc_op(context(bridge), CC_OP_SUBB + size_memop(bytes));
 }
 
-void x86_gen_leave(Bridge* bridge, uint64_t pc) {
+void gen_stop_at(Bridge* bridge, uint64_t pc) {
   gen_jmp_im(context(bridge), pc);
   gen_eob(context(bridge));
 }

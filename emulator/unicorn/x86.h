@@ -7,23 +7,19 @@
 extern "C" {
 #endif
 
-// The general registers are numbered as instructions encode them, and these follow.
+// For gen_register(), these follow the general registers.
 enum { kX86FsBase = 16, kX86GsBase };
 
-uint64_t* x86_register(Bridge* bridge, unsigned number);
+uint64_t* x86_segment_base(Bridge* bridge, unsigned number);
 uint64_t x86_rflags(Bridge* bridge);
 void x86_set_rflags(Bridge* bridge, uint64_t rflags);
 
-BridgeValue x86_gen_register(Bridge* bridge, unsigned number);
-void x86_gen_set_register(Bridge* bridge, unsigned number, BridgeValue value);
 BridgeValue x86_gen_rflags(Bridge* bridge);
 // The six arithmetic flags.
 BridgeValue x86_gen_flags(Bridge* bridge);
 void x86_gen_set_flags(Bridge* bridge, BridgeValue flags);
 // Sets them as `cmp a, b` does.
 void x86_gen_compare(Bridge* bridge, BridgeValue a, BridgeValue b, unsigned bytes);
-// Ends the block, and returns to the engine with the PC at `pc`.
-void x86_gen_leave(Bridge* bridge, uint64_t pc);
 
 #ifdef __cplusplus
 }

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "emulator/unicorn/x86.h"
-
 namespace faultline::x86 {
 namespace {
 
@@ -98,7 +96,7 @@ bool translate_ours(Translation& translation) {
 }  // namespace
 
 // Without these extensions, their instructions are the no-ops that they were before.
-FrontEnd::FrontEnd() {
+FrontEnd::FrontEnd(State& state) : state_(state) {
   ZydisDecoderInit(&decoder_, ZYDIS_MACHINE_MODE_LONG_64, ZYDIS_STACK_WIDTH_64);
   for (const ZydisDecoderMode mode :
        {ZYDIS_DECODER_MODE_MPX, ZYDIS_DECODER_MODE_CET, ZYDIS_DECODER_MODE_CLDEMOTE})
@@ -106,21 +104,24 @@ FrontEnd::FrontEnd() {
 }
 
 bool FrontEnd::decode(std::span<const u8> code) {
-  if (code.empty()) return false;
-  status_ = ZydisDecoderDecodeInstruction(&decoder_, &context_, code.data(), code.size(), &instruction_);
+  status_ = code.empty() ? ZYDIS_STATUS_NO_MORE_DATA
+                         : ZydisDecoderDecodeInstruction(&decoder_, &context_, code.data(), code.size(),
+                                                         &instruction_);
   if (status_ == ZYDIS_STATUS_NO_MORE_DATA) return false;
   if (ZYAN_SUCCESS(status_) && is_undefined(instruction_)) status_ = ZYDIS_STATUS_DECODING_ERROR;
   const bool valid = ZYAN_SUCCESS(status_);
-  length_ = valid ? instruction_.length : static_cast<u32>(std::min(code.size(), kLongestInstruction));
+  outline_.length =
+      valid ? instruction_.length : static_cast<u32>(std::min(code.size(), kLongestInstruction));
   is_ours_ = !valid || !is_unicorns(instruction_);
 
   // Decoding operands takes time, and most instructions with a memory operand are moves.
   const bool may_rewrite = valid && (instruction_.attributes & ZYDIS_ATTRIB_HAS_MODRM) != 0 &&
                            instruction_.raw.modrm.mod != 3 && instruction_.mnemonic != ZYDIS_MNEMONIC_MOV &&
                            instruction_.mnemonic != ZYDIS_MNEMONIC_LEA && instruction_.operand_count > 0;
-  rewrites_memory_ = may_rewrite && decode_operands(1)[0].type == ZYDIS_OPERAND_TYPE_MEMORY &&
-                     (operands_[0].actions & ZYDIS_OPERAND_ACTION_MASK_READ) != 0 &&
-                     (operands_[0].actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0;
+  outline_.rewrites_memory = may_rewrite && decode_operands(1)[0].type == ZYDIS_OPERAND_TYPE_MEMORY &&
+                             (operands_[0].actions & ZYDIS_OPERAND_ACTION_MASK_READ) != 0 &&
+                             (operands_[0].actions & ZYDIS_OPERAND_ACTION_MASK_WRITE) != 0;
+  outline_.most_memory_operands = is_ours_ || outline_.rewrites_memory ? 1 : 2;
   return true;
 }
 
@@ -131,15 +132,15 @@ std::span<const ZydisDecodedOperand> FrontEnd::decode_operands(u8 count) {
   return operands;
 }
 
-bool FrontEnd::translate(const Emitter& emit, State& state, VirtAddr pc) {
+bool FrontEnd::translate(const Emitter& emit, VirtAddr pc) {
   if (!is_ours_) return false;
   const bool valid = ZYAN_SUCCESS(status_);
-  Translation translation{emit, state, pc, instruction_,
+  Translation translation{emit, state_, pc, instruction_,
                           decode_operands(valid ? instruction_.operand_count : 0)};
   if (valid && translate_ours(translation)) return true;
   translation.raise(status_ == ZYDIS_STATUS_INSTRUCTION_TOO_LONG ? Exception::GeneralProtection
                                                                  : Exception::InvalidOpcode);
-  x86_gen_leave(emit.bridge(), pc.value);
+  gen_stop_at(emit.bridge(), pc.value);
   return true;
 }
 
@@ -161,7 +162,7 @@ std::optional<InstructionName> FrontEnd::name(VirtAddr pc) {
 }
 
 // Of two memory operands, as in `push [rax]`, the stack's is at fault only if its own pointer is.
-bool FrontEnd::reaches_through_stack_pointer(const Registers& registers) {
+bool FrontEnd::reaches_through_stack_pointer(bool pointer_is_valid) {
   if (!ZYAN_SUCCESS(status_)) return false;
   const auto operands = decode_operands(instruction_.operand_count);
   const bool has_two =
@@ -169,13 +170,13 @@ bool FrontEnd::reaches_through_stack_pointer(const Registers& registers) {
   return std::ranges::any_of(operands, [&](const ZydisDecodedOperand& operand) {
     if (operand.type != ZYDIS_OPERAND_TYPE_MEMORY || operand.mem.segment != ZYDIS_REGISTER_SS) return false;
     const bool is_push_or_pop = operand.visibility == ZYDIS_OPERAND_VISIBILITY_HIDDEN;
-    return !has_two || !is_push_or_pop || !is_canonical(VirtAddr(registers.rsp));
+    return !has_two || !is_push_or_pop || !pointer_is_valid;
   });
 }
 
 std::optional<Value> FrontEnd::returns_from(const Emitter& emit) const {
   if (is_ours_ || instruction_.mnemonic != ZYDIS_MNEMONIC_RET) return std::nullopt;
-  return emit.value(x86_gen_register(emit.bridge(), ZYDIS_REGISTER_RSP - ZYDIS_REGISTER_RAX));
+  return emit.value(gen_register(emit.bridge(), ZYDIS_REGISTER_RSP - ZYDIS_REGISTER_RAX));
 }
 
 i64 FrontEnd::stack_movement() const {

@@ -1,27 +1,34 @@
 #pragma once
 
-#include "emulator/cpu/cpu.hpp"
-#include "emulator/unicorn/bridge.h"
+#include "emulator/x86/front_end.hpp"
 
 namespace faultline::x86 {
 
-// The registers that Unicorn keeps, as the kernel sees them.
-class Processor {
+class Processor final : public faultline::Processor {
  public:
-  explicit Processor(Bridge* bridge);
+  Processor(Bridge* bridge, State& state);
 
-  VirtAddr pc() const { return VirtAddr(*pc_); }
-  void set_pc(VirtAddr pc) { *pc_ = pc.value; }
+  State& state() override { return state_; }
+  FrontEnd& front_end() override { return front_end_; }
+  Mode mode() const override;
+
   Registers registers() const;
   void set_registers(const Registers& registers);
-  SystemCallRequest system_call() const;
-  CallRegisters call_registers() const;
-  void set_result(u64 value) { general_[0] = value; }
+  void save(CpuContext& context) const override;
+  void restore(const CpuContext& context) override;
+  CpuContext initial_context(VirtAddr pc, VirtAddr stack) const override;
+  SystemCallRequest system_call() const override;
+  void set_result(u64 value) override;
+  CallRegisters call_registers() const override;
+
+  std::optional<Stop> check_pc() override;
+  bool undo_jump(VirtAddr pc) override;
+  Stop stop_for(VirtAddr address, BridgeAccess access) override;
+  Stop stop_for(u32 exception) const override;
 
  private:
-  Bridge* bridge_;
-  u64* pc_;
-  u64* general_;
+  State& state_;
+  FrontEnd front_end_{state_};
 };
 
 }  // namespace faultline::x86

@@ -7,16 +7,16 @@ namespace faultline::x86 {
 namespace {
 
 // The instruction finishes, and then the CPU stops.
-void trap(const Translation& t, State::Trap kind, Exception exception = {}) {
-  t.emit.put(t.state.trap, t.emit.constant(static_cast<u64>(kind)));
+void trap(const Translation& t, Exception exception) {
+  t.emit.put(t.state.trap, t.emit.constant(static_cast<u64>(State::Trap::Exception)));
   t.emit.put(t.state.exception, t.emit.constant(static_cast<u64>(exception)));
-  x86_gen_leave(t.emit.bridge(), t.pc.value + t.instruction.length);
+  gen_stop_at(t.emit.bridge(), t.pc.value + t.instruction.length);
 }
 
 void system_call(const Translation& t) {
   t.write(ZYDIS_REGISTER_RCX, t.emit.constant(t.pc.value + t.instruction.length));
   t.write(ZYDIS_REGISTER_R11, t.emit.value(x86_gen_rflags(t.emit.bridge())));
-  trap(t, State::Trap::SystemCall);
+  t.state.emit_system_call(t.emit, t.pc + t.instruction.length);
 }
 
 // Linux opens three of its gates to programs. 0x80 leads to the 32-bit system calls, which we lack.
@@ -26,7 +26,7 @@ bool interrupt(const Translation& t, u8 gate) {
   const auto exception = static_cast<Exception>(gate);
   if (gate == kOldSystemCall) return false;
   if (exception == Exception::Breakpoint || exception == Exception::Overflow) {
-    trap(t, State::Trap::Exception, exception);
+    trap(t, exception);
   } else {
     t.emit.put(t.state.error_code, t.emit.constant(u32{gate} << 3 | kNamesAGate));
     t.raise(Exception::GeneralProtection);
@@ -52,8 +52,6 @@ void write_edx_eax(const Translation& t, Value value) {
   t.write(ZYDIS_REGISTER_EAX, value);
   t.write(ZYDIS_REGISTER_EDX, value >> 32);
 }
-
-u64 read_cycles(State* state) { return state->surroundings->cycles(); }
 
 // The instructions of other extensions are invalid in ring 3, or refused as missing.
 bool needs_privilege(const ZydisDecodedInstruction& instruction) {
@@ -92,7 +90,7 @@ bool translate_system(Translation& t) {
       system_call(t);
       return true;
     case ZYDIS_MNEMONIC_INT1:
-      trap(t, State::Trap::Exception, Exception::Debug);
+      trap(t, Exception::Debug);
       return true;
     case ZYDIS_MNEMONIC_INT3:
       return interrupt(t, 3);
@@ -109,7 +107,7 @@ bool translate_system(Translation& t) {
       t.write(ZYDIS_REGISTER_ECX, t.emit.constant(0));
       [[fallthrough]];
     case ZYDIS_MNEMONIC_RDTSC:
-      write_edx_eax(t, t.emit.call(kEffectsState, read_cycles, &t.state));
+      write_edx_eax(t, t.state.emit_cycles(t.emit));
       return true;
     default:
       if (!needs_privilege(t.instruction)) return t.instruction.meta.category == ZYDIS_CATEGORY_PREFETCH;

@@ -24,18 +24,16 @@ RegisterPart part_of(ZydisRegister name) {
   return {from(ZYDIS_REGISTER_AL), 1};
 }
 
-[[noreturn]] void raise_exception(State* state, Exception exception) { raise(*state, exception); }
-
 }  // namespace
 
 void raise(State& state, Exception exception) {
-  state.surroundings->abandon(exception);
+  state.surroundings->abandon(static_cast<u8>(exception));
   __builtin_unreachable();
 }
 
 Value Translation::read(ZydisRegister name) const {
   const RegisterPart part = part_of(name);
-  const Value whole = emit.value(x86_gen_register(emit.bridge(), part.number));
+  const Value whole = emit.value(gen_register(emit.bridge(), part.number));
   return part.bytes == 8 ? whole : (part.shift == 0 ? whole : whole >> part.shift).zero_extended(part.bytes);
 }
 
@@ -44,9 +42,9 @@ void Translation::write(ZydisRegister name, Value value) const {
   if (part.bytes < 8) value = value.zero_extended(part.bytes);
   if (part.bytes < 4) {
     const u64 replaced = ((u64{1} << 8 * part.bytes) - 1) << part.shift;
-    value = (emit.value(x86_gen_register(emit.bridge(), part.number)) & ~replaced) | value << part.shift;
+    value = (emit.value(gen_register(emit.bridge(), part.number)) & ~replaced) | value << part.shift;
   }
-  x86_gen_set_register(emit.bridge(), part.number, value.temporary());
+  gen_set_register(emit.bridge(), part.number, value.temporary());
 }
 
 Value Translation::read(const ZydisDecodedOperand& operand) const {
@@ -75,16 +73,14 @@ Value Translation::address(const ZydisDecodedOperand& operand, Value index) cons
   if (memory.disp.value != 0) sum = sum + memory.disp.value;
   if (instruction.address_width == 32) sum = sum.zero_extended(4);
   if (memory.segment != ZYDIS_REGISTER_FS && memory.segment != ZYDIS_REGISTER_GS) return sum;
-  return sum + emit.value(x86_gen_register(emit.bridge(),
-                                           memory.segment == ZYDIS_REGISTER_FS ? kX86FsBase : kX86GsBase));
+  return sum + emit.value(gen_register(emit.bridge(),
+                                       memory.segment == ZYDIS_REGISTER_FS ? kX86FsBase : kX86GsBase));
 }
 
 Value Translation::flags() const { return emit.value(x86_gen_flags(emit.bridge())); }
 
 void Translation::set_flags(Value flags) const { x86_gen_set_flags(emit.bridge(), flags.temporary()); }
 
-void Translation::raise(Exception exception) const {
-  emit.call(kEffectsRaise, raise_exception, &state, exception);
-}
+void Translation::raise(Exception exception) const { state.emit_raise(emit, static_cast<u8>(exception)); }
 
 }  // namespace faultline::x86

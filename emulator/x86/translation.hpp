@@ -4,36 +4,19 @@
 
 #include <Zydis/Zydis.h>
 
-#include "emulator/cpu/emitter.hpp"
+#include "emulator/cpu/processor.hpp"
 #include "emulator/x86/cpuid.hpp"
 #include "emulator/x86/registers.hpp"
 
 namespace faultline::x86 {
 
-// What an instruction may ask of the engine while it runs.
-class Surroundings {
- public:
-  virtual u64 cycles() = 0;
-  [[noreturn]] virtual void abandon(Exception exception) = 0;
-
- protected:
-  ~Surroundings() = default;
-};
-
 // What our instructions work on, beside the integer registers that Unicorn keeps.
-struct State : FloatState {
+struct State : ProcessorState, FloatState {
   // Scratch space, which means nothing between two instructions.
   std::array<Vector, 4> scratch;
   alignas(16) std::array<u8, Emitter::kWidestAccess> image{};
 
-  // Why an instruction that has finished wants the kernel.
-  enum class Trap : u8 { None, SystemCall, Exception };
-  Trap trap = Trap::None;
-  Exception exception{};
-  u32 error_code = 0;
-
   Level level = Level::V2;
-  Surroundings* surroundings = nullptr;
 };
 
 // Abandons the instruction, with the PC at its start. Only code that was called with kEffectsRaise may do
