@@ -233,9 +233,36 @@ bool may_touch_more_than_it_uses(const Stub& stub, const Machine& start) {
   return (mask.front() & mask.back() & 0x80) == 0;
 }
 
+// A bit for each of a string comparison's operands that has the address of this page fault.
+unsigned operands_at_fault(const Stub& stub, const Machine& stop) {
+  unsigned found = 0;
+  for (const int index : {0, 1}) {
+    const Operand& operand = stub.instruction.operand(index);
+    if (stop.trap == 14 &&
+        stop.address - stop.address_of(stub, operand) < bytes_in(stub.instruction, operand))
+      found |= 1U << index;
+  }
+  return found;
+}
+
+// No manual says which of its operands cmps reads first, and AMD's own processors differ.
+bool blame_different_operands(const Stub& stub, const Machine& host, const Machine& got) {
+  if (!stub.instruction.is("cmpsb cmpsw cmpsd cmpsq") ||
+      stub.instruction.meta.category != ZYDIS_CATEGORY_STRINGOP)
+    return false;
+  const unsigned ours = operands_at_fault(stub, got);
+  return host.signal != 0 && got.signal != 0 && host.state.general[kRcx] == got.state.general[kRcx] &&
+         operands_at_fault(stub, host) != ours && (ours != 0 || got.trap != 14);
+}
+
 }  // namespace
 
 void allow_leeway(const Stub& stub, const Machine& start, Stops& host, Stops& got) {
+  if (!host.empty() && !got.empty() && blame_different_operands(stub, host[0], got[0])) {
+    for (Stops* stops : {&host, &got})
+      std::erase_if(*stops, [&](const Machine& stop) { return stop.is_repaired(start); });
+    if (host[0].signal != 0 && got[0].signal != 0) got = host;
+  }
   if (host.size() != got.size() && may_touch_more_than_it_uses(stub, start)) {
     for (Stops* stops : {&host, &got})
       std::erase_if(*stops, [&](const Machine& stop) { return stop.is_repaired(start); });
