@@ -19,7 +19,24 @@ install(FILES ${described}.fish DESTINATION share/fish/vendor_completions.d)
 install(FILES ${described}.zsh DESTINATION share/zsh/site-functions RENAME _faultline)
 install(FILES ${described}.zsh DESTINATION share/zsh/vendor-completions RENAME _faultline)
 
-# The CMake package: faultline::emulator, faultline::policy and faultline::kernel.
+# The Python module goes where Debian looks for it, or else where a wheel wants it.
+set(module tools/python/faultline/__init__.py tools/python/faultline/py.typed include/faultline/policy.py)
+install(FILES ${module} DESTINATION lib/python3/dist-packages/faultline COMPONENT system)
+if(SKBUILD)
+  install(FILES ${module} DESTINATION ${SKBUILD_PLATLIB_DIR}/faultline COMPONENT wheel EXCLUDE_FROM_ALL)
+endif()
+
+if(FAULTLINE_PORTABLE)
+  install(DIRECTORY ${bundled_folder} DESTINATION libexec)
+  set_target_properties(faultline_describe faultline_lab_starters PROPERTIES BUILD_RPATH ${bundled_folder})
+  install(CODE "execute_process(COMMAND [[${PROJECT_SOURCE_DIR}/tools/package/notices.sh]] [[${CMAKE_SYSROOT}]]
+                                        [[${CMAKE_CXX_COMPILER}]] [[${FAULTLINE_UNICORN_ARCHIVE}]]
+                                        [[${PROJECT_BINARY_DIR}/notices]] COMMAND_ERROR_IS_FATAL ANY)")
+  install(DIRECTORY ${PROJECT_BINARY_DIR}/notices/ DESTINATION share/doc/faultline)
+endif()
+
+# The CMake package: faultline::emulator, faultline::policy and faultline::kernel. A wheel has none of it.
+set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME system)
 foreach(library emulator policy kernel)
   add_library(faultline::${library} ALIAS faultline_${library})
   add_dependencies(product faultline_${library})
@@ -40,12 +57,18 @@ install(FILES ${PROJECT_BINARY_DIR}/faultline-config.cmake ${PROJECT_BINARY_DIR}
 
 set(CPACK_GENERATOR DEB TGZ)
 set(CPACK_PACKAGE_CONTACT "The faultline authors")
-set(CPACK_PACKAGE_FILE_NAME faultline-${PROJECT_VERSION}-linux-x86_64)
+set(CPACK_PACKAGE_FILE_NAME faultline-${PROJECT_VERSION}-linux-${CMAKE_SYSTEM_PROCESSOR})
 set(CPACK_PACKAGE_DESCRIPTION "faultline runs unmodified programs on an emulated MMU and a small kernel of its own,
 and shows each page fault, eviction and trip to swap.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION education)
-set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+if(FAULTLINE_PORTABLE)
+  # `tools/dev package` gives the dependencies, since it has just found which glibc the program needs.
+  string(REPLACE x86_64 amd64 CPACK_DEBIAN_PACKAGE_ARCHITECTURE ${CMAKE_SYSTEM_PROCESSOR})
+  string(REPLACE aarch64 arm64 CPACK_DEBIAN_PACKAGE_ARCHITECTURE ${CPACK_DEBIAN_PACKAGE_ARCHITECTURE})
+else()
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+endif()
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS g++) # For plug-ins and labs.
 set(boost libboost${Boost_VERSION_MAJOR}.${Boost_VERSION_MINOR}-dev)
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS # For embedding.

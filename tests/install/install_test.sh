@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Usage: install_test.sh program|embedding|packages CHECKOUT BUILD
+# Usage: install_test.sh program|embedding|packages|module|notebook CHECKOUT BUILD
 # Installs the build, moves the installation, and uses it with the checkout and the build folder out of reach.
 set -euo pipefail
 check=$1 checkout=$2 build=$3
@@ -47,13 +47,28 @@ check_packages() {
     exit 77
   fi
   cpack --config "$build/CPackConfig.cmake" -B packages
-  dpkg-deb --extract packages/faultline_*_amd64.deb deb
+  dpkg-deb --extract packages/faultline_*.deb deb
   tar -xf packages/faultline-*.tar.gz
   diff -r "$prefix" deb/usr
-  diff -r "$prefix" faultline-*-linux-x86_64
+  diff -r "$prefix" faultline-*-linux-*/
   dpkg-deb --field packages/*.deb Depends | grep libfmt
   dpkg-deb --field packages/*.deb Recommends | grep -F g++
   dpkg-deb --field packages/*.deb Suggests | grep -E 'libboost1\.[0-9]+-dev'
+}
+
+check_module() {
+  PYTHONPATH=$prefix/lib/python3/dist-packages python3 -B "$checkout/tests/install/module_test.py"
+}
+
+check_notebook() {
+  export PYTHONPATH=$prefix/lib/python3/dist-packages:$checkout/build/notebook HOME=$scratch
+  if [[ ! -d $checkout/build/notebook ]]; then
+    echo "SKIPPED: tools/dev test has not installed Jupyter into build/notebook"
+    exit 77
+  fi
+  cp "$prefix/share/doc/faultline/examples/faults.ipynb" .
+  python3 -c 'from nbclient.cli import main; main()' --inplace faults.ipynb
+  for output in '"image/png"' '<table' '<iframe title=\"faultline report\"'; do grep -qF "$output" faults.ipynb; done
 }
 
 # As after `sudo cmake --install`, the list of installed files cannot be written.

@@ -123,7 +123,7 @@ chroot . env LD_TRACE_LOADED_OBJECTS=1 /autograder/source/faultline/bin/faultlin
   REQUIRE_MESSAGE(service.status == 0, service.err);
   CHECK(nlohmann::json::parse(read_file(folder / "root/autograder/results/results.json"))["score"] == 105);
   const std::string libraries = read_file(folder / "libraries");
-  CHECK(contains(libraries, "bundled/libc.so.6"));
+  CHECK(contains(libraries, "libexec/faultline/libc.so.6"));
   CHECK_MESSAGE(!contains(libraries, "=> /lib"), libraries);
 }
 

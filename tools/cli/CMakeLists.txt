@@ -22,9 +22,9 @@ target_link_libraries(faultline_commands PUBLIC faultline_cli ${command_librarie
 add_executable(faultline main.cpp)
 target_link_libraries(faultline PRIVATE faultline_commands)
 set_target_properties(faultline PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
-# An autograder's zip puts the libraries that it brings there. The older kind of path serves their libraries too.
+# Packages and autograders put the libraries that they bring there. The older kind of path serves their libraries too.
 target_link_options(faultline PRIVATE LINKER:--disable-new-dtags)
-set_target_properties(faultline PROPERTIES BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH $ORIGIN/../lib/faultline/bundled)
+set_target_properties(faultline PROPERTIES BUILD_WITH_INSTALL_RPATH ON INSTALL_RPATH $ORIGIN/../libexec/faultline)
 
 add_executable(faultline_describe describe.cpp)
 target_link_libraries(faultline_describe PRIVATE faultline_commands)

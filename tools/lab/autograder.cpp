@@ -17,7 +17,7 @@ namespace faultline::lab {
 namespace {
 
 // The program's own search path for libraries names this folder: see tools/cli/CMakeLists.txt.
-constexpr std::string_view kLibraries = "faultline/lib/faultline/bundled/";
+constexpr std::string_view kLibraries = "faultline/libexec/faultline/";
 // It takes the place of /lib64/ld-linux-x86-64.so.2 in the program, so it can be no longer.
 constexpr std::string_view kLoaderLink = "/opt/faultline-ld.so";
 

@@ -1,11 +1,17 @@
 #!/usr/bin/env bash
-# Usage: sysroot.sh ARCHITECTURE FOLDER PACKAGE...
-# Unpacks another architecture's Debian packages, and those that they depend on, from the configured mirror into
-# FOLDER. It needs no root, and leaves this machine's own packages and package lists alone. In "a|b", either will do.
+# Usage: sysroot.sh ARCHITECTURE FOLDER [PACKAGE...]
+# Unpacks Debian packages, and those that they depend on, from the configured mirror into FOLDER. By default they are
+# those that faultline is built with. It needs no root, and leaves this machine's own packages and package lists alone.
 set -euo pipefail
 architecture=$1 root=$(realpath -m "$2") packages=("${@:3}")
+if ((${#packages[@]} == 0)); then
+  mapfile -t packages < <(grep -v '^#' "$(dirname "$0")/libraries.txt")
+  packages+=(libbz2-dev liblzma-dev) # The archive of libdw needs these.
+  packages+=(gzip)                   # `tools/dev arm64` runs it.
+fi
 [[ $(cat "$root/wanted" 2>/dev/null) != "${packages[*]}" ]] || exit 0
 
+echo "Unpacking the $architecture packages into $root" >&2
 state=$(mktemp -d)
 trap 'rm -rf "$state"' EXIT
 mkdir -p "$state/lists/partial" "$state/archives/partial" "$state/root/var/lib/dpkg"
@@ -25,7 +31,9 @@ done
 find "$state/root" -type l -lname '/*' -print0 | while IFS= read -rd '' link; do
   ln -sfn "$(realpath -ms --relative-to "$(dirname "$link")" "$state/root$(readlink "$link")")" "$link"
 done
-[[ -e $state/root/lib ]] || ln -s usr/lib "$state/root/lib"
+for folder in bin lib lib64; do
+  [[ -e $state/root/$folder ]] || ln -s "usr/$folder" "$state/root/$folder"
+done
 
 echo "${packages[*]}" >"$state/root/wanted"
 [[ ! -e $root/wanted ]] || rm -r "$root"

@@ -8,10 +8,10 @@
 
 #include <cerrno>
 #include <charconv>
+#include <chrono>
 #include <cstring>
 #include <filesystem>
 #include <optional>
-#include <random>
 #include <stdexcept>
 #include <utility>
 
@@ -48,7 +48,13 @@ std::filesystem::path end_of_links(std::filesystem::path path) {
   return path;
 }
 
-std::string unused_name() { return fmt::format(".faultline-{}-{:08x}", getpid(), std::random_device()()); }
+// std::random_device would make the packages need glibc 2.36.
+std::string unused_name() {
+  unsigned number = 0;
+  if (getentropy(&number, sizeof number) != 0)
+    number = std::chrono::steady_clock::now().time_since_epoch().count();
+  return fmt::format(".faultline-{}-{:08x}", getpid(), number);
+}
 
 bool give_name(int descriptor, int folder, const std::string& name) {
   const std::string self = fmt::format("/proc/self/fd/{}", descriptor);

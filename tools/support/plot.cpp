@@ -150,7 +150,7 @@ class SvgPlotter {
     PlotPoint drawn{-1, -1};
     for (const PlotPoint& point : points) {
       const PlotPoint pixel{x_of(point.x), y_of(point.y)};
-      if (std::hypot(pixel.x - drawn.x, pixel.y - drawn.y) < 0.5) continue;
+      if (std::pow(pixel.x - drawn.x, 2) + std::pow(pixel.y - drawn.y, 2) < 0.25) continue;
       path += fmt::format("{}{:.1f} {:.1f}", path.empty() ? 'M' : 'L', pixel.x, pixel.y);
       drawn = pixel;
     }

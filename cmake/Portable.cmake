@@ -1,0 +1,40 @@
+# The libraries of Dependencies.cmake, in forms that leave the program needing only the system's C library.
+# tools/package/notices.sh names each of them.
+
+# libgcc_s stays the system's, as it is for glibc itself. An exception from a plug-in needs one unwinder for all frames.
+# Unused code is dropped, because that of std::random_device would need glibc 2.36.
+add_link_options("$<$<LINK_LANGUAGE:CXX>:-static-libstdc++;-Wl,--gc-sections>")
+# The compiler would look among its own machine's libraries before the sysroot's.
+add_link_options(-B${CMAKE_SYSROOT}/usr/lib/${CMAKE_LIBRARY_ARCHITECTURE})
+
+function(stand_in target)
+  cmake_parse_arguments(ARG "" "" "DEFINES;LINKS" ${ARGN})
+  add_library(${target} INTERFACE IMPORTED)
+  target_compile_definitions(${target} INTERFACE ${ARG_DEFINES})
+  target_link_libraries(${target} INTERFACE ${ARG_LINKS})
+endfunction()
+
+# Debian has these only as shared libraries that need the system's libstdc++, but their headers hold all their code.
+stand_in(fmt::fmt DEFINES FMT_HEADER_ONLY=1)
+stand_in(spdlog::spdlog DEFINES SPDLOG_FMT_EXTERNAL LINKS fmt::fmt Threads::Threads)
+stand_in(PkgConfig::TOML DEFINES TOML_HEADER_ONLY=1)
+
+stand_in(ZLIB::ZLIB LINKS -l:libz.a)
+stand_in(PkgConfig::LZ4 LINKS -l:liblz4.a)
+stand_in(PkgConfig::ZSTD LINKS -l:libzstd.a)
+stand_in(PkgConfig::ELFUTILS LINKS -l:libdw.a -l:libelf.a -l:libbz2.a -l:liblzma.a PkgConfig::ZSTD ZLIB::ZLIB)
+
+# These go beside the program. Zydis has no archive, and the LGPL asks that a user can replace MPFR and its GMP.
+# They are linked by name, so that the installed CMake package holds no path of the sysroot.
+set(MPFR_LIBRARY mpfr)
+set(ZYDIS_LIBRARY Zydis)
+set(bundled_folder ${PROJECT_BINARY_DIR}/libexec/faultline)
+file(REMOVE_RECURSE ${bundled_folder})
+file(MAKE_DIRECTORY ${bundled_folder})
+foreach(name gmp mpfr Zydis)
+  find_library(BUNDLED_${name} ${name} REQUIRED)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} --private-headers ${BUNDLED_${name}} OUTPUT_VARIABLE headers
+                  COMMAND_ERROR_IS_FATAL ANY)
+  string(REGEX MATCH "SONAME +([^\n]+)" soname "${headers}")
+  file(COPY_FILE ${BUNDLED_${name}} ${bundled_folder}/${CMAKE_MATCH_1})
+endforeach()
