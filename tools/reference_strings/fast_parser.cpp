@@ -1,11 +1,10 @@
 // The fast path of the text parser. It finds the end of a number and its value with no branch for each digit.
-#include <emmintrin.h>
-
 #include <array>
 #include <bit>
 #include <cstring>
 
 #include "tools/reference_strings/record.hpp"
+#include "tools/support/sixteen_bytes.hpp"
 
 namespace faultline::reference_strings {
 namespace {
@@ -40,14 +39,16 @@ constexpr auto kGaps = [] {
   return table;
 }();
 
-// All ones in each byte from `first` to `last`.
-inline __m128i bytes_between(__m128i bytes, char first, char last) {
-  return _mm_and_si128(_mm_cmpgt_epi8(bytes, _mm_set1_epi8(static_cast<char>(first - 1))),
-                       _mm_cmplt_epi8(bytes, _mm_set1_epi8(static_cast<char>(last + 1))));
+inline SixteenBytes bytes_between(SixteenBytes bytes, signed char first, signed char last) {
+  return (bytes > static_cast<signed char>(first - 1)) & (bytes < static_cast<signed char>(last + 1));
 }
 
-inline unsigned leading_run(__m128i mask) {
-  return std::countr_one(static_cast<unsigned>(_mm_movemask_epi8(mask)));
+// Sixteen digits of four bits, the most significant first.
+inline u64 joined_nibbles(SixteenBytes nibbles) {
+  using Pairs [[gnu::vector_size(16)]] = u16;
+  using Joined [[gnu::vector_size(8)]] = u8;
+  const auto pairs = Pairs(nibbles);
+  return __builtin_bswap64(std::bit_cast<u64>(__builtin_convertvector(pairs << 4 | pairs >> 8, Joined)));
 }
 
 // The value of 1 to 8 decimal digits: neighbours are merged into pairs, fours and then all eight.
@@ -110,7 +111,7 @@ class Cursor {
   }
 
   bool decimal(u64& value) {
-    const unsigned count = leading_run(bytes_between(load(), '0', '9'));
+    const unsigned count = leading_run(bytes_between(sixteen_bytes_at(at_), '0', '9'));
     if (count == 0) return false;
     value = count <= 8 ? decimal_value(at_, count)
                        : decimal_value(at_, count - 8) * 100'000'000 + decimal_value(at_ + count - 8, 8);
@@ -120,22 +121,16 @@ class Cursor {
 
   bool hexadecimal(u64& value) {
     if (std::memcmp(at_, "0x", 2) == 0) at_ += 2;
-    const __m128i bytes = load();
-    const __m128i letters = bytes_between(_mm_or_si128(bytes, _mm_set1_epi8(0x20)), 'a', 'f');
-    const unsigned count = leading_run(_mm_or_si128(letters, bytes_between(bytes, '0', '9')));
+    const SixteenBytes bytes = sixteen_bytes_at(at_);
+    const SixteenBytes letters = bytes_between(bytes | 0x20, 'a', 'f');
+    const unsigned count = leading_run(letters | bytes_between(bytes, '0', '9'));
     if (count == 0) return false;
-    const __m128i nibbles =
-        _mm_add_epi8(_mm_and_si128(bytes, _mm_set1_epi8(0xf)), _mm_and_si128(letters, _mm_set1_epi8(9)));
-    const __m128i pairs = _mm_and_si128(_mm_or_si128(_mm_slli_epi16(nibbles, 4), _mm_srli_epi16(nibbles, 8)),
-                                        _mm_set1_epi16(0xff));
-    value = __builtin_bswap64(_mm_cvtsi128_si64(_mm_packus_epi16(pairs, pairs))) >> (64 - 4 * count);
+    value = joined_nibbles((bytes & 0xf) + (letters & 9)) >> (64 - 4 * count);
     at_ += count;
     return true;
   }
 
  private:
-  __m128i load() const { return _mm_loadu_si128(reinterpret_cast<const __m128i*>(at_)); }
-
   const char* at_;
 };
 

@@ -2,11 +2,10 @@
 // write-back is counted when its page comes back, or at the end.
 #include "tools/replay/fast_path.hpp"
 
-#include <emmintrin.h>
-
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include "tools/support/sixteen_bytes.hpp"
 
 namespace faultline::replay {
 namespace {
@@ -90,10 +89,9 @@ class LruFastPath final : public FastPath {
 
   // The first index from `at` whose flag is set. There is one.
   static u64 next_set(const bool* flags, u64 at) {
-    for (;; at += sizeof(__m128i)) {
-      const __m128i bytes = _mm_loadu_si128(reinterpret_cast<const __m128i*>(flags + at));
-      const auto set = static_cast<unsigned>(_mm_movemask_epi8(_mm_slli_epi16(bytes, 7)));
-      if (set != 0) return at + std::countr_zero(set);
+    for (;; at += sizeof(SixteenBytes)) {
+      const unsigned clear = leading_run(sixteen_bytes_at(flags + at) == 0);
+      if (clear < sizeof(SixteenBytes)) return at + clear;
     }
   }
 
@@ -131,7 +129,7 @@ class LruFastPath final : public FastPath {
       stamp = stamp_of(new_start + i, dirty_in(stamp));
     }
     log_.resize(std::max<std::size_t>(resident * 8, kShortestLog));
-    is_last_use_ = std::make_unique<bool[]>(log_.size() + sizeof(__m128i));
+    is_last_use_ = std::make_unique<bool[]>(log_.size() + sizeof(SixteenBytes));
     std::fill_n(is_last_use_.get(), resident, true);
     start_ = horizon_ = new_start;
   }

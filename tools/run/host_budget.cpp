@@ -1,6 +1,7 @@
 #include "tools/run/host_budget.hpp"
 
 #include <fcntl.h>
+#include <unistd.h>
 
 #include <charconv>
 
@@ -8,7 +9,6 @@ namespace faultline {
 namespace {
 
 constexpr u64 kHostAllowance = u64{1} << 30;
-constexpr u64 kHostPageSize = 4096;  // The guest's may be larger.
 constexpr u64 kHostBytesPerPage = 128;
 
 }  // namespace
@@ -26,7 +26,7 @@ u64 HostBudget::in_use() const {
   std::array<u64, 3> pages{};
   const char* next = text.data();
   for (u64& count : pages) next = std::from_chars(next, &text.back(), count).ptr + 1;
-  return (pages[1] - pages[2]) * kHostPageSize;
+  return (pages[1] - pages[2]) * static_cast<u64>(getpagesize());
 }
 
 }  // namespace faultline
