@@ -1,6 +1,6 @@
 # Policies stand apart because replay uses them without a machine.
 faultline_library(policy FOLDERS policy USES Boost::headers fmt::fmt ${CMAKE_DL_LIBS})
-faultline_library(kernel FOLDERS . vm/files vm/support mechanisms mechanisms/* abi abi/x86_64 proc fs exec net procfs syscall
+faultline_library(kernel FOLDERS . vm/files vm/support mechanisms mechanisms/* abi abi/* proc fs exec net procfs syscall
                   USES faultline_emulator faultline_policy tl::expected PkgConfig::LZ4)
 
 # The core is compiled as one unit, so that the calls of <faultline/paging.hpp> are inlined into its steps.

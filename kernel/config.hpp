@@ -50,6 +50,7 @@ struct HostAccess {
   std::vector<std::string> allow_write;
   bool read_only = false;
   std::string root;
+  std::string libraries;                         // A folder whose system files come before the host's.
   std::array<int, 3> standard_streams{0, 1, 2};  // The host descriptors behind the guest's.
   bool spooled_input =
       false;  // Standard input is a file that holds all that a pipe gave, and must seem that pipe.
@@ -65,6 +66,7 @@ struct Config {
   LinuxConfig as_linux;
   Costs costs;
   HostAccess host;
+  bool cpu_is_chosen = false;  // The user gave machine.cpu, which only x86-64 has.
   Nanoseconds quantum = 4 * kMillisecond;
   // The date at boot: 2037-01-01, so that no host file seems to come from the future.
   u64 start_time = 2'114'380'800;

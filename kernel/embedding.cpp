@@ -1,4 +1,5 @@
 #include "include/faultline/machine.hpp"
+#include "kernel/exec/choose_isa.hpp"
 #include "kernel/kernel.hpp"
 
 namespace faultline {
@@ -27,6 +28,7 @@ int run_program(const MachineSettings& settings, const std::vector<std::string>&
   Program program{arguments};
   for (char** variable = environ; *variable != nullptr; ++variable)
     program.environment.emplace_back(*variable);
+  choose_isa(config, program);
   HandlerSink sink(on_event);
   const auto kernel = std::make_unique<Kernel>(config);
   if (on_event) kernel->events.subscribe(sink);

@@ -5,6 +5,8 @@
 
 #include <bit>
 
+#include "kernel/abi/aarch64/aarch64.hpp"
+#include "kernel/abi/riscv64/riscv64.hpp"
 #include "kernel/abi/x86_64/x86_64.hpp"
 #include "kernel/exec/core_file.hpp"
 #include "kernel/fs/file_tree.hpp"
@@ -23,12 +25,18 @@ constexpr u64 kLongestRun = 1'000'000;
 // An audit of N things is repeated after N / this steps, so that its cost stays in proportion.
 constexpr u64 kAuditChecksPerStep = 256;
 
+std::unique_ptr<Architecture> architecture_of(Machine& machine) {
+  if (machine.cpu.isa() == Isa::AArch64) return std::make_unique<AArch64>(machine);
+  if (machine.cpu.isa() == Isa::RiscV64) return std::make_unique<RiscV64>(machine);
+  return std::make_unique<X86_64>(machine);
+}
+
 }  // namespace
 
 Kernel::Kernel(Config configuration)
     : config(std::move(configuration)),
       machine(config.machine, traps, Replacement::observation_for(config)),
-      architecture(std::make_unique<X86_64>(machine)) {
+      architecture(architecture_of(machine)) {
   events.subscribe(statistics);
   processes.on_exit = [this](const Process& process, int status) { process_ended(process, status); };
   signals.dump_core = [this](Thread& thread, int signal) {

@@ -98,9 +98,9 @@ void TrapHandler::copy_code(Vpn vpn, PageBytes destination) {
 void TrapHandler::raise(Thread& thread, const Stop& stop) {
   if (stop.reason == Stop::Reason::RefusedAccess) return raise_refusal(thread, stop);
   Cpu& cpu = kernel_.machine.cpu;
-  const auto [signal, code, names_pc, cause] = kernel_.architecture->signal_for(stop);
+  const auto [signal, code, names_pc, cause, address] = kernel_.architecture->signal_for(stop);
   kernel_.architecture->note_exception(thread.last_exception, stop);
-  kernel_.signals.force(thread, fault_info(signal, code, names_pc ? cpu.pc() : VirtAddr()),
+  kernel_.signals.force(thread, fault_info(signal, code, names_pc ? cpu.pc() : address),
                         explain(thread, signal, cause));
 }
 

@@ -32,6 +32,7 @@ struct ExceptionSignal {
   int code;
   bool names_pc;  // In si_addr.
   std::string_view cause;
+  VirtAddr address;  // What si_addr is otherwise.
 };
 
 // A struct epoll_event, whose padding depends on the architecture.
@@ -40,18 +41,30 @@ struct PollEvent {
   u64 data = 0;
 };
 
+// The flags of open() whose values differ.
+struct OpenFlags {
+  int direct = 040000;
+  int large_file = 0100000;
+  int directory = 0200000;
+  int no_follow = 0400000;
+};
+
 class Architecture {
  public:
   virtual ~Architecture() = default;
 
+  // The defaults are those of Linux's asm-generic headers.
   struct Facts {
-    std::string_view machine;  // As uname() gives it.
-    std::string_view title;    // As a message names it.
-    u16 elf_machine;
-    int map_low_flag;            // The flag of mmap() that asks for a 31-bit address, or 0.
-    u64 epoll_data_offset;       // In a struct epoll_event.
-    u64 semaphore_time_padding;  // After each time in a struct semid_ds.
-    u64 smallest_signal_stack;
+    std::string_view platform;  // For AT_PLATFORM, if it has that.
+    OpenFlags open_flags;
+    int map_low_flag = 0;            // The flag of mmap() that asks for a 31-bit address.
+    u64 epoll_data_offset = 8;       // In a struct epoll_event.
+    u64 semaphore_time_padding = 0;  // After each time in a struct semid_ds.
+    u64 smallest_signal_stack = 2048;
+    bool actions_have_restorer = true;
+    // Code that each process is given, if its C library has none to end a signal handler with. A handler
+    // returns to the second instruction.
+    std::span<const u32> signal_return;
   };
   virtual const Facts& facts() const = 0;
 
@@ -59,8 +72,8 @@ class Architecture {
   virtual std::span<const SyscallNumber> system_calls() const = 0;
   // Adds the calls that only it has, or whose arguments it orders in its own way.
   virtual void add_own_calls(SyscallTable& table) const = 0;
-  virtual int open_flags_from_guest(int flags) const = 0;
-  virtual int open_flags_for_guest(int flags) const = 0;
+  int open_flags_from_guest(int flags) const;
+  int open_flags_for_guest(int flags) const;
   virtual std::string status_for_guest(const struct stat& status) const = 0;
 
   // What the processor says of itself: entries of the auxiliary vector, and the last lines of /proc/cpuinfo.
@@ -71,7 +84,7 @@ class Architecture {
     std::span<const std::string_view> words;
     std::string_view option;
   };
-  virtual std::optional<Upgrade> upgrade() const = 0;
+  virtual std::optional<Upgrade> upgrade() const { return std::nullopt; }
 
   // A thread's registers, as a core file and ptrace() give them.
   virtual std::string register_set(const CpuContext& context) const = 0;
@@ -92,10 +105,15 @@ class Architecture {
 
   // For a stop that is an exception or a single step.
   virtual ExceptionSignal signal_for(const Stop& stop) const = 0;
-  virtual void note_exception(LastException& last, const Stop& stop) const = 0;
+  // These two keep what a signal's frame is to tell, if anything.
+  virtual void note_exception(LastException& /*last*/, const Stop& /*stop*/) const {}
   // `present` is whether the page is mapped, though not for this access.
-  virtual void note_page_fault(LastException& last, const Stop& stop, bool present) const = 0;
+  virtual void note_page_fault(LastException& /*last*/, const Stop& /*stop*/, bool /*present*/) const {}
 };
+
+constexpr u16 elf_machine_of(Isa isa) {
+  return isa == Isa::X86_64 ? EM_X86_64 : isa == Isa::AArch64 ? EM_AARCH64 : EM_RISCV;
+}
 
 // The bytes of a value, as a guest is to get them.
 template <class T>

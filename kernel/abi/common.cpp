@@ -98,7 +98,7 @@ static_assert(ETOOMANYREFS == 109 && ETXTBSY == 26 && EXDEV == 18);
 static_assert(EFD_SEMAPHORE == 1);
 static_assert(EFIVARFS_MAGIC == 0xde5e81e4);
 static_assert(EI_CLASS == 4);
-static_assert(EM_386 == 3 && EM_AARCH64 == 183 && EM_ARM == 40 && EM_RISCV == 243);
+static_assert(EM_386 == 3 && EM_AARCH64 == 183 && EM_ARM == 40 && EM_RISCV == 243 && EM_X86_64 == 62);
 static_assert(EPOLLERR == 8 && EPOLLET == 0x80000000 && EPOLLHUP == 16 && EPOLLONESHOT == 0x40000000);
 static_assert(EPOLL_CLOEXEC == 0x80000 && EPOLL_CTL_ADD == 1 && EPOLL_CTL_DEL == 2 && EPOLL_CTL_MOD == 3);
 static_assert(ET_CORE == 4 && ET_DYN == 3 && ET_EXEC == 2);
@@ -125,7 +125,7 @@ static_assert(FUTEX_WAITERS == 0x80000000 && FUTEX_WAITV_MAX == 128 && FUTEX_WAI
 static_assert(FUTEX_WAIT_REQUEUE_PI == 11 && FUTEX_WAKE == 1 && FUTEX_WAKE_BITSET == 10);
 static_assert(FUTEX_WAKE_OP == 5);
 static_assert(GRND_INSECURE == 4 && GRND_NONBLOCK == 1 && GRND_RANDOM == 2);
-static_assert(ILL_ILLOPN == 2);
+static_assert(ILL_ILLOPC == 1 && ILL_ILLOPN == 2);
 static_assert(IN_ACCESS == 1 && IN_ALL_EVENTS == 0xfff && IN_ATTRIB == 4 && IN_CLOSE_NOWRITE == 16);
 static_assert(IN_CLOSE_WRITE == 8 && IN_CREATE == 0x100 && IN_DELETE == 0x200 && IN_DELETE_SELF == 0x400);
 static_assert(IN_DONT_FOLLOW == 0x2000000 && IN_EXCL_UNLINK == 0x4000000 && IN_IGNORED == 0x8000);

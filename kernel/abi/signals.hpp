@@ -14,10 +14,11 @@ using SignalSet = u64;
 constexpr SignalSet signal_bit(int signal) { return SignalSet{1} << (signal - 1); }
 inline constexpr SignalSet kUnblockable = signal_bit(SIGKILL) | signal_bit(SIGSTOP);
 
-// As rt_sigaction() lays it out.
+// As rt_sigaction() lays it out, though on RISC-V with no restorer.
 struct SignalAction {
   static constexpr u64 kDefault = 0;
   static constexpr u64 kIgnore = 1;
+  static constexpr u64 kHasRestorer = 0x0400'0000;  // A flag.
 
   u64 handler = kDefault;
   u64 flags = 0;
@@ -38,6 +39,10 @@ struct SignalStack {
   u64 size = 0;
 
   bool holds(VirtAddr address) const { return address > base && address - base <= size; }
+  // Below which address a handler's frame goes. The program owns `red_zone` bytes below its stack pointer.
+  VirtAddr top_for(const SignalAction& action, VirtAddr sp, u64 red_zone = 0) const {
+    return (action.flags & SA_ONSTACK) != 0 && size != 0 && !holds(sp) ? base + size : sp - red_zone;
+  }
 };
 
 }  // namespace faultline

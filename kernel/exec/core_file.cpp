@@ -91,7 +91,7 @@ bool write_core_file(Caller& call, const Architecture& architecture, int signal)
 
   Elf64_Ehdr header{.e_ident = {0x7f, 'E', 'L', 'F', ELFCLASS64, ELFDATA2LSB, EV_CURRENT},
                     .e_type = ET_CORE,
-                    .e_machine = architecture.facts().elf_machine,
+                    .e_machine = elf_machine_of(call.fs.config.machine.isa),
                     .e_version = EV_CURRENT,
                     .e_phoff = sizeof header,
                     .e_ehsize = sizeof header,

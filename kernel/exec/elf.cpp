@@ -20,30 +20,34 @@ bool read_exactly(FileObject& file, u64 offset, void* destination, u64 size) {
   return file.read(offset, {static_cast<u8*>(destination), size}).value_or(0) == size;
 }
 
-std::string machine_name(u16 machine) {
-  switch (machine) {
+std::string machine_name(const Elf64_Ehdr& header) {
+  if (const std::optional<Isa> isa = isa_of(header)) return std::string(title_of(*isa));
+  switch (header.e_machine) {
     case EM_386:
+    case EM_X86_64:
       return "32-bit x86";
     case EM_ARM:
-      return "32-bit Arm";
     case EM_AARCH64:
-      return "AArch64";
+      return "32-bit Arm";
     case EM_RISCV:
-      return "RISC-V";
+      return "32-bit RISC-V";
     default:
-      return fmt::format("another architecture (ELF machine {})", machine);
+      return fmt::format("another architecture (ELF machine {})", header.e_machine);
   }
 }
 
-ExecResult<Elf64_Ehdr> read_header(FileObject& file, const Architecture::Facts& wanted) {
+ExecResult<Elf64_Ehdr> read_header(const Mappable& source, Isa wanted) {
   Elf64_Ehdr header{};
-  const bool whole = read_exactly(file, 0, &header, sizeof header);
+  const bool whole = read_exactly(*source.file, 0, &header, sizeof header);
   if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0)
     return malformed("it is neither an ELF program nor a #! script");
   if (!whole) return malformed("it is truncated: its ELF header is incomplete");
-  if (header.e_machine != wanted.elf_machine || header.e_ident[EI_CLASS] != ELFCLASS64) {
-    return malformed(fmt::format("it is built for {}, and the machine is {}", machine_name(header.e_machine),
-                                 wanted.title));
+  if (isa_of(header) != wanted) {
+    return tl::unexpected(
+        ExecError{.code = ENOEXEC,
+                  .reason = fmt::format("{} is built for {}, and the machine is {}", source.path,
+                                        machine_name(header), title_of(wanted)),
+                  .is_foreign = true});
   }
   if (header.e_type != ET_EXEC && header.e_type != ET_DYN)
     return malformed("it is an ELF file, but not a program");
@@ -121,15 +125,21 @@ Result<> map_segment(AddressSpace& space, const Mappable& source, const Elf64_Ph
 
 }  // namespace
 
+std::optional<Isa> isa_of(const Elf64_Ehdr& header) {
+  if (std::memcmp(header.e_ident, ELFMAG, SELFMAG) != 0 || header.e_ident[EI_CLASS] != ELFCLASS64)
+    return std::nullopt;
+  const auto* const isa = std::ranges::find(kIsas, header.e_machine, elf_machine_of);
+  return isa == kIsas.end() ? std::nullopt : std::optional(*isa);
+}
+
 PageRange mapping_area(const AddressSpace& space) {
   const AddressLayout& layout = space.layout;
   if (space.stack_limit < layout.user.end - layout.mappings.end) return layout.user;
   return layout.low_mappings;
 }
 
-ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout,
-                                    const Architecture& architecture) {
-  const ExecResult<Elf64_Ehdr> header = read_header(*source.file, architecture.facts());
+ExecResult<ElfImage> ElfImage::read(Mappable source, const AddressLayout& layout, Isa isa) {
+  const ExecResult<Elf64_Ehdr> header = read_header(source, isa);
   if (!header) return tl::unexpected(header.error());
   ElfImage image{std::move(source), *header};
 

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <fmt/core.h>
+#include <sys/mman.h>
 
 #include <cstring>
 
@@ -11,7 +12,6 @@
 namespace faultline {
 namespace {
 
-constexpr int kMaxScriptDepth = 5;
 constexpr u64 kNameLength = 15;
 constexpr u64 kInitialStackPages = 33;
 
@@ -33,22 +33,10 @@ ExecResult<Mappable> open_interpreter(Loader& loader, Process& process, const st
   });
 }
 
-std::string_view trimmed(std::string_view text) {
-  text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
-  return text.substr(0, text.find_last_not_of(" \t") + 1);
-}
-
-// The interpreter that a script's first line names, and at most one argument. Nothing if it is not a script.
-std::vector<std::string> script_command(FileObject& file) {
-  std::array<char, 256> start{};
+ProgramStart start_of(FileObject& file) {
+  ProgramStart start{};
   (void)file.read(0, {reinterpret_cast<u8*>(start.data()), start.size() - 1});
-  std::string_view line(start.data());
-  if (!line.starts_with("#!")) return {};
-  line = trimmed(line.substr(2, line.find('\n') - 2));
-  if (line.empty()) return {};
-  const std::size_t gap = line.find_first_of(" \t");
-  if (gap == std::string_view::npos) return {std::string(line)};
-  return {std::string(line.substr(0, gap)), std::string(trimmed(line.substr(gap)))};
+  return start;
 }
 
 // Follows #! lines to a program, rewriting the arguments on the way.
@@ -63,7 +51,7 @@ ExecResult<Mappable> follow_scripts(Loader& loader, Process& process, ExecReques
   }
   std::string script = request.path;
   for (int depth = 0; file; ++depth) {
-    std::vector<std::string> command = script_command(*file->file);
+    std::vector<std::string> command = script_command(start_of(*file->file));
     if (command.empty()) break;
     if (!reachable) return tl::unexpected(ExecError{ENOENT, "its interpreter could not open it"});
     if (depth == kMaxScriptDepth)
@@ -77,16 +65,19 @@ ExecResult<Mappable> follow_scripts(Loader& loader, Process& process, ExecReques
 
 ExecResult<Executable> find_executable(Loader& loader, Process& process, ExecRequest& request) {
   const auto read_image = [&](Mappable file) {
-    return ElfImage::read(std::move(file), loader.vm.layout, loader.architecture);
+    return ElfImage::read(std::move(file), loader.vm.layout, loader.vm.machine.cpu.isa());
   };
   ExecResult<ElfImage> program = follow_scripts(loader, process, request).and_then(read_image);
   if (!program) return tl::unexpected(program.error());
   if (program->interpreter.empty()) return Executable{std::move(*program)};
   ExecResult<ElfImage> interpreter =
       open_interpreter(loader, process, program->interpreter).and_then(read_image);
-  if (!interpreter && interpreter.error().code == ENOEXEC) interpreter.error().code = ELIBBAD;
-  if (!interpreter) return tl::unexpected(interpreter.error());
-  return Executable{std::move(*program), std::move(*interpreter)};
+  if (interpreter) return Executable{std::move(*program), std::move(*interpreter)};
+  ExecError& error = interpreter.error();
+  if (error.code == ENOEXEC) error.code = ELIBBAD;
+  if (error.code == ENOENT && loader.vm.machine.cpu.isa() != kHostIsa && loader.fs.config.host.root.empty())
+    error.reason += " (-L DIR says where its libraries are)";
+  return tl::unexpected(error);
 }
 
 // Builds the stack that the System V ABI promises: argc, argv, envp and the auxiliary vector, below their
@@ -99,7 +90,8 @@ Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequ
     strings.append(text.c_str(), text.size() + 1);
     return strings.size() - text.size() - 1;
   };
-  const u64 platform = add(std::string(loader.architecture.facts().machine));
+  const std::string platform_name(loader.architecture.facts().platform);
+  const u64 platform = add(platform_name);
   std::vector<u64> offsets;
   for (const std::string& text : request.arguments) offsets.push_back(add(text));
   for (const std::string& text : request.environment) offsets.push_back(add(text));
@@ -111,8 +103,9 @@ Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequ
   for (const u64 offset : offsets) words.push_back(base.value + offset);
   words.insert(words.begin() + 1 + std::ssize(request.arguments), 0);
   words.push_back(0);
-  auxiliary.insert(auxiliary.end(), {AT_RANDOM, base.value, AT_PLATFORM, base.value + platform, AT_EXECFN,
-                                     base.value + path, AT_NULL, 0});
+  auxiliary.insert(auxiliary.end(), {AT_RANDOM, base.value});
+  if (!platform_name.empty()) auxiliary.insert(auxiliary.end(), {AT_PLATFORM, base.value + platform});
+  auxiliary.insert(auxiliary.end(), {AT_EXECFN, base.value + path, AT_NULL, 0});
   words.insert(words.end(), auxiliary.begin(), auxiliary.end());
 
   const VirtAddr top((base.value - words.size() * sizeof(u64)) & ~u64{15});
@@ -126,6 +119,23 @@ Result<VirtAddr> build_stack(Loader& loader, AddressSpace& space, const ExecRequ
   return top;
 }
 
+// Linux keeps this code in its vDSO. Here it is a file of one page, which all processes share.
+Result<VirtAddr> map_signal_return(Loader& loader, AddressSpace& space) {
+  constexpr const char* kName = "[sigpage]";
+  const std::span<const u32> code = loader.architecture.facts().signal_return;
+  if (code.empty()) return VirtAddr();
+  std::shared_ptr<FileObject> file = loader.signal_page.lock();
+  if (!file) {
+    const HostFd fd(TRY(from_host(memfd_create(kName, MFD_CLOEXEC))));
+    TRY(from_host(write(fd.get(), code.data(), code.size_bytes())));
+    loader.signal_page = file = TRY(loader.vm.cache.open(fd.get(), kName));
+  }
+  const std::optional<Vpn> vpn = space.regions.find_gap(1, mapping_area(space));
+  if (!vpn) return fail(ENOMEM);
+  space.map({.range = {*vpn, *vpn + 1}, .protection = {true, false, true}, .object = file, .name = kName});
+  return space.page_size.start_of(*vpn) + sizeof(u32);
+}
+
 // Fills the process's new, empty address space, and points the CPU at its entry.
 Result<Invocation> load(Loader& loader, AddressSpace& space, const Executable& executable,
                         const ExecRequest& request) {
@@ -135,6 +145,7 @@ Result<Invocation> load(Loader& loader, AddressSpace& space, const Executable& e
   const u64 entry = program.header.e_entry + bias;
   const u64 interpreter_bias =
       executable.interpreter ? TRY(executable.interpreter->map_into(space, std::nullopt)) : 0;
+  const VirtAddr signal_return = TRY(map_signal_return(loader, space));
 
   std::vector<u64> auxiliary{AT_PHDR,   program.headers_address + bias,
                              AT_PHENT,  sizeof(Elf64_Phdr),
@@ -154,7 +165,7 @@ Result<Invocation> load(Loader& loader, AddressSpace& space, const Executable& e
   const u64 start =
       executable.interpreter ? executable.interpreter->header.e_entry + interpreter_bias : entry;
   loader.vm.machine.cpu.reset(VirtAddr(start), stack);
-  return Invocation{request.arguments, request.environment, auxiliary, stack};
+  return Invocation{request.arguments, request.environment, auxiliary, stack, signal_return};
 }
 
 // Drops what belongs to the old program. Ignored signals, the mask and setitimer()'s timers stay.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernel/exec/elf.hpp"
+#include "kernel/exec/lookup.hpp"
 #include "kernel/proc/process.hpp"
 
 namespace faultline {
@@ -41,6 +42,7 @@ struct Loader {
   Signals& signals;
   ProcessTable& processes;
   FileSystem& fs;
+  std::weak_ptr<FileObject> signal_page;
 };
 
 }  // namespace faultline

@@ -21,22 +21,6 @@ std::array<rlimit, RLIM_NLIMITS> default_limits(const Config& config) {
   return limits;
 }
 
-std::vector<std::string> candidate_paths(const std::string& name,
-                                         const std::vector<std::string>& environment) {
-  if (name.empty() || name.find('/') != std::string::npos) return {name};
-  std::string_view search = "/usr/local/bin:/usr/bin:/bin";
-  for (const std::string& variable : environment) {
-    if (variable.starts_with("PATH=")) search = std::string_view(variable).substr(5);
-  }
-  std::vector<std::string> paths;
-  for (std::size_t start = 0; start <= search.size();) {
-    const std::string_view folder = search.substr(start, search.find(':', start) - start);
-    paths.push_back(fmt::format("{}/{}", folder.empty() ? "." : folder, name));
-    start += folder.size() + 1;
-  }
-  return paths;
-}
-
 Thread& empty_process(Loader& loader) {
   const Result<Process*> created = loader.processes.create(nullptr);
   if (!created) throw StartError("there are more programs than --max-threads allows", 126);

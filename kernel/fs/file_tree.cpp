@@ -73,6 +73,13 @@ std::optional<std::string> path_below(const std::string& directory, const std::s
 
 }  // namespace
 
+bool is_system_path(std::string_view path) {
+  constexpr std::array<std::string_view, 7> kFolders{"bin", "etc", "lib", "lib64", "opt", "sbin", "usr"};
+  if (!path.starts_with('/')) return false;
+  path.remove_prefix(std::min(path.find_first_not_of('/'), path.size()));
+  return std::ranges::count(kFolders, path.substr(0, path.find('/'))) > 0;
+}
+
 FileTree::FileTree(FileSystem& fs)
     : stamps(fs.scheduler, fs.config.start_time), fs_(fs), libraries_(loaded_libraries()) {
   const HostAccess& access = fs.config.host;
@@ -95,6 +102,8 @@ FileTree::FileTree(FileSystem& fs)
   tmp_ = std::make_shared<ScratchDirectory>(*this, "/tmp", host_directory(root->fd(), "tmp"));
   shared_memory_ = std::make_shared<ScratchDirectory>(
       *this, "/dev/shm", works_in_host_shared_memory() ? host_directory(AT_FDCWD, "/dev/shm") : nullptr);
+  if (!access.libraries.empty())
+    foreign_root_ = adopt(open_named_directory("-L", access.libraries).first, nullptr).value();
 }
 
 // The host's /dev/shm holds its processes' memory, and shows only to a user who keeps files there.

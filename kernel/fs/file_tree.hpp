@@ -2,6 +2,7 @@
 //
 //   /                    the host's root, or --root
 //   /proc, /sys, /dev    made up by this kernel
+//   /lib, /usr, ...      first looked for under -L, by paths that name them from the root
 //   /tmp, /dev/shm       private, over the host's
 //
 // The host looks up one name at a time, in a directory held by a descriptor, and never follows a link. So
@@ -16,12 +17,17 @@
 
 namespace faultline {
 
+// Whether a path starts at the root, in one of the folders that a system's programs and libraries come in.
+bool is_system_path(std::string_view path);
+
 class FileTree {
  public:
   // Throws if the configuration names a directory that cannot be used.
   explicit FileTree(FileSystem& fs);
 
   const NodeRef& root() const { return root_; }
+  // The folder of -L, or null.
+  const NodeRef& foreign_root() const { return foreign_root_; }
   NodeRef shared_memory() const { return shared_memory_; }
   // Where the user's programs start.
   NodeRef working_directory();
@@ -61,6 +67,7 @@ class FileTree {
   FileId private_id_;
   std::set<FileId> private_directories_;
   NodeRef root_;
+  NodeRef foreign_root_;
   std::string root_on_host_;  // Empty for the host's own.
   std::shared_ptr<ScratchDirectory> tmp_;
   std::shared_ptr<ScratchDirectory> shared_memory_;

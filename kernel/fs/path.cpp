@@ -57,6 +57,10 @@ Result<Place> walk(const NodeRef& root, const NodeRef& start, std::string path, 
 Result<Place> find_place(FileSystem& fs, const Process& process, int directory, std::string path,
                          Follow follow) {
   if (path.empty()) return fail(ENOENT);
+  if (const NodeRef& foreign = fs.tree().foreign_root(); foreign && is_system_path(path)) {
+    Result<Place> place = walk(foreign, foreign, path, follow);
+    if (place && place->node) return place;
+  }
   const NodeRef start = path[0] == '/' ? nullptr : TRY(node_of(process, directory));
   return walk(fs.tree().root(), start, std::move(path), follow);
 }

@@ -90,6 +90,7 @@ struct Invocation {
   std::vector<std::string> environment;
   std::vector<u64> auxiliary;
   VirtAddr stack;
+  VirtAddr signal_return;  // Where its handlers return to, if the kernel supplies that.
 };
 
 struct Process {

@@ -98,7 +98,7 @@ SyscallResult sys_capset(Call& call, VirtAddr header, VirtAddr data) {
 
 SyscallResult sys_uname(Call& call, VirtAddr address) {
   utsname names{"Linux", "faultline", "", "#1", "", "(none)"};
-  call.kernel.architecture.facts().machine.copy(names.machine, sizeof names.machine - 1);
+  name_of(call.kernel.config.machine.isa).copy(names.machine, sizeof names.machine - 1);
   kKernelRelease.copy(names.release, sizeof names.release - 1);
   return zero_or_error(call.user.write(address, names));
 }

@@ -1,5 +1,6 @@
 // The life of processes: clone, exec, exit and wait.
 #include <fcntl.h>
+#include <fmt/core.h>
 #include <linux/sched.h>
 #include <sys/wait.h>
 
@@ -118,7 +119,14 @@ SyscallResult sys_execveat(Call& call, int directory, UserString path, VirtAddr 
   request.environment = TRY(read_strings(call.user, environment, room));
   const ExecResult<void> result = call.kernel.loader.exec(call.thread, std::move(request));
   note_attachments(call);
-  return result ? SyscallResult(0) : fail(result.error().code);
+  if (result) return 0;
+  // Its errno would leave the user guessing.
+  if (result.error().is_foreign) {
+    call.kernel.vm.events.emit(
+        event::Notice{fmt::format("process {} ({}) cannot start a program: {}", call.process.pid,
+                                  call.process.name, result.error().reason)});
+  }
+  return fail(result.error().code);
 }
 
 SyscallResult sys_execve(Call& call, UserString path, VirtAddr arguments, VirtAddr environment) {

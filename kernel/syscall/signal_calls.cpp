@@ -16,17 +16,30 @@ Result<SignalSet> read_set(const Call& call, VirtAddr address, u64 size) {
   return TRY(call.user.read<SignalSet>(address)) & ~kUnblockable;
 }
 
+using ActionWithoutRestorer = std::array<u64, 3>;
+
+Result<SignalAction> read_action(const Call& call, VirtAddr address) {
+  if (call.kernel.architecture.facts().actions_have_restorer) return call.user.read<SignalAction>(address);
+  const auto [handler, flags, mask] = TRY(call.user.read<ActionWithoutRestorer>(address));
+  return SignalAction{.handler = handler, .flags = flags, .mask = mask};
+}
+
+Result<> write_action(const Call& call, VirtAddr address, const SignalAction& action) {
+  if (call.kernel.architecture.facts().actions_have_restorer) return call.user.write(address, action);
+  return call.user.write(address, ActionWithoutRestorer{action.handler, action.flags, action.mask});
+}
+
 SyscallResult sys_rt_sigaction(Call& call, int signal, VirtAddr wanted, VirtAddr old, u64 set_size) {
   if (set_size != sizeof(SignalSet) || signal < 1 || signal > kLastSignal) return fail(EINVAL);
   SignalAction& action = (*call.process.actions)[signal];
   const SignalAction before = action;
   if (wanted) {
     if ((signal_bit(signal) & kUnblockable) != 0) return fail(EINVAL);
-    action = TRY(call.user.read<SignalAction>(wanted));
+    action = TRY(read_action(call, wanted));
     action.mask &= ~kUnblockable;
     if (Signals::ignores(call.process, signal)) Signals::discard(call.process, signal_bit(signal));
   }
-  TRY(call.user.write_if_wanted(old, before));
+  if (old) TRY(write_action(call, old, before));
   return 0;
 }
 

@@ -20,7 +20,8 @@ const std::vector<Arguments> kLayers{
     {"kernel/exec/", "kernel/net/"},
     {"kernel/procfs/"},
     {"kernel/syscall/"},
-    {"kernel/abi/x86_64/"},
+    {"kernel/abi/generic/"},
+    {"kernel/abi/x86_64/", "kernel/abi/aarch64/", "kernel/abi/riscv64/"},
     {"kernel/kernel.", "kernel/trap.", "kernel/embedding.", "include/"},
     {"tools/"},
 };

@@ -79,8 +79,8 @@ TEST_CASE("what cannot be run gets one line and a shell's status") {
   check_refused("", {write_program(folder, "loop", "#!" + (folder / "loop"))}, 126, "too many scripts");
   for (const std::size_t size : {20, 100, 1000})
     check_refused("", {write_program(folder, "cut", image.substr(0, size))}, 126, "truncated");
-  image[offsetof(Elf64_Ehdr, e_machine)] = static_cast<char>(EM_AARCH64);
-  check_refused("", {write_program(folder, "foreign", image)}, 126, "AArch64");
+  image[offsetof(Elf64_Ehdr, e_machine)] = static_cast<char>(EM_ARM);
+  check_refused("", {write_program(folder, "foreign", image)}, 126, "32-bit Arm");
 }
 
 TEST_CASE("a senseless option gets one line and status 125") {

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 
+#include "kernel/exec/choose_isa.hpp"
 #include "kernel/vm/audit.hpp"
 #include "tools/run/host_signals.hpp"
 #include "tools/run/machine_file.hpp"
@@ -56,9 +57,10 @@ class Run {
   }
 
   int operator()() {
-    files_.check();
     programs_ = workload_.programs();
     try {
+      choose_isa(config_, programs_.front());
+      files_.check();
       HostSignals::set_timeout(timeout_);
       return run();
     } catch (const StartError& error) {

@@ -53,10 +53,11 @@ std::vector<Option> hardware_options(Config& config) {
   MachineConfig& machine = config.machine;
   return {
       {"--cpu", "x86-64-v2|x86-64-v3",
-       "What the processor declares (default x86-64-v2; v3 adds AVX2 and FMA)",
+       "What an x86-64 processor declares (default x86-64-v2; v3 adds AVX2 and FMA)",
        [&](Text text) {
          machine.cpu =
              one_of<x86::Level>("CPU", text, {{"x86-64-v2", x86::Level::V2}, {"x86-64-v3", x86::Level::V3}});
+         config.cpu_is_chosen = true;
        }},
       {"--disk", "hdd|ssd|nvme", "The disk's timing (default ssd)",
        [&](Text text) {
@@ -112,6 +113,8 @@ std::vector<Option> guest_options(Config& config) {
               [&](Text) { config.host.read_only = true; }},
              {"--root", "DIR", "Show guests DIR as the whole file system",
               [&](Text text) { config.host.root = text; }},
+             {"-L,--libraries", "DIR", "Where a foreign program's libraries are (default /usr/TRIPLET)",
+              [&](Text text) { config.host.libraries = text; }},
              {"--start-time", "SECONDS|now", "The date at boot, in seconds since 1970 (default 2037-01-01)",
               [&](Text text) {
                 config.start_time = text == "now" ? std::time(nullptr) : parse_count(text, 0, kLatestStart);
@@ -124,6 +127,11 @@ std::vector<Option> guest_options(Config& config) {
 }
 
 void check_settings(const Config& config) {
+  require_setting(!config.cpu_is_chosen || config.machine.isa == Isa::X86_64,
+                  fmt::format("--cpu is for x86-64 programs, and this one is built for {}",
+                              title_of(config.machine.isa)));
+  require_setting(config.host.root.empty() || config.host.libraries.empty(),
+                  "-L cannot go with --root, whose folder must hold the libraries");
   check_memory_system(config);
   check_control(config);
   const MemoryConfig& memory = config.memory;

@@ -37,8 +37,9 @@ void add_setting(Grid& grid, const Option& of_run, Text text) {
   for (const std::string& value : values) {
     if (value.find('{') == std::string::npos) of_run.take(value);
   }
-  if (values.size() > 1) return add_axis(grid, {of_run.names.substr(2), values, unit});
-  grid.options.push_back(of_run.value.empty() ? of_run.names : of_run.names + "=" + values.front());
+  const std::string name = split(of_run.names, ',').back();
+  if (values.size() > 1) return add_axis(grid, {name.substr(2), values, unit});
+  grid.options.push_back(of_run.value.empty() ? name : name + "=" + values.front());
 }
 
 void set_shard(Request& request, Text text) {

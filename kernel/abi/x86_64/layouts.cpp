@@ -5,21 +5,6 @@
 namespace faultline {
 namespace {
 
-struct OpenFlag {
-  int guest;
-  int host;
-};
-// The last is O_LARGEFILE, which a 64-bit host does not need.
-constexpr std::array<OpenFlag, 4> kOpenFlags{
-    {{040000, O_DIRECT}, {0200000, O_DIRECTORY}, {0400000, O_NOFOLLOW}, {0100000, 0}}};
-
-int translated(int flags, int OpenFlag::*from, int OpenFlag::*to) {
-  int result = flags;
-  for (const OpenFlag& flag : kOpenFlags) result &= ~flag.guest;
-  for (const OpenFlag& flag : kOpenFlags) result |= (flags & flag.*from) != 0 ? flag.*to : 0;
-  return result;
-}
-
 struct GuestStatus {
   u64 device, inode, links;
   u32 mode, user, group, padding;
@@ -32,21 +17,9 @@ struct GuestStatus {
 }  // namespace
 
 const Architecture::Facts& X86_64::facts() const {
-  static constexpr Facts kFacts{.machine = "x86_64",
-                                .title = "x86-64",
-                                .elf_machine = 62,
-                                .map_low_flag = 0x40,
-                                .epoll_data_offset = 4,
-                                .semaphore_time_padding = 8,
-                                .smallest_signal_stack = 2048};
+  static constexpr Facts kFacts{
+      .platform = "x86_64", .map_low_flag = 0x40, .epoll_data_offset = 4, .semaphore_time_padding = 8};
   return kFacts;
-}
-
-int X86_64::open_flags_from_guest(int flags) const {
-  return translated(flags, &OpenFlag::guest, &OpenFlag::host);
-}
-int X86_64::open_flags_for_guest(int flags) const {
-  return translated(flags, &OpenFlag::host, &OpenFlag::guest);
 }
 
 // A struct user_regs_struct.

@@ -107,10 +107,7 @@ Result<> X86_64::push_signal_frame(Thread& thread, const siginfo_t& info, const 
                                    SignalSet to_restore) {
   Registers registers = machine_.cpu.registers();
   const SignalStack alternate = thread.signal_stack;
-  VirtAddr top(registers.rsp - kRedZone);
-  if ((action.flags & SA_ONSTACK) != 0 && alternate.size != 0 && !alternate.holds(VirtAddr(registers.rsp))) {
-    top = alternate.base + alternate.size;
-  }
+  const VirtAddr top = alternate.top_for(action, VirtAddr(registers.rsp), kRedZone);
   const bool extended = needs_save_area(machine_.cpu);
   const u64 floats_size = extended ? ExtensionNote().size_with_magic : sizeof(x86::LegacyArea);
   const VirtAddr floats((top.value - floats_size) & ~u64{63});

@@ -13,8 +13,6 @@ class X86_64 : public Architecture {
   const Facts& facts() const override;
   std::span<const SyscallNumber> system_calls() const override;
   void add_own_calls(SyscallTable& table) const override;
-  int open_flags_from_guest(int flags) const override;
-  int open_flags_for_guest(int flags) const override;
   std::string status_for_guest(const struct stat& status) const override;
 
   std::vector<u64> hardware_entries() const override;
