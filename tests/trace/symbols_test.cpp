@@ -155,11 +155,18 @@ TEST_CASE("the unwinder finds the callers that the C library does") {
     tell_own_mappings(symbolizer);
     ucontext_t context;
     getcontext(&context);
+#ifdef __aarch64__
+    const mcontext_t& saved = context.uc_mcontext;
+    const trace::StackRegisters registers{VirtAddr(saved.pc), saved.sp, saved.regs[29], 0};
+#else
     const auto value_of = [&](int name) { return static_cast<u64>(context.uc_mcontext.gregs[name]); };
-    trace::Unwinder unwinder(symbolizer.layout());
-    const trace::CallStack callers = unwinder.unwind(
-        0, {VirtAddr(value_of(REG_RIP)), value_of(REG_RSP), value_of(REG_RBP), value_of(REG_RBX)},
-        [](VirtAddr at) { return *reinterpret_cast<const u64*>(at.value); });  // NOLINT(performance-*)
+    const trace::StackRegisters registers{VirtAddr(value_of(REG_RIP)), value_of(REG_RSP), value_of(REG_RBP),
+                                          value_of(REG_RBX)};
+#endif
+    trace::Unwinder unwinder(symbolizer.layout(), kHostIsa);
+    const trace::CallStack callers = unwinder.unwind(0, registers, [](VirtAddr at) {
+      return *reinterpret_cast<const u64*>(at.value);
+    });  // NOLINT(performance-*)
     ours.assign(callers.begin(), callers.end());
     void* frames[64];
     theirs.clear();
@@ -178,10 +185,11 @@ TEST_CASE("a library that a guest cuts short does not harm the unwinder") {
   trace::Layout layout(kSmallestPage);
   layout.apply({}, event::File{1, path});
   layout.apply({}, event::Map{{Vpn(0), Vpn(4)}, {true, false, true}, false, 1, 0, path});
-  trace::Unwinder unwinder(layout);
+  trace::Unwinder unwinder(layout, Isa::X86_64);
   const auto functions = trace::ElfFile::open(path)->unwind_ranges();
   const auto callers_of = [&](const trace::Extent& function) {
-    return unwinder.unwind(0, {VirtAddr(function.address)}, [](VirtAddr) { return u64{1} << 40; }).size();
+    return unwinder.unwind(0, {VirtAddr(function.address), 4096}, [](VirtAddr) { return u64{1} << 40; })
+        .size();
   };
   CHECK(callers_of(functions.front()) == 1);
   folder.write("library", "");

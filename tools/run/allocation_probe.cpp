@@ -111,11 +111,10 @@ AllocationProbe::AllocationProbe(Kernel& kernel, trace::Writer& writer, trace::U
       wrappers_(writer.layout()) {}
 
 void AllocationProbe::on_event(const Moment& moment, const Event& event) {
-  if (std::holds_alternative<event::Fault>(event) && writer_.is_open()) {
-    // A call that an exception has left no longer has its return address on the stack.
+  if (const auto* fault = std::get_if<event::Fault>(&event); fault != nullptr && writer_.is_open()) {
     const Call& call = call_of(moment);
-    if (call.sp != 0 && kernel_.machine.cpu.call_registers().sp <= call.sp &&
-        peek_word(kernel_, VirtAddr(call.sp)) == call.return_address)
+    if (call.sp != 0 &&
+        is_in_progress(call, stack_registers(fault->pc, kernel_.machine.cpu.call_registers()), true))
       writer_.on_note(moment, trace::note::InAllocator{call.caller});
   } else if (std::holds_alternative<event::Exec>(event) || std::holds_alternative<event::Exit>(event)) {
     boost::unordered::erase_if(calls_, [&](const auto& entry) { return entry.second.pid == moment.pid; });
@@ -133,12 +132,12 @@ void AllocationProbe::reached(u32 tag) {
 
   Call& call = call_of(moment);
   // With the same return address it is a tail call, which asks for the same, or a new try after an exception.
-  if (registers.sp < call.sp && peek(VirtAddr(call.sp)) == call.return_address) return;
+  const trace::StackRegisters caller = caller_of(registers);
+  if (registers.sp < call.sp && is_in_progress(call, caller, false)) return;
   const bool resizes = signature == Signature::BlockAndSize || signature == Signature::BlockCountAndSize;
   call.sp = registers.sp;
-  call.return_address = peek(VirtAddr(registers.sp)).value_or(0);
-  call.caller = caller_beyond_wrappers(moment.pid, {VirtAddr(call.return_address - 1),
-                                                    registers.sp + sizeof(u64), registers.bp, registers.bx});
+  call.site = caller.pc;
+  call.caller = caller_beyond_wrappers(moment.pid, caller);
   call.size = size_asked(signature, registers.arguments);
   call.old_block = resizes ? first : VirtAddr();
   call.result_place = signature == Signature::PlaceAlignmentAndSize ? first : VirtAddr();
@@ -153,8 +152,7 @@ void AllocationProbe::returning() {
   Call& call = call_of(moment);
   const CallRegisters registers = kernel_.machine.cpu.call_registers();
   kernel_.machine.cpu.await_return(0);
-  if (std::exchange(call.sp, 0) != registers.sp || peek(VirtAddr(registers.sp)) != call.return_address)
-    return;
+  if (std::exchange(call.sp, 0) != registers.sp || caller_of(registers).pc != call.site) return;
   VirtAddr block(registers.result);
   if (call.result_place)
     block = VirtAddr(static_cast<u32>(registers.result) == 0 ? peek(call.result_place).value_or(0) : 0);
@@ -178,6 +176,25 @@ AllocationProbe::Call& AllocationProbe::call_of(const Moment& moment) {
     recent_call_->pid = moment.pid;
   }
   return *recent_call_;
+}
+
+// At a function's first instruction, or at its return.
+trace::StackRegisters AllocationProbe::caller_of(const CallRegisters& registers) {
+  if (has_link_register_) return {VirtAddr(registers.link - 1), registers.sp, registers.bp, 0};
+  return {VirtAddr(peek(VirtAddr(registers.sp)).value_or(0) - 1), registers.sp + sizeof(u64), registers.bp,
+          registers.bx};
+}
+
+// An exception may have left the call, which is then no longer on the stack. Where that cannot be followed,
+// it is taken to be.
+bool AllocationProbe::is_in_progress(const Call& call, trace::StackRegisters registers, bool is_innermost) {
+  if (registers.sp > call.sp) return false;
+  if (!has_link_register_) return peek(VirtAddr(call.sp)) == call.site.value + 1;
+  for (int depth = 0; depth < kMostWrappers; ++depth) {
+    if (!unwinder_.step(call.pid, registers, peek_, is_innermost && depth == 0)) break;
+    if (registers.sp >= call.sp) return registers.pc == call.site;
+  }
+  return true;
 }
 
 std::optional<u64> AllocationProbe::peek(VirtAddr address) {

@@ -11,6 +11,10 @@ namespace faultline {
 // Eight bytes of the current process's memory. Reading them is no reference.
 std::optional<u64> peek_word(Kernel& kernel, VirtAddr address);
 
+inline trace::StackRegisters stack_registers(VirtAddr pc, const CallRegisters& registers) {
+  return {pc, registers.sp, registers.bp, registers.bx, registers.link};
+}
+
 // Allocators call each other, as operator new does malloc. Only a thread's outermost call counts.
 class AllocationProbe final : public Probe {
  public:
@@ -27,20 +31,23 @@ class AllocationProbe final : public Probe {
  private:
   struct Call {
     Pid pid = 0;
-    u64 sp = 0;  // Where its return address is, or 0 if the thread is in no call.
-    u64 return_address = 0;
-    VirtAddr caller;
+    u64 sp = 0;       // As the call began, or 0 if the thread is in no call.
+    VirtAddr site;    // The last byte of the instruction that made it.
+    VirtAddr caller;  // The same, beyond any wrappers.
     u64 size = 0;
     VirtAddr old_block;     // For realloc().
     VirtAddr result_place;  // For posix_memalign().
   };
 
   Call& call_of(const Moment& moment);
+  trace::StackRegisters caller_of(const CallRegisters& registers);
+  bool is_in_progress(const Call& call, trace::StackRegisters registers, bool is_innermost);
   std::optional<u64> peek(VirtAddr address);
   VirtAddr caller_beyond_wrappers(Pid pid, trace::StackRegisters registers);
   void release(const Moment& moment, VirtAddr block, bool resizes);
 
   Kernel& kernel_;
+  const bool has_link_register_ = kernel_.machine.cpu.isa() != Isa::X86_64;
   trace::Writer& writer_;
   trace::Unwinder& unwinder_;
   trace::FunctionTags functions_;

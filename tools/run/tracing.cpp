@@ -51,8 +51,7 @@ class Recorder final : public EventSink {
 
  private:
   trace::CallStack callers_of(Pid pid, VirtAddr pc) {
-    const CallRegisters registers = kernel_.machine.cpu.call_registers();
-    return unwinder_.unwind(pid, {pc, registers.sp, registers.bp, registers.bx},
+    return unwinder_.unwind(pid, stack_registers(pc, kernel_.machine.cpu.call_registers()),
                             [this](VirtAddr address) { return peek_word(kernel_, address); });
   }
 
@@ -70,7 +69,7 @@ class Recorder final : public EventSink {
   Kernel& kernel_;
   trace::Writer& writer_;
   bool stacks_;
-  trace::Unwinder unwinder_{writer_.layout()};
+  trace::Unwinder unwinder_{writer_.layout(), kernel_.machine.cpu.isa()};
   std::optional<AllocationProbe> allocations_;
 };
 

@@ -116,7 +116,7 @@ void ElfFile::add_symbols(unsigned type, std::vector<Extent>& symbols) const {
 }
 
 std::vector<Extent> ElfFile::unwind_ranges() const {
-  // How x86-64 compilers open a description: a 32-bit distance from here to the function, and its size.
+  // How compilers open a description: a 32-bit distance from here to the function, and its size.
   struct Opening {
     i32 distance;
     u32 size;

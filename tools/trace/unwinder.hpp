@@ -1,18 +1,20 @@
-// Walks an x86-64 guest's call stack by the tables in .eh_frame, which need no frame pointers and survive
+// Walks a guest's call stack by the tables in .eh_frame, which need no frame pointers and survive
 // stripping. Code that has no such table, as Go's and a JIT compiler's has not, is left by its frame pointer.
 #pragma once
 
 #include <functional>
 
+#include "emulator/isa.hpp"
 #include "tools/trace/layout.hpp"
 
 namespace faultline::trace {
 
 struct StackRegisters {
   VirtAddr pc;
-  u64 sp;
+  u64 sp;  // 0 if it is not known.
   u64 bp;
-  u64 bx;  // The dynamic linker's trampoline keeps its frame in it.
+  u64 bx;        // On x86-64, the dynamic linker's trampoline keeps its frame in it.
+  u64 link = 0;  // Elsewhere, a call leaves its return address in it. Only the innermost function's is known.
 };
 
 // Gives the eight bytes at an address of the guest, if they can be read.
@@ -20,25 +22,24 @@ using PeekWord = std::function<std::optional<u64>(VirtAddr)>;
 
 class Unwinder {
  public:
-  explicit Unwinder(Layout& layout);
+  Unwinder(Layout& layout, Isa isa);
   ~Unwinder();
 
   // The calls in progress, innermost first, as far as they can be followed. Valid until the next call.
   CallStack unwind(Pid pid, StackRegisters registers, const PeekWord& peek);
 
-  // Turns `registers` into the caller's, if it can. They must be those of a function that is making a call.
-  bool step(Pid pid, StackRegisters& registers, const PeekWord& peek) {
-    return step(pid, registers, peek, false);
-  }
+  // Turns `registers` into the caller's, if it can. Any function but the innermost is making a call.
+  bool step(Pid pid, StackRegisters& registers, const PeekWord& peek, bool is_innermost = false);
 
  private:
   class Tables;
 
-  bool step(Pid pid, StackRegisters& registers, const PeekWord& peek, bool is_innermost);
-  bool follows_call(Pid pid, u64 address, const PeekWord& peek);
+  bool leave_leaf(Pid pid, StackRegisters& registers, const PeekWord& peek);
+  bool is_code(Pid pid, VirtAddr address);
   bool follow_frame_pointer(Pid pid, StackRegisters& registers, const PeekWord& peek);
 
   Layout& layout_;
+  const Isa isa_;
   std::unique_ptr<Tables> tables_;
   std::vector<VirtAddr> callers_;
 };
