@@ -5,6 +5,7 @@ list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(Settings)
 include(Dependencies)
 include(Data)
+include(ForeignGuests)
 
 add_subdirectory(emulator)
 add_subdirectory(kernel)

@@ -55,11 +55,13 @@ endfunction()
 # faultline_guest(TARGET SOURCE) builds a C program that is named after its source. Its faults get counted, so it is the
 # same in every preset: lightly optimised and with debug information, so that a report can name the line, and static,
 # so that few pages are not its own.
+set(guest_compile_options -O1 -g -fno-inline -fno-stack-protector -fno-pie)
+set(guest_link_options -static -Wl,-z,max-page-size=65536) # For any --page-size.
 function(faultline_guest target source)
   cmake_path(GET source STEM program)
   add_executable(${target} ${source})
   set_target_properties(${target} PROPERTIES OUTPUT_NAME ${program} C_STANDARD 11 UNITY_BUILD OFF)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_options(${target} PRIVATE -O1 -g -fno-inline -fno-stack-protector -fno-pie)
-  target_link_options(${target} PRIVATE -static LINKER:-z,max-page-size=65536) # For any --page-size.
+  target_compile_options(${target} PRIVATE ${guest_compile_options})
+  target_link_options(${target} PRIVATE ${guest_link_options})
 endfunction()

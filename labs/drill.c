@@ -117,16 +117,29 @@ static void zeros(const char* unused) {
   check(swap_writes() - before < PAGES / 2, "pages of nothing but zeros are written to swap");
 }
 
-// A child runs a function that it shares with its parent, and whose first instruction changes its second.
+// A function that stores its argument into its next instruction, and the argument that makes it return 2.
+#if defined(__aarch64__)
+// adr x1, 1f; str w0, [x1]; 1: mov w0, 1; ret
+static const uint32_t CODE[] = {0x10000041, 0xb9000020, 0x52800020, 0xd65f03c0};
+enum { RETURN_TWO = 0x52800040 };
+#elif defined(__riscv)
+// auipc a1, 0; sw a0, 8(a1); li a0, 1; ret
+static const uint32_t CODE[] = {0x00000597, 0x00a5a423, 0x00100513, 0x00008067};
+enum { RETURN_TWO = 0x00200513 };
+#else
+// mov [rip + 1], dil; mov eax, 1; ret
+static const unsigned char CODE[] = {0x40, 0x88, 0x3d, 1, 0, 0, 0, 0xb8, 1, 0, 0, 0, 0xc3};
+enum { RETURN_TWO = 2 };
+#endif
+
+// A child runs that function, which it shares with its parent.
 static void code(const char* unused) {
   (void)unused;
-  // mov [rip + 1], dil; mov eax, 1; ret
-  static const unsigned char CODE[] = {0x40, 0x88, 0x3d, 1, 0, 0, 0, 0xb8, 1, 0, 0, 0, 0xc3};
   char* page = (char*)fenced_pages(1, PROT_READ | PROT_WRITE | PROT_EXEC);
   memcpy(page, CODE, sizeof CODE);
-  int (*const returns_its_argument)(int) = (int (*)(int))page;
+  int (*const changes_itself)(int) = (int (*)(int))page;
   if (fork() == 0) {
-    check(returns_its_argument(2) == 2, "the CPU ran old code from a page that has been copied");
+    check(changes_itself(RETURN_TWO) == 2, "the CPU ran old code from a page that has been copied");
     _exit(0);
   }
   wait_for_child();

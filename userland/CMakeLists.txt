@@ -1,25 +1,30 @@
-# On a processor that has no file in runtime/, the programs are linked with the ordinary C library.
-set(startup ${CMAKE_CURRENT_SOURCE_DIR}/runtime/${CMAKE_SYSTEM_PROCESSOR}.S)
-if(EXISTS ${startup})
-  enable_language(ASM)
-  add_library(userland_runtime OBJECT runtime/libc.c ${startup})
-  set_target_properties(userland_runtime PROPERTIES UNITY_BUILD OFF)
-  target_compile_options(userland_runtime PUBLIC -fno-builtin -U_FORTIFY_SOURCE
-                                          PRIVATE -Os -g0 -fno-stack-protector -fno-pie -ffunction-sections)
-  # Code and constants share pages, and what a program does not call is left out.
-  target_link_options(userland_runtime INTERFACE -nostdlib LINKER:--gc-sections,-z,noseparate-code)
-endif()
+set(own_library -fno-builtin -U_FORTIFY_SOURCE)
+set(runtime_options -Os -g0 -fno-stack-protector -fno-pie -ffunction-sections)
+# Code and constants share pages, and what a program does not call is left out.
+set(link_options -nostdlib -Wl,--gc-sections,-z,noseparate-code)
+
+enable_language(ASM)
+add_library(userland_runtime OBJECT runtime/libc.c runtime/${CMAKE_SYSTEM_PROCESSOR}.S)
+set_target_properties(userland_runtime PROPERTIES UNITY_BUILD OFF)
+target_compile_options(userland_runtime PUBLIC ${own_library} PRIVATE ${runtime_options})
+target_link_options(userland_runtime INTERFACE ${link_options})
 
 file(GLOB sources CONFIGURE_DEPENDS *.c)
 foreach(source IN LISTS sources)
   cmake_path(GET source STEM program)
   faultline_guest(userland_${program} ${source})
-  if(TARGET userland_runtime)
-    target_link_libraries(userland_${program} PRIVATE userland_runtime)
-  endif()
+  target_link_libraries(userland_${program} PRIVATE userland_runtime)
   list(APPEND programs userland_${program})
 endforeach()
 add_custom_target(userland DEPENDS ${programs})
+
+foreach(isa IN LISTS foreign_isas)
+  set(flags -c ${own_library} ${runtime_options} -finline)
+  faultline_cross_compile(${isa} libc.o ${CMAKE_CURRENT_SOURCE_DIR}/runtime/libc.c FLAGS ${flags})
+  faultline_cross_compile(${isa} start.o ${CMAKE_CURRENT_SOURCE_DIR}/runtime/${isa}.S FLAGS ${flags})
+endforeach()
+faultline_foreign_guests(userland_foreign SOURCES ${sources} FLAGS ${own_library} ${link_options} OBJECTS libc.o start.o)
+add_dependencies(userland userland_foreign)
 
 install(TARGETS ${programs} DESTINATION share/faultline/userland)
 install(FILES ${sources} common.h README.md DESTINATION share/faultline/userland)
