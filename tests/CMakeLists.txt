@@ -20,8 +20,10 @@ function(faultline_test name)
     TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
-# faultline_test_guests(NAME) builds each of the folder's guests/*.c, and faultline, for NAME_tests.
+# faultline_test_guests(NAME [FOREIGN guest...]) builds each of the folder's guests/*.c, and faultline, for NAME_tests.
+# Those that are named are also built for the other architectures.
 function(faultline_test_guests name)
+  cmake_parse_arguments(ARG "" "" "FOREIGN" ${ARGN})
   file(GLOB sources CONFIGURE_DEPENDS guests/*.c)
   foreach(source IN LISTS sources)
     cmake_path(GET source STEM guest)
@@ -29,7 +31,9 @@ function(faultline_test_guests name)
     target_compile_definitions(${name}_guest_${guest} PRIVATE _GNU_SOURCE)
     add_dependencies(${name}_tests ${name}_guest_${guest})
   endforeach()
-  add_dependencies(${name}_tests faultline userland)
+  list(TRANSFORM ARG_FOREIGN REPLACE "(.+)" "guests/\\1.c")
+  faultline_foreign_guests(${name}_foreign_guests SOURCES ${ARG_FOREIGN} FLAGS -D_GNU_SOURCE)
+  add_dependencies(${name}_tests ${name}_foreign_guests faultline userland)
 endfunction()
 
 include(${doctest_DIR}/doctest.cmake)

@@ -1,53 +1,39 @@
-// On an x86-64 host, the host's headers are the judge of kernel/abi/x86_64.
-#include <sys/epoll.h>
-#include <sys/mman.h>
-
+// Linux's headers for each architecture are the judge of its system calls' numbers. Its flags and structures
+// are judged from inside, by tests/kernel/guests/architecture.c.
 #include <map>
 #include <sstream>
 
 #include "kernel/kernel.hpp"
-#include "tests/support/testing.hpp"
+#include "tests/support/isas.hpp"
 
-#ifdef __x86_64__
 namespace faultline::testing {
 namespace {
 
-TEST_CASE("system calls have the numbers of the host's headers") {
-  if (!host_program("gcc")) return;
-  const RunResult macros = run({"gcc", "-E", "-dM", "-"}, {.input = "#include <asm/unistd.h>\n"});
-  std::map<std::string, std::string> values;
-  std::istringstream lines(macros.out);
-  for (std::string define, name, value; lines >> define >> name && std::getline(lines, value);)
-    values[name] = value;
+TEST_CASE_ON_EACH_ISA("system calls have the numbers of Linux's headers") {
+  Config config;
+  config.machine.isa = isa;
+  const auto kernel = std::make_unique<Kernel>(config);
+  std::string source = "#include <asm/unistd.h>\n";
+  std::istringstream macros(run({compiler_for(isa), "-E", "-dM", "-"}, {.input = source}).out);
+  std::map<std::string, u64> ours;
+  for (const SyscallNumber& call : kernel->architecture->system_calls())
+    ours["__NR_" + std::string(call.name)] = call.number;
 
-  const auto kernel = std::make_unique<Kernel>(Config());
-  std::set<u64> numbers;
-  for (const SyscallNumber& call : kernel->architecture->system_calls()) {
-    CHECK_MESSAGE(values["__NR_" + std::string(call.name)] == " " + std::to_string(call.number), call.name);
-    numbers.insert(call.number);
+  // Newer headers have more calls, and two of these macros are only bounds.
+  constexpr u64 kLastOfLinux61 = 450;
+  for (std::string define, name, value; macros >> define >> name && std::getline(macros, value);) {
+    if (!name.starts_with("__NR_") || name == "__NR_syscalls" || name == "__NR_arch_specific_syscall")
+      continue;
+    const auto entry = ours.extract(name);
+    const std::string claim =
+        entry ? " == " + std::to_string(entry.mapped()) : " > " + std::to_string(kLastOfLinux61);
+    source.append("_Static_assert(").append(name).append(claim).append(", \"\");\n");
   }
-  for (const auto& macro : values) {
-    if (macro.first.starts_with("__NR_") && std::stoul(macro.second) <= *numbers.rbegin())
-      CHECK_MESSAGE(numbers.contains(std::stoul(macro.second)), macro.first);
-  }
-}
-
-TEST_CASE("flags and structures are those of the host's headers") {
-  const auto kernel = std::make_unique<Kernel>(Config());
-  const Architecture& guest = *kernel->architecture;
-  CHECK(guest.facts().elf_machine == EM_X86_64);
-  CHECK(guest.facts().map_low_flag == MAP_32BIT);
-  CHECK(guest.facts().epoll_data_offset == offsetof(epoll_event, data));
-  for (const int flag : {O_RDWR, O_DIRECT, O_DIRECTORY, O_NOFOLLOW, O_TMPFILE, O_PATH, O_SYNC}) {
-    CHECK(guest.open_flags_from_guest(flag) == flag);
-    CHECK(guest.open_flags_for_guest(flag) == flag);
-  }
-  const struct stat status {
-    1, 2, 3, 4, 5, 6, 0, 7, 8, 9, 10, {11, 12}, {13, 14}, { 15, 16 }
-  };
-  CHECK(guest.status_for_guest(status) == raw_bytes(status));
+  const RunResult judged = run({compiler_for(isa), "-fsyntax-only", "-xc", "-"}, {.input = source});
+  CHECK_MESSAGE(judged.status == 0, judged.err);
+  ours.erase("__NR_riscv_hwprobe");
+  CHECK(ours.empty());
 }
 
 }  // namespace
 }  // namespace faultline::testing
-#endif

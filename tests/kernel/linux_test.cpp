@@ -1,20 +1,26 @@
 // The system calls, with the host's Linux as the judge.
 #include "tests/support/fuzz.hpp"
-#include "tests/support/machine.hpp"
+#include "tests/support/isas.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::testing {
 namespace {
 
-// Runs a guest of guests/check.h natively, then with room, while swapping, while thrashing, and watched.
-void check_cases(const std::string& name) {
-  const Arguments command{guest("kernel/" + name)};
-  const RunResult expected = native(command);
+// Runs a guest of guests/check.h natively, then with room, while swapping, while thrashing, and watched. The
+// host's Linux cannot run a foreign one, but has passed the same source.
+void check_cases(const std::string& name, Isa isa) {
+  const Arguments command{guest("kernel/" + name, isa)};
+  const RunResult expected = isa == kHostIsa ? native(command) : RunResult{};
   REQUIRE_MESSAGE(expected.status == 0, expected.out);
-  for (const std::string flags :
-       {"", "--frames 48", "--frames 8 --tlb 16 --disk nvme", "--frames 40 --policy lru --tlb 4"}) {
+  Arguments machines{"", "--frames 48", "--frames 8 --tlb 16 --disk nvme",
+                     "--frames 40 --policy lru --tlb 4"};
+  if (isa != kHostIsa && !thorough()) machines = {machines[0], machines[2]};
+  for (const std::string& flags : machines) {
     CAPTURE(flags);
-    check_same(emulated("--audit --timeout 100 --quantum 200us " + flags, command), expected);
+    const Outcome outcome = emulated("--audit --timeout 100 --quantum 200us " + flags, command);
+    if (isa == kHostIsa) check_same(outcome, expected);
+    CHECK_MESSAGE(outcome.status == 0, outcome.out, outcome.err);
+    CHECK(outcome.out.ends_with(": status 0\n"));
   }
 }
 
@@ -55,16 +61,30 @@ void check_stressor(const std::string& name, const std::string& amount, long lea
 
 }  // namespace
 
-TEST_CASE("mappings behave as on Linux") { check_cases("mappings"); }
-TEST_CASE("advice and locks and shared memory behave as on Linux") { check_cases("advice"); }
-TEST_CASE("signals behave as on Linux") { check_cases("signals"); }
-TEST_CASE("timers behave as on Linux") { check_cases("timers"); }
-TEST_CASE("processes behave as on Linux") { check_cases("processes"); }
-TEST_CASE("threads behave as on Linux") { check_cases("threads"); }
+TEST_CASE_ON_EACH_ISA("mappings behave as on Linux") { check_cases("mappings", isa); }
+TEST_CASE_ON_EACH_ISA("advice and locks and shared memory behave as on Linux") { check_cases("advice", isa); }
+TEST_CASE_ON_EACH_ISA("signals behave as on Linux") { check_cases("signals", isa); }
+TEST_CASE_ON_EACH_ISA("timers behave as on Linux") { check_cases("timers", isa); }
+TEST_CASE_ON_EACH_ISA("processes behave as on Linux") { check_cases("processes", isa); }
+TEST_CASE_ON_EACH_ISA("threads behave as on Linux") { check_cases("threads", isa); }
 
-TEST_CASE("semaphores and futexes behave as on Linux") { check_cases("ipc"); }
-TEST_CASE("errors and exec behave as on Linux") { check_cases("errors"); }
-TEST_CASE("inspecting and paging for processes behave as on Linux") { check_cases("inspection"); }
+TEST_CASE_ON_EACH_ISA("semaphores and futexes behave as on Linux") { check_cases("ipc", isa); }
+TEST_CASE_ON_EACH_ISA("errors and exec behave as on Linux") { check_cases("errors", isa); }
+TEST_CASE_ON_EACH_ISA("inspecting and paging for processes behave as on Linux") {
+  check_cases("inspection", isa);
+}
+TEST_CASE_ON_EACH_ISA("flags and structures and signal frames are Linux's") {
+  check_cases("architecture", isa);
+}
+
+TEST_CASE_ON_EACH_ISA("an exclusive load and store make progress in the fewest frames") {
+  for (const std::string frames : {"1", "2", "3"}) {
+    const Outcome outcome =
+        emulated("--max-instructions 1M --tlb 1 --frames " + frames,
+                 {guest("kernel/architecture", isa), "exclusive_loads_and_stores_make_progress"});
+    CHECK_MESSAGE(outcome.status == 0, frames, " frames: ", outcome.out, outcome.err);
+  }
+}
 
 TEST_CASE("a process with room for a core file leaves one that holds its memory") {
   const TempFolder folder;
@@ -96,11 +116,12 @@ TEST_CASE("a build with AddressSanitizer ends normally, and finds a leak") {
   CHECK(contains(emulated("", {folder / "a.out", "1", "2", "3"}, options).err, "detected memory leaks"));
 }
 
-TEST_CASE("random memory calls give Linux's results in any memory") {
-  for (const u64 seed : fuzz_seeds(8)) {
-    const Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};
+TEST_CASE_ON_EACH_ISA("random memory calls give Linux's results in any memory") {
+  for (const u64 seed : fuzz_seeds(isa == kHostIsa ? 8 : 3)) {
+    Arguments command{guest("kernel/differential"), std::to_string(seed), "400"};
     const RunResult expected = native(command);
     REQUIRE(expected.status == 0);
+    command[0] = guest("kernel/differential", isa);
     for (const std::string& flags : {std::string(), random_machine(seed)}) {
       CAPTURE(seed);
       CAPTURE(flags);

@@ -32,8 +32,8 @@ void check_planted(const Arguments& compile, const std::string& function, u64 le
 
 }  // namespace
 
-TEST_CASE("each way to allocate is charged to its line, past wrappers and among threads") {
-  const TracedRun run({"--allocations"}, {guest("report/owners")});
+TEST_CASE_ON_EACH_ISA("each way to allocate is charged to its line, past wrappers and among threads") {
+  const TracedRun run({"--allocations"}, {guest("report/owners", isa)});
   const json& top = run.report["allocations"][0];
   CHECK(top["name"] == "culprit");
   CHECK(contains(top["text"].get<std::string>(), "pool_alloc(4 * kMega)"));
@@ -56,19 +56,24 @@ TEST_CASE("each way to allocate is charged to its line, past wrappers and among 
   CHECK(run.faults_in("data", "name", "anon map_table (owners.c:") == 256);
 }
 
-TEST_CASE("watching the allocator and a window changes no statistic and no reference") {
+TEST_CASE_ON_EACH_ISA("watching the allocator and a window changes no statistic and no reference") {
   const TempFolder folder;
   const std::string flags = "--frames 200 --policy lru --references ";
-  const Outcome plain = emulated(flags + (folder / "plain"), {guest("report/owners")});
+  const Outcome plain = emulated(flags + (folder / "plain"), {guest("report/owners", isa)});
   const Outcome watched =
       emulated(flags + (folder / "watched") + " --allocations --trace " + (folder / "trace"),
-               {guest("report/owners")});
+               {guest("report/owners", isa)});
   const Outcome windowed =
-      emulated(flags + (folder / "part") + " --from grown --to culprit", {guest("report/owners")});
+      emulated(flags + (folder / "part") + " --from grown --to culprit", {guest("report/owners", isa)});
   REQUIRE(plain.status == 0);
   CHECK(watched.stats == plain.stats);
   CHECK(windowed.stats == plain.stats);
   CHECK((read_file(folder / "watched") == read_file(folder / "plain")));
+}
+
+TEST_CASE_ON_EACH_ISA("an allocator that was left by a jump hides no later call") {
+  const TracedRun run({"--allocations"}, {guest("report/escape", isa)});
+  CHECK(total_of(run, "deeper", "allocated_bytes") == 4321);
 }
 
 TEST_CASE("a C++ container's memory belongs to the line that filled it") {
@@ -78,7 +83,7 @@ TEST_CASE("a C++ container's memory belongs to the line that filled it") {
   check_planted({"c++", "-g", source}, "shop::list_orders(long)", 8);
   for (const std::string library : {"libjemalloc.so.2", "libtcmalloc_minimal.so.4", "libmimalloc.so.2"}) {
     CAPTURE(library);
-    const std::string path = "/usr/lib/x86_64-linux-gnu/" + library;
+    const std::string path = "/usr/lib/" + std::string(name_of(kHostIsa)) + "-linux-gnu/" + library;
     if (!file_exists(path)) skip(library + " is not installed");
     if (file_exists(path))
       check_planted({"c++", "-g", "-O2", source, "-Wl,--no-as-needed", path}, "shop::list_orders(long)", 8);

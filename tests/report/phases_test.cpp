@@ -3,9 +3,10 @@
 
 namespace faultline::testing {
 
-TEST_CASE("each marked phase has its own faults and working set, and natively the marker does nothing") {
+TEST_CASE_ON_EACH_ISA(
+    "each marked phase has its own faults and working set, and natively the marker does nothing") {
   CHECK(native({guest("report/stages")}).status == 0);
-  const TracedRun traced({"--miss-curve", "sampled"}, {guest("report/stages")});
+  const TracedRun traced({"--miss-curve", "sampled"}, {guest("report/stages", isa)});
   const json& phases = traced.report["phases"];
   REQUIRE(phases.size() == 4);
   CHECK(phases[1]["name"] == "load");
@@ -27,12 +28,12 @@ TEST_CASE("each marked phase has its own faults and working set, and natively th
   CHECK(row_named(child["functions"], "touch")["kinds"]["zero_fill"] == 50);
 }
 
-TEST_CASE("--from and --to bound the log, the trace, the recording and the summary alike") {
+TEST_CASE_ON_EACH_ISA("--from and --to bound the log, the trace, the recording and the summary alike") {
   const TempFolder folder;
   const RunResult result =
       run_faultline({"run", "--frames", "100", "--pageout", "off", "--from", "query", "--to", "guarded",
                      "--log-file", folder / "log", "--trace", folder / "trace", "--references",
-                     folder / "refs", "--", guest("report/stages")});
+                     folder / "refs", "--", guest("report/stages", isa)});
   REQUIRE(result.status == 0);
   const json report = json::parse(run_faultline({"report", folder / "trace", "--json"}).out);
   CHECK(report["functions"][0]["name"] == "touch");

@@ -6,9 +6,9 @@
 
 namespace faultline::testing {
 
-TEST_CASE("the column-order matrix's faults are on its inner loop's line") {
+TEST_CASE_ON_EACH_ISA("the column-order matrix's faults are on its inner loop's line") {
   const TracedRun run({"--frames", "32", "--pageout", "off", "--stacks", "--miss-curve", "sampled"},
-                      {userland("matrix"), "column"});
+                      {userland("matrix", isa), "column"});
   run.check_totals();
   CHECK(run.report["functions"][0]["name"] == "fill_by_column");
   const json& line = run.report["lines"][0];
@@ -25,14 +25,14 @@ TEST_CASE("the column-order matrix's faults are on its inner loop's line") {
   }
 }
 
-TEST_CASE("a position-independent program's variable and library get their names") {
+TEST_CASE_ON_EACH_ISA("a position-independent program's variable and library get their names") {
   const TempFolder folder;
   const std::string source = folder.write("walk.c", R"(#include <string.h>
 char grid[300][4096];
 static void walk(int byte) { for (int row = 0; row < 300; row++) ((volatile char*)grid[row])[byte] = 1; }
 int main(int argc, char** argv) { walk(0); walk(1); memset(grid, argc, sizeof grid); return grid[7][argc] - 1; }
 )");
-  REQUIRE(run({"cc", "-g", "-O2", "-fPIE", "-pie", "-o", folder / "walk", source}).status == 0);
+  REQUIRE(run({compiler_for(isa), "-g", "-O2", "-fPIE", "-pie", "-o", folder / "walk", source}).status == 0);
   const TracedRun traced({"--frames", "64"}, {folder / "walk"});
   traced.check_totals();
   CHECK(traced.report["functions"][0]["name"] == "walk");
@@ -40,6 +40,32 @@ int main(int argc, char** argv) { walk(0); walk(1); memset(grid, argc, sizeof gr
   CHECK(traced.faults_in("lines", "name", "walk.c:3") >= 590);
   CHECK(traced.report["data"][0]["name"] == "grid");
   CHECK(traced.report["data"][0]["faults"] >= 890);
+}
+
+TEST_CASE_ON_EACH_ISA("a stack is followed by either kind of table or by frame pointers") {
+  const TempFolder folder;
+  const std::string source = folder.write("deep.c", R"(#include <string.h>
+char grid[400][4096];
+void leaf(void) { for (int row = 0; row < 150; row++) ((volatile char*)grid[row])[9] = 1; }
+void inner(int size) { volatile char room[size]; room[0] = 1; leaf(); memset(grid[200], room[0], size * 4096); room[0] = 2; }
+void outer(int size) { inner(size); grid[0][0] = 1; }
+int main(int argc, char** argv) { outer(argc * 120); return 0; }
+)");
+  Arguments styles{"-fasynchronous-unwind-tables", "-g -fno-asynchronous-unwind-tables -fno-unwind-tables",
+                   "-fno-omit-frame-pointer -fno-asynchronous-unwind-tables -fno-unwind-tables"};
+  if (isa == Isa::AArch64) styles.emplace_back("-mbranch-protection=standard");
+  for (const std::string& style : styles) {
+    CAPTURE(style);
+    REQUIRE(run(words(compiler_for(isa) + " -O1 -fno-inline " + style + " -o " + (folder / "deep") + " " +
+                      source))
+                .status == 0);
+    const std::string stacks = TracedRun({"--stacks"}, {folder / "deep"}).printed("folded");
+    CAPTURE(stacks);
+    // With no table, a function that has no frame hides its caller.
+    if (!contains(style, "frame-pointer")) CHECK(contains(stacks, ";main;outer;inner;leaf 1"));
+    if (isa != Isa::RiscV64 || !contains(style, "frame-pointer"))
+      CHECK(contains(stacks, ";main;outer;inner;"));
+  }
 }
 
 TEST_CASE("a shell's children are traced as processes of their own, and a stripped library has names") {
@@ -117,8 +143,8 @@ TEST_CASE("under --root, a trace has the guest's paths, and still its names") {
   CHECK_FALSE(contains(traced.printed("jsonl"), root.path()));
 }
 
-TEST_CASE("refused accesses that a handler repairs are counted apart from faults") {
-  const TracedRun run({"--stacks"}, {guest("report/stages")});
+TEST_CASE_ON_EACH_ISA("refused accesses that a handler repairs are counted apart from faults") {
+  const TracedRun run({"--stacks"}, {guest("report/stages", isa)});
   run.check_totals();
   CHECK(run.report["totals"]["refused"] == 7);
   CHECK(run.report["refused_accesses"][0]["text"] == "pages[0][5] = 1;");

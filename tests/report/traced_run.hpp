@@ -3,7 +3,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "tests/support/machine.hpp"
+#include "tests/support/isas.hpp"
 
 namespace faultline::testing {
 

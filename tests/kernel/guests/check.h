@@ -1,5 +1,6 @@
 // A guest made of cases that check the kernel under them. Linux must pass them too.
 // With no argument it runs each case in a child of its own, and with one it runs that case.
+// `exit NUMBER` or `exit VARIABLE` stands in for the host's shell, which may be of another architecture.
 #pragma once
 
 #include <errno.h>
@@ -14,6 +15,7 @@
 
 static const long kPage = PAGE_BYTES;
 static const int kReadWrite = PROT_READ | PROT_WRITE;
+#define SELF "/proc/self/exe"
 
 static struct {
   const char* name;
@@ -135,6 +137,7 @@ static inline void set_limit(int resource, rlim_t soft) {
 }
 
 int main(int argc, char** argv) {
+  if (argc == 3 && strcmp(argv[1], "exit") == 0) return atoi(getenv(argv[2]) ?: argv[2]);
   set_limit(RLIMIT_CORE, 0);
   int failures = 0;
   for (int i = 0; i < case_count; i++) {

@@ -81,7 +81,9 @@ CASE(lingers_if_asked) {
 CASE(a_script_runs_from_a_descriptor_that_stays_open) {
   char* const arguments[] = {"name", NULL};
   const int fd = memfd_create("script", MFD_CLOEXEC);
-  dprintf(fd, "#!/bin/sh\ntest $0 = /dev/fd/%d && exit 7\n", fd);
+  char name[32];  // The interpreter is given this, and so takes its status from the variable of that name.
+  snprintf(name, sizeof name, "/dev/fd/%d", fd);
+  EXPECT(setenv(name, "7", 1) == 0 && dprintf(fd, "#!" SELF " exit\n") > 0);
   EXPECT_ERROR(ENOENT, fexecve(fd, arguments, environ));
   EXPECT_ERROR(EINVAL, syscall(SYS_execveat, fd, "", arguments, environ, AT_EMPTY_PATH | 1));
   EXPECT(fcntl(fd, F_SETFD, 0) == 0 && status_of(SPAWN(fexecve(fd, arguments, environ))) == 7);
@@ -95,7 +97,7 @@ CASE(the_auxiliary_vector_is_whole) {
 CASE(an_unlimited_stack_has_room) {
   struct rlimit limit;
   EXPECT(getrlimit(RLIMIT_STACK, &limit) == 0);
-  if (limit.rlim_cur == RLIM_INFINITY) return EXPECT((char*)&limit - (char*)private_pages(1) > 1L << 40);
+  if (limit.rlim_cur == RLIM_INFINITY) return EXPECT((char*)&limit - (char*)private_pages(1) > 1L << 36);
   if (limit.rlim_max != RLIM_INFINITY) return;
   set_limit(RLIMIT_STACK, RLIM_INFINITY);
   execl("/proc/self/exe", "errors", __func__, NULL);

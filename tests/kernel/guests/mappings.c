@@ -44,7 +44,9 @@ CASE(fixed_mappings_replace_or_refuse) {
   EXPECT(p[0].word == 1 && p[1].word == 0 && p[2].word == 3);
   EXPECT(munmap(p + 1, kPage) == 0);
   EXPECT(mmap(p + 1, kPage, kReadWrite, kPrivate | MAP_FIXED_NOREPLACE, -1, 0) == p + 1);
+#ifdef __x86_64__
   EXPECT((uintptr_t)map_pages(1, kReadWrite, MAP_PRIVATE | MAP_32BIT, -1) < 1UL << 31);
+#endif
 }
 
 CASE(rights_are_withdrawn_at_once) {
@@ -161,27 +163,42 @@ CASE(a_mapping_can_grow_down) {
   for (int i = 1; i < 50; i++) EXPECT(fault_of_write(top - i * kPage) == 0);
 }
 
-// Writes a function that returns `value`.
-static void emit(char* place, int value) {
-  place[0] = (char)0xb8;
-  memcpy(place + 1, &value, sizeof value);
-  place[5] = (char)0xc3;
+#ifdef __aarch64__
+enum { kFunctionBytes = 8, kBytesBeforeBoundary = 4 };
+#else
+enum { kFunctionBytes = 8, kBytesBeforeBoundary = 2 };  // The boundary cuts the first instruction.
+#endif
+
+// Writes a function that returns `value`, which is below 2048.
+static void emit(char* place, uint64_t value) {
+#if defined(__aarch64__)
+  const uint64_t code = 0xd65f03c052800000 | value << 5;  // mov w0, value; ret
+#elif defined(__riscv)
+  const uint64_t code = 0x0000806700000513 | value << 20;  // li a0, value; ret
+#else
+  const uint64_t code = 0xc300000000b8 | value << 8;  // mov eax, value; ret
+#endif
+  memcpy(place, &code, kFunctionBytes);
 }
 
-static int call(const char* place) { return ((int (*)(void))place)(); }
+// x86-64 has nothing to clear.
+static int call(const char* place) {
+  __builtin___clear_cache((char*)place, (char*)place + kFunctionBytes);
+  return ((int (*)(void))place)();
+}
 
 CASE(code_written_at_run_time_runs_even_after_eviction) {
   char* code = map_pages(2, kReadWrite | PROT_EXEC, MAP_PRIVATE, -1);
-  const long places[] = {0, kPage - 3};  // The second crosses into another page.
+  const long places[] = {0, kPage - kBytesBeforeBoundary};  // The second crosses into another page.
   for (int i = 0; i < 12; i++) {
     char* place = code + places[i % 2];
-    emit(place, i << 24);
+    emit(place, i * 171);
     if (i % 3 == 0) crowd_memory();
-    EXPECT(call(place) == i << 24);
+    EXPECT(call(place) == i * 171);
     if (i % 4 == 0) crowd_memory();
-    EXPECT(call(place) == i << 24);
+    EXPECT(call(place) == i * 171);
   }
-  EXPECT(status_of(SPAWN(emit(code, 77), EXPECT(call(code) == 77))) == 0 && call(code) == 10 << 24);
+  EXPECT(status_of(SPAWN(emit(code, 77), EXPECT(call(code) == 77))) == 0 && call(code) == 1710);
   EXPECT(mprotect(code, kPage, kReadWrite) == 0 && FAULT_OF(call(code)) == SIGSEGV &&
          last_fault.si_addr == code);
 }
@@ -195,7 +212,9 @@ CASE(code_changes_through_another_mapping_or_a_write) {
     emit(data, i);
     EXPECT(call(code) == i);
   }
-  EXPECT(pwrite(fd, "\x2a", 1, 1) == 1 && call(code) == 42);
+  char bytes[kFunctionBytes];
+  emit(bytes, 42);
+  EXPECT(pwrite(fd, bytes, sizeof bytes, 0) == sizeof bytes && call(code) == 42);
   EXPECT(status_of(SPAWN(emit(data, 43))) == 0 && call(code) == 43);
 }
 
@@ -208,6 +227,7 @@ CASE(code_changes_in_the_copy_that_a_write_makes) {
   EXPECT(call(code) == 2);
 }
 
+#ifdef __x86_64__
 // The first calls link the two blocks, and a linked jump looks up no page.
 CASE(code_that_patches_its_own_page_jumps_into_the_copy) {
   const char store_then_jump[] = {0xc6, 0x07, 2, 0xeb, 0};  // movb $2, (%rdi); jmp to what follows
@@ -219,14 +239,15 @@ CASE(code_that_patches_its_own_page_jumps_into_the_copy) {
   char elsewhere = 0;
   EXPECT(patch(&elsewhere) == 1 && patch(&elsewhere) == 1 && patch(code + 6) == 2);
 }
+#endif
 
 CASE(code_changes_by_a_read_or_a_new_mapping) {
   char* code = map_pages(1, kReadWrite | PROT_EXEC, MAP_PRIVATE, -1);
   int fd = scratch_file(0);
   emit(code, 1);
-  EXPECT(write(fd, code, 6) == 6);
+  EXPECT(write(fd, code, kFunctionBytes) == kFunctionBytes);
   emit(code, 2);
-  EXPECT(call(code) == 2 && pread(fd, code, 6, 0) == 6 && call(code) == 1);
+  EXPECT(call(code) == 2 && pread(fd, code, kFunctionBytes, 0) == kFunctionBytes && call(code) == 1);
   EXPECT(mmap(code, kPage, kReadWrite | PROT_EXEC, kPrivate | MAP_FIXED, -1, 0) == code);
   emit(code, 3);
   EXPECT(call(code) == 3);

@@ -2,10 +2,11 @@
 #include <sched.h>
 #include <spawn.h>
 #include <sys/prctl.h>
+#include <sys/stat.h>
 
 #include "tests/kernel/guests/check.h"
 
-static void run_case(const char* name) { execl("/proc/self/exe", "processes", name, NULL); }
+static void run_case(const char* name) { execl(SELF, "processes", name, NULL); }
 
 CASE(wait_selects_and_reports) {
   siginfo_t info;
@@ -25,7 +26,7 @@ CASE(vfork_holds_the_parent_until_exec) {
   if (child == 0) {
     usleep(2000);
     written = 1;
-    execl("/bin/sh", "sh", "-c", "exit 5", NULL);
+    execl(SELF, "self", "exit", "5", NULL);
     _exit(1);
   }
   EXPECT(written == 1 && status_of(child) == 5);
@@ -33,9 +34,8 @@ CASE(vfork_holds_the_parent_until_exec) {
 
 CASE(posix_spawn_runs_or_says_why_not) {
   pid_t child = 0;
-  char* words[] = {"sh", "-c", "exit $N", NULL};
-  EXPECT(posix_spawn(&child, "/bin/sh", NULL, NULL, words, (char*[]){"N=6", NULL}) == 0 &&
-         status_of(child) == 6);
+  char* words[] = {"self", "exit", "N", NULL};
+  EXPECT(posix_spawn(&child, SELF, NULL, NULL, words, (char*[]){"N=6", NULL}) == 0 && status_of(child) == 6);
   EXPECT(posix_spawn(&child, "/no/such/program", NULL, NULL, words, NULL) == ENOENT);
 }
 
@@ -45,10 +45,10 @@ CASE(a_failed_exec_returns) {
   int fd = mkstemp(name);
   EXPECT(write(fd, "text\n", 5) == 5 && close(fd) == 0);
   EXPECT_ERROR(EACCES, execl(name, name, NULL));
-  EXPECT(syscall(SYS_chmod, name, 0700) == 0);
+  EXPECT(chmod(name, 0700) == 0);
   EXPECT_ERROR(ENOEXEC, execl(name, name, NULL));
   EXPECT_ERROR(EACCES, execl(".", ".", NULL));
-  EXPECT_ERROR(E2BIG, execl("/bin/sh", huge, NULL));
+  EXPECT_ERROR(E2BIG, execl(SELF, huge, NULL));
   EXPECT(unlink(name) == 0);
 }
 

@@ -33,41 +33,6 @@ CASE(si_addr_is_exact) {
   EXPECT(mprotect(hole, kPage, PROT_NONE) == 0);
   EXPECT(fault_of_read(hole + 123) == SIGSEGV && last_fault.si_addr == hole + 123);
   EXPECT(fault_of_write(hole + 4095) == SIGSEGV && last_fault.si_addr == hole + 4095);
-  EXPECT(FAULT_OF(asm volatile("movq $1, (%0)" ::"r"(hole - 3))) == SIGSEGV && last_fault.si_addr == hole);
-  EXPECT(hole[-3] == 0);  // Half a store is no store.
-  EXPECT(FAULT_OF(asm volatile("movups 8(%0,%1,4), %%xmm0" ::"r"(hole), "r"(5L) : "xmm0")) == SIGSEGV);
-  EXPECT(last_fault.si_addr == hole + 28);
-  EXPECT(FAULT_OF(asm volatile("movsb" ::"S"(p), "D"(hole + 9))) == SIGSEGV &&
-         last_fault.si_addr == hole + 9);
-  EXPECT(sigaltstack(&(stack_t){.ss_sp = private_pages(16), .ss_size = 16 * kPage}, NULL) == 0);
-  EXPECT(FAULT_OF(asm volatile("mov %0, %%rsp; push %%rax" ::"r"(hole + 64))) == SIGSEGV);
-  EXPECT(last_fault.si_addr == hole + 56);
-}
-
-CASE(instructions_raise_their_signals_again_and_again) {
-  for (int round = 0; round < 4; round++) {
-    EXPECT(FAULT_OF(asm volatile("ud2")) == SIGILL);
-    EXPECT(FAULT_OF(asm volatile("int3")) == SIGTRAP);
-    EXPECT(FAULT_OF(asm volatile("hlt")) == SIGSEGV && last_fault.si_code == SI_KERNEL);
-    EXPECT(FAULT_OF(asm volatile("cli")) == SIGSEGV);
-    EXPECT(FAULT_OF(asm volatile("xor %%ecx, %%ecx; div %%ecx" ::: "eax", "ecx", "edx")) == SIGFPE);
-    EXPECT(last_fault.si_code == FPE_INTDIV);
-  }
-}
-
-static void skip_one_byte(int number, siginfo_t* info, void* context) {
-  note(number, info, context);
-  ((ucontext_t*)context)->uc_mcontext.gregs[REG_RIP]++;
-}
-
-CASE(ports_are_out_of_reach) {
-  int kept = 7, steps = 0;
-  catch_signal(SIGSEGV, skip_one_byte, 0);
-  asm volatile("inc %1; inl %%dx, %%eax; inc %1; outb %%al, %%dx; inc %1"
-               : "+a"(kept), "+c"(steps)
-               : "d"(0x80)
-               : "memory");
-  EXPECT(heard == 2 && last_heard.si_code == SI_KERNEL && kept == 7 && steps == 3);
 }
 
 static void unprotect(int number, siginfo_t* info, void* context) {
@@ -81,35 +46,6 @@ CASE(a_handler_can_repair_a_fault_and_return) {
   for (int i = 0; i < 40; i++) p[i].word += i + 1;
   memset(p + 40, 1, 40 * kPage);
   EXPECT(heard == 80 && is_stamped(p, 40, 1) && memchr(p + 40, 0, 40 * kPage) == NULL);
-}
-
-static void skip_and_answer(int number, siginfo_t* info, void* context) {
-  (void)number, (void)info;
-  greg_t* registers = ((ucontext_t*)context)->uc_mcontext.gregs;
-  registers[REG_RIP] += 2;
-  registers[REG_RAX] = registers[REG_RBX] + 1;
-}
-
-CASE(a_locked_bit_test_of_a_register_is_invalid) {
-  static const char bad[] = {0x66, 0xf0, 0x48, 0x0f, 0xab, 0xc0};
-  EXPECT(FAULT_OF(asm volatile(".byte 0xf0, 0x0f, 0xba, 0xe0, 1")) == SIGILL);
-  char* code = map_pages(2, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE, -1);
-  for (volatile int start = 4096 - 7; start <= 4096; start++) {
-    memset(code, 0x90, 8192);
-    memcpy(code + start, bad, sizeof bad);
-    EXPECT(FAULT_OF(((void (*)(void))(code + 4080))()) == SIGILL && last_fault.si_addr == code + start);
-  }
-  memcpy(code, bad, sizeof bad);
-  EXPECT(FAULT_OF(((void (*)(void))code)()) != 0);
-  code[0] = (char)0xc3;
-  EXPECT(FAULT_OF(((void (*)(void))code)()) == 0);
-}
-
-CASE(a_handler_can_change_registers) {
-  long answer = 0;
-  catch_signal(SIGILL, skip_and_answer, 0);
-  asm volatile("ud2" : "=a"(answer) : "b"(41L));
-  EXPECT(answer == 42);
 }
 
 static long recurse(volatile const char* above) {
@@ -222,3 +158,75 @@ CASE(sigchld_tells_who_and_how) {
   SPAWN();
   EXPECT_ERROR(ECHILD, wait(NULL));
 }
+
+#ifdef __x86_64__
+CASE(si_addr_is_exact_for_any_operand) {
+  char* p = private_pages(2);
+  char* hole = p + kPage;
+  EXPECT(mprotect(hole, kPage, PROT_NONE) == 0);
+  EXPECT(FAULT_OF(asm volatile("movq $1, (%0)" ::"r"(hole - 3))) == SIGSEGV && last_fault.si_addr == hole);
+  EXPECT(hole[-3] == 0);  // Half a store is no store.
+  EXPECT(FAULT_OF(asm volatile("movups 8(%0,%1,4), %%xmm0" ::"r"(hole), "r"(5L) : "xmm0")) == SIGSEGV);
+  EXPECT(last_fault.si_addr == hole + 28);
+  EXPECT(FAULT_OF(asm volatile("movsb" ::"S"(p), "D"(hole + 9))) == SIGSEGV &&
+         last_fault.si_addr == hole + 9);
+  EXPECT(sigaltstack(&(stack_t){.ss_sp = private_pages(16), .ss_size = 16 * kPage}, NULL) == 0);
+  EXPECT(FAULT_OF(asm volatile("mov %0, %%rsp; push %%rax" ::"r"(hole + 64))) == SIGSEGV);
+  EXPECT(last_fault.si_addr == hole + 56);
+}
+
+CASE(instructions_raise_their_signals_again_and_again) {
+  for (int round = 0; round < 4; round++) {
+    EXPECT(FAULT_OF(asm volatile("ud2")) == SIGILL);
+    EXPECT(FAULT_OF(asm volatile("int3")) == SIGTRAP);
+    EXPECT(FAULT_OF(asm volatile("hlt")) == SIGSEGV && last_fault.si_code == SI_KERNEL);
+    EXPECT(FAULT_OF(asm volatile("cli")) == SIGSEGV);
+    EXPECT(FAULT_OF(asm volatile("xor %%ecx, %%ecx; div %%ecx" ::: "eax", "ecx", "edx")) == SIGFPE);
+    EXPECT(last_fault.si_code == FPE_INTDIV);
+  }
+}
+
+static void skip_one_byte(int number, siginfo_t* info, void* context) {
+  note(number, info, context);
+  ((ucontext_t*)context)->uc_mcontext.gregs[REG_RIP]++;
+}
+
+CASE(ports_are_out_of_reach) {
+  int kept = 7, steps = 0;
+  catch_signal(SIGSEGV, skip_one_byte, 0);
+  asm volatile("inc %1; inl %%dx, %%eax; inc %1; outb %%al, %%dx; inc %1"
+               : "+a"(kept), "+c"(steps)
+               : "d"(0x80)
+               : "memory");
+  EXPECT(heard == 2 && last_heard.si_code == SI_KERNEL && kept == 7 && steps == 3);
+}
+
+static void skip_and_answer(int number, siginfo_t* info, void* context) {
+  (void)number, (void)info;
+  greg_t* registers = ((ucontext_t*)context)->uc_mcontext.gregs;
+  registers[REG_RIP] += 2;
+  registers[REG_RAX] = registers[REG_RBX] + 1;
+}
+
+CASE(a_locked_bit_test_of_a_register_is_invalid) {
+  static const char bad[] = {0x66, 0xf0, 0x48, 0x0f, 0xab, 0xc0};
+  EXPECT(FAULT_OF(asm volatile(".byte 0xf0, 0x0f, 0xba, 0xe0, 1")) == SIGILL);
+  char* code = map_pages(2, PROT_READ | PROT_WRITE | PROT_EXEC, MAP_PRIVATE, -1);
+  for (volatile int start = 4096 - 7; start <= 4096; start++) {
+    memset(code, 0x90, 8192);
+    memcpy(code + start, bad, sizeof bad);
+    EXPECT(FAULT_OF(((void (*)(void))(code + 4080))()) == SIGILL && last_fault.si_addr == code + start);
+  }
+  memcpy(code, bad, sizeof bad);
+  EXPECT(FAULT_OF(((void (*)(void))code)()) != 0);
+  code[0] = (char)0xc3;
+  EXPECT(FAULT_OF(((void (*)(void))code)()) == 0);
+}
+
+CASE(a_handler_can_change_registers) {
+  long answer = 0;
+  catch_signal(SIGILL, skip_and_answer, 0);
+  asm volatile("ud2" : "=a"(answer) : "b"(41L));
+  EXPECT(answer == 42);
+}
+#endif

@@ -107,8 +107,8 @@ CASE(a_signal_finds_the_thread_that_wants_it) {
 
 static void* exit_with_4(void* unused) { _exit(unused == NULL ? 4 : 1); }
 
-static void* exec_shell(void* unused) {
-  execl("/bin/sh", "sh", "-c", "exit 5", NULL);
+static void* exec_self(void* unused) {
+  execl(SELF, "self", "exit", "5", NULL);
   return unused;
 }
 
@@ -120,7 +120,7 @@ static void* outlive(void* first) {
 CASE(any_thread_can_end_or_replace_the_process) {
   static pthread_t first;
   EXPECT(status_of(SPAWN(start(rest, NULL), start(exit_with_4, NULL), rest(NULL))) == 4);
-  EXPECT(status_of(SPAWN(start(rest, NULL), start(exec_shell, NULL), rest(NULL))) == 5);
+  EXPECT(status_of(SPAWN(start(rest, NULL), start(exec_self, NULL), rest(NULL))) == 5);
   EXPECT(status_of(SPAWN(first = pthread_self(), start(outlive, &first), pthread_exit(NULL))) == 6);
   EXPECT(status_of(SPAWN(start(raise_flag, NULL), rest(NULL))) == 128 + SIGSEGV);
 }
