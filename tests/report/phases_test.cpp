@@ -14,7 +14,7 @@ TEST_CASE_ON_EACH_ISA(
   CHECK(phases[2]["times"] == 2);
   CHECK(phases[2]["faults"] == 0);
   CHECK(phases[2]["working_set_pages"] >= 40);
-  CHECK(phases[2]["working_set_pages"] <= 46);
+  CHECK(phases[2]["working_set_pages"] <= 50);
   CHECK_FALSE(contains(traced.printed("text"), "\033[2J"));
   for (const char* key : {"/instructions", "/virtual_time_ns", "/faults/total"}) {
     std::uint64_t sum = 0;

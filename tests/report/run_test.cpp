@@ -60,7 +60,7 @@ int main(int argc, char** argv) { outer(argc * 120); return 0; }
                       source))
                 .status == 0);
     const std::string stacks = TracedRun({"--stacks"}, {folder / "deep"}).printed("folded");
-    CAPTURE(stacks);
+    CAPTURE(stacks.substr(std::min(stacks.find(";main"), stacks.size()), 600));
     // With no table, a function that has no frame hides its caller.
     if (!contains(style, "frame-pointer")) CHECK(contains(stacks, ";main;outer;inner;leaf 1"));
     if (isa != Isa::RiscV64 || !contains(style, "frame-pointer"))

@@ -188,11 +188,12 @@ trace::StackRegisters AllocationProbe::caller_of(const CallRegisters& registers)
 // An exception may have left the call, which is then no longer on the stack. Where that cannot be followed,
 // it is taken to be.
 bool AllocationProbe::is_in_progress(const Call& call, trace::StackRegisters registers, bool is_innermost) {
-  if (registers.sp > call.sp) return false;
-  if (!has_link_register_) return peek(VirtAddr(call.sp)) == call.site.value + 1;
+  if (registers.sp > call.sp || (!has_link_register_ && peek(VirtAddr(call.sp)) != call.site.value + 1))
+    return false;
+  const u64 sp_of_site = has_link_register_ ? call.sp : call.sp + sizeof(u64);
   for (int depth = 0; depth < kMostWrappers; ++depth) {
     if (!unwinder_.step(call.pid, registers, peek_, is_innermost && depth == 0)) break;
-    if (registers.sp >= call.sp) return registers.pc == call.site;
+    if (registers.sp >= sp_of_site) return registers.pc == call.site;
   }
   return true;
 }

@@ -111,8 +111,8 @@ class Unwinder::Tables {
   explicit Tables(Isa isa) : numbers_(numbering_of(isa)) {}
 
   struct Entry {
-    bool is_in_eh_frame = false;
-    std::optional<UnwindRule> rule;  // Or else .debug_frame's.
+    bool is_whole_truth = false;  // Go's tables do not tell where it switches stacks.
+    std::optional<UnwindRule> rule;
   };
 
   const Entry& at(Place place, const Layout& layout) {
@@ -124,6 +124,7 @@ class Unwinder::Tables {
  private:
   struct Table {
     std::unique_ptr<ElfFile> file;
+    bool is_go = false;
     std::unique_ptr<Dwarf_CFI, int (*)(Dwarf_CFI*)> frames{nullptr, dwarf_cfi_end};
     std::unique_ptr<Dwarf, int (*)(Dwarf*)> dwarf{nullptr, dwarf_end};
   };
@@ -133,6 +134,7 @@ class Unwinder::Tables {
     Table& table = entry->second;
     if (is_new) table.file = ElfFile::open(std::string(layout.path_of(file)));
     if (!is_new || !table.file) return table;
+    table.is_go = table.file->has_section(".go.buildinfo");
     table.frames.reset(dwarf_getcfi_elf(table.file->handle()));
     if (table.file->has_section(".debug_frame") || table.file->has_section(".zdebug_frame"))
       table.dwarf.reset(dwarf_begin_elf(table.file->handle(), DWARF_C_READ, nullptr));
@@ -146,7 +148,7 @@ class Unwinder::Tables {
       Dwarf_Frame* frame = nullptr;
       if (!frames || dwarf_cfi_addrframe(frames, *address, &frame) != 0) continue;
       const std::unique_ptr<Dwarf_Frame, void (*)(void*)> owner(frame, std::free);
-      return {frames == table.frames.get(), rule_of(frame, numbers_)};
+      return {frames == table.frames.get() || !table.is_go, rule_of(frame, numbers_)};
     }
     return {};
   }
@@ -170,10 +172,10 @@ CallStack Unwinder::unwind(Pid pid, StackRegisters registers, const PeekWord& pe
 bool Unwinder::step(Pid pid, StackRegisters& registers, const PeekWord& peek, bool is_innermost) {
   const Place place = layout_.place_of(pid, registers.pc);
   if (!place.is_in_file()) return place.file != 0 && follow_frame_pointer(pid, registers, peek);
-  const auto& [is_in_eh_frame, rule] = tables_->at(place, layout_);
-  if (is_in_eh_frame) return rule && leave_frame(*rule, registers, peek);
+  const auto& [is_whole_truth, rule] = tables_->at(place, layout_);
+  if (is_whole_truth) return rule && leave_frame(*rule, registers, peek);
   // The innermost function may have no frame, or not yet. Its frame pointer would then pass over its caller.
-  // On RISC-V, few functions keep one at all.
+  // On RISC-V, Go keeps none at all.
   if (rule && (isa_ == Isa::RiscV64 || (is_innermost && !has_frame_record(*rule, registers))))
     return leave_frame(*rule, registers, peek);
   return (is_innermost && !rule && leave_leaf(pid, registers, peek)) ||
@@ -188,9 +190,11 @@ bool Unwinder::leave_leaf(Pid pid, StackRegisters& registers, const PeekWord& pe
     return is_code(pid, top) && ends_in_call(peek(top - sizeof(u64)).value_or(0)) &&
            leave_frame({&StackRegisters::sp, sizeof(u64), 0 - sizeof(u64)}, registers, peek);
   }
-  // In the same file, the link may be left from a call that the function itself has made.
+  // The link may be left from a call that the function itself has made, unless it is plainly in another.
   const VirtAddr call(registers.link - 1);
-  if (!is_code(pid, call) || layout_.place_of(pid, call).file == layout_.place_of(pid, registers.pc).file)
+  if (!is_code(pid, call)) return false;
+  const Place caller = layout_.place_of(pid, call);
+  if (caller.file == layout_.place_of(pid, registers.pc).file && !tables_->at(caller, layout_).rule)
     return false;
   registers = {call, 0, isa_ == Isa::AArch64 ? registers.bp : 0, 0};
   return true;

@@ -1,5 +1,6 @@
-// Walks a guest's call stack by the tables in .eh_frame, which need no frame pointers and survive
-// stripping. Code that has no such table, as Go's and a JIT compiler's has not, is left by its frame pointer.
+// Walks a guest's call stack by the tables in .eh_frame, which need no frame pointers and survive stripping,
+// or in .debug_frame. Go's code, and code with no table such as a JIT compiler's, is left by its frame
+// pointer.
 #pragma once
 
 #include <functional>
