@@ -39,7 +39,8 @@ const Architecture::Facts& RiscV64::facts() const {
 std::vector<u64> RiscV64::hardware_entries() const { return {AT_HWCAP, riscv64::kHardwareCapabilities}; }
 
 std::string RiscV64::cpu_features() const {
-  return fmt::format("hart\t\t: 0\nisa\t\t: {}\n", riscv64::kIsaString);
+  return fmt::format("hart\t\t: 0\nisa\t\t: {}\nmmu\t\t: sv{}\n", riscv64::kIsaString,
+                     machine_.table_shape.user_bits + 1);
 }
 
 std::string RiscV64::register_set(const CpuContext& context) const {

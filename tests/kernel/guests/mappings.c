@@ -62,7 +62,11 @@ CASE(rights_are_withdrawn_at_once) {
 }
 
 CASE(terabytes_cost_nothing) {
+#ifdef __riscv
+  const long count = (64L << 30) / kPage;  // Sv39 has only 256 GiB.
+#else
   const long count = (8L << 40) / kPage;
+#endif
   struct page* p = map_pages(count, PROT_NONE, MAP_PRIVATE | MAP_NORESERVE, -1);
   for (long i = 0; i < count; i += count / 16) {
     EXPECT(mprotect(p + i, kPage, kReadWrite) == 0);
