@@ -4,7 +4,7 @@
 
 FROM docker.io/library/debian:12 AS base
 RUN apt-get update \
- && apt-get install -y --no-install-recommends ca-certificates g++ git less man-db patch python3-venv sudo \
+ && apt-get install -y --no-install-recommends ca-certificates g++ git less man-db patch pkg-config python3-venv sudo \
  && rm -rf /var/lib/apt/lists/* \
  && python3 -m venv /opt/faultline
 

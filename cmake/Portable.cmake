@@ -19,22 +19,35 @@ stand_in(fmt::fmt DEFINES FMT_HEADER_ONLY=1)
 stand_in(spdlog::spdlog DEFINES SPDLOG_FMT_EXTERNAL LINKS fmt::fmt Threads::Threads)
 stand_in(PkgConfig::TOML DEFINES TOML_HEADER_ONLY=1)
 
-stand_in(ZLIB::ZLIB LINKS -l:libz.a)
-stand_in(PkgConfig::LZ4 LINKS -l:liblz4.a)
-stand_in(PkgConfig::ZSTD LINKS -l:libzstd.a)
-stand_in(PkgConfig::ELFUTILS LINKS -l:libdw.a -l:libelf.a -l:libbz2.a -l:liblzma.a PkgConfig::ZSTD ZLIB::ZLIB)
-
-# These go beside the program. Zydis has no archive, and the LGPL asks that a user can replace MPFR and its GMP.
-# They are linked by name, so that the installed CMake package holds no path of the sysroot.
+# The C libraries go beside the program. Zydis has no archive, that of elfutils does not link on Debian 13, and the LGPL
+# asks that a user can replace MPFR. They are linked by name, so that the CMake package holds no path of the sysroot.
+stand_in(ZLIB::ZLIB LINKS z)
+stand_in(PkgConfig::LZ4 LINKS lz4)
+stand_in(PkgConfig::ZSTD LINKS zstd)
+stand_in(PkgConfig::ELFUTILS LINKS dw elf)
 set(MPFR_LIBRARY mpfr)
 set(ZYDIS_LIBRARY Zydis)
+
 set(bundled_folder ${PROJECT_BINARY_DIR}/libexec/faultline)
-file(REMOVE_RECURSE ${bundled_folder})
-file(MAKE_DIRECTORY ${bundled_folder})
-foreach(name gmp mpfr Zydis)
-  find_library(BUNDLED_${name} ${name} REQUIRED)
-  execute_process(COMMAND ${CMAKE_OBJDUMP} --private-headers ${BUNDLED_${name}} OUTPUT_VARIABLE headers
+add_link_options(LINKER:-rpath-link,${bundled_folder})
+
+# Copies a library under the name that the loader asks for, and those that it needs in turn.
+function(bundle name)
+  find_library(path_of_${name} ${name} REQUIRED NO_CACHE)
+  execute_process(COMMAND ${CMAKE_OBJDUMP} --private-headers ${path_of_${name}} OUTPUT_VARIABLE headers
                   COMMAND_ERROR_IS_FATAL ANY)
   string(REGEX MATCH "SONAME +([^\n]+)" soname "${headers}")
-  file(COPY_FILE ${BUNDLED_${name}} ${bundled_folder}/${CMAKE_MATCH_1})
+  file(COPY_FILE ${path_of_${name}} ${bundled_folder}/${CMAKE_MATCH_1})
+  string(REGEX MATCHALL "NEEDED +[^\n]+" needed "${headers}")
+  list(TRANSFORM needed REPLACE "NEEDED +" "")
+  list(FILTER needed EXCLUDE REGEX "^(libc|libm|libgcc_s|ld-linux.*)[.]so")
+  foreach(library IN LISTS needed)
+    bundle(${library})
+  endforeach()
+endfunction()
+
+file(REMOVE_RECURSE ${bundled_folder})
+file(MAKE_DIRECTORY ${bundled_folder})
+foreach(name dw lz4 mpfr z zstd Zydis)
+  bundle(${name})
 endforeach()

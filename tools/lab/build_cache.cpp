@@ -97,10 +97,11 @@ std::optional<Built> find_built(const std::string& stem, const std::string& subm
   const nlohmann::json record = nlohmann::json::parse(read_text(stem + ".json"));
   for (const auto& [path, digest] : record.at("read").items()) {
     const std::string now = digest_of_file(submission, path);
-    if (now.empty() || digest != now) return std::nullopt;
+    if (now.empty() || digest.get<std::string>() != now) return std::nullopt;
   }
   const Built built{stem + record.at("suffix").get<std::string>(), record.at("messages")};
-  if (digest_of(plugin::read_whole(built.path)) != record.at("object")) return std::nullopt;
+  if (digest_of(plugin::read_whole(built.path)) != record.at("object").get<std::string>())
+    return std::nullopt;
   return built;
 } catch (const std::exception&) {
   return std::nullopt;

@@ -9,11 +9,11 @@ mkdir -p "$folder/licences" "$folder/source"
 
 # The libraries that faultline asks for, and those that they bring into it.
 mapfile -t packages < <(grep -v -e '^#' -e doctest tools/package/libraries.txt | tr '|' '\n')
-packages+=(libbz2-dev libgmp-dev liblzma-dev libstdc++6)
+packages+=(libbz2-1.0 libgmp10 liblzma5 libstdc++6 libxxhash0)
 for package in "${packages[@]}"; do
   # shellcheck disable=SC2016
   source=$(dpkg-query --admindir "$sysroot/var/lib/dpkg" --show --showformat '${source:Package}=${source:Version}' \
-    "$package" 2>/dev/null) || continue # It is the other of two alternatives.
+    "$package" 2>/dev/null) || continue # This release does without it.
   cp "$sysroot/usr/share/doc/$package/copyright" "$folder/licences/${source%=*}"
   echo "$source"
 done | sort -u >"$folder/source/debian-sources.txt"

@@ -25,8 +25,9 @@ for library in $(readelf --dynamic "$build/faultline" | sed -n 's/.*(NEEDED).*\[
   [[ $library =~ ^(libc|libm|libgcc_s|ld-linux.*)[.]so || -e $build/libexec/faultline/$library ]] ||
     die "the program needs the system's $library"
 done
-# It reads each file alone, so it does not see that the program's search path leads MPFR to our GMP.
-python3 -m auditwheel repair --exclude 'libgmp.so.*' --wheel-dir "$scratch/tagged" "$scratch"/*.whl
+# It reads each file alone, so it does not see that the program's search path leads our libraries to each other.
+mapfile -t ours < <(find "$build/libexec/faultline" -type f -printf '--exclude=%f\n')
+python3 -m auditwheel repair "${ours[@]}" --wheel-dir "$scratch/tagged" "$scratch"/*.whl
 wheel=$(echo "$scratch"/tagged/*.whl)
 [[ $(python3 -m zipfile --list "$wheel") != *faultline.libs/* ]] || die "auditwheel found a library missing from the wheel"
 [[ $wheel =~ manylinux_2_([0-9]+) ]] || die "auditwheel gave $wheel no version of glibc"

@@ -6,8 +6,7 @@ set -euo pipefail
 architecture=$1 root=$(realpath -m "$2") packages=("${@:3}")
 if ((${#packages[@]} == 0)); then
   mapfile -t packages < <(grep -v '^#' "$(dirname "$0")/libraries.txt")
-  packages+=(libbz2-dev liblzma-dev) # The archive of libdw needs these.
-  packages+=(gzip)                   # `tools/dev arm64` runs it.
+  packages+=(gzip) # `tools/dev arm64` runs it.
 fi
 [[ $(cat "$root/wanted" 2>/dev/null) != "${packages[*]}" ]] || exit 0
 
