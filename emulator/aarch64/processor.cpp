@@ -53,9 +53,9 @@ class Processor final : public faultline::Processor {
     return {.arguments = {x[0], x[1], x[2]}, .result = x[0], .sp = x[kSp], .bp = x[kFp], .link = x[kLr]};
   }
 
-  // A branch replaces the top byte with copies of the bit below it.
+  // A branch drops its target's tag.
   std::optional<Stop> check_pc() override {
-    *pc_ = static_cast<u64>(static_cast<i64>(*pc_ << 8) >> 8);
+    *pc_ = addressing.plain(pc()).value;
     if (*pc_ % 4 == 0) return std::nullopt;
     return stop_with(Exception::PcAlignment, pc(), Access::Fetch);
   }
