@@ -1,4 +1,4 @@
-faultline_library(support FOLDERS support USES fmt::fmt Threads::Threads)
+faultline_library(support FOLDERS support USES fmt::fmt Threads::Threads tl::expected)
 
 # A tool is a folder with a CMakeLists.txt of its own.
 file(GLOB tool_lists CONFIGURE_DEPENDS */CMakeLists.txt)

@@ -1,11 +1,11 @@
 // Linux's two lists, as they treat mapped pages. A new page is inactive. Its fault sets its reference bit, so
 // it must be found referenced twice to become active. A page that faults again soon after its eviction is
 // active at once: it would have stayed if the active list had made room.
-#include <cmath>
 #include <utility>
 
 #include "kernel/policy/builtin.hpp"
 #include "kernel/policy/frame_queue.hpp"
+#include "kernel/policy/inactive_ratio.hpp"
 #include "kernel/policy/page_history.hpp"
 
 namespace faultline::policy {
@@ -45,10 +45,8 @@ class ActiveInactive final : public Policy {
     ++departures_;
   }
 
-  // Keeps half of a small memory inactive, and less of a large one: a quarter of 1 GiB, an eleventh of 10.
   void refill_inactive() {
-    const u64 gibibytes = (u64{active_.size()} + inactive_.size()) >> (30 - kSmallestPage.shift);
-    const u64 ratio = gibibytes == 0 ? 1 : static_cast<u64>(std::sqrt(10 * gibibytes));
+    const u64 ratio = inactive_ratio((u64{active_.size()} + inactive_.size()) * kSmallestPage.bytes());
     while (inactive_.size() * ratio < active_.size()) {
       bits_.clear_referenced(active_.oldest());
       inactive_.push(active_.pop_oldest());

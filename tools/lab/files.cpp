@@ -3,11 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
-#include <cstring>
 #include <filesystem>
-#include <fstream>
 
 #include "tools/support/atomic_file.hpp"
+#include "tools/support/files.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::lab {
@@ -24,22 +23,13 @@ std::runtime_error cannot(std::string_view verb, const std::string& path, std::s
 }  // namespace
 
 std::string read_text(const std::string& path) {
-  std::error_code error;
-  if (!fs::is_regular_file(path, error))
-    throw cannot("read", path, error ? error.message() : "it is not a regular file");
-  const std::uintmax_t size = fs::file_size(path, error);
-  if (size > kLargestText) throw cannot("read", path, "it is larger than 1 MiB");
-  std::string text(size, '\0');
-  if (!std::ifstream(path, std::ios::binary).read(text.data(), size))
-    throw cannot("read", path, std::strerror(errno));
-  return text;
+  auto text = read_regular_file(path, kLargestText);
+  if (!text) throw cannot("read", path, text.error());
+  return std::move(*text);
 }
 
 void write_text(const std::string& path, std::string_view text) {
-  const fs::path folder = fs::absolute(path).parent_path();
-  std::error_code error;
-  fs::create_directories(folder, error);
-  if (error) throw cannot("make the folder", folder, error.message());
+  make_folder(fs::absolute(path).parent_path());
   write_atomically(path, text);
 }
 

@@ -9,6 +9,7 @@
 #include "tools/lab/compile.hpp"
 #include "tools/lab/judge.hpp"
 #include "tools/plugin/files.hpp"
+#include "tools/support/bytes.hpp"
 #include "tools/support/parallel.hpp"
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
@@ -249,13 +250,11 @@ std::optional<double> Grade::efficiency() const {
   return contests > 0 ? std::optional(sum / contests) : std::nullopt;
 }
 
-// The hash is 64-bit FNV-1a, folded.
 std::uint64_t seed_from(std::string_view text) {
   const bool is_number =
       !text.empty() && text.size() <= 10 && text.find_first_not_of("0123456789") == std::string_view::npos;
   if (is_number && std::stoull(std::string(text)) < kSeeds) return std::stoull(std::string(text));
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const unsigned char byte : text) hash = (hash ^ byte) * 0x100000001b3;
+  const std::uint64_t hash = fnv1a(text);
   return (hash ^ hash >> 33) % kSeeds;
 }
 

@@ -6,9 +6,9 @@
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
-#include <fstream>
 #include <stdexcept>
 
+#include "tools/support/files.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::plugin {
@@ -25,17 +25,10 @@ std::string folder_in(const char* variable) {
 }  // namespace
 
 std::string read_whole(const std::string& path) {
-  const auto failure = [&](std::string_view cause) {
-    return std::invalid_argument(fmt::format("cannot read the policy {}: {}", escape_terminal(path), cause));
-  };
-  std::error_code error;
-  if (!std::filesystem::is_regular_file(path, error))
-    throw failure(error ? error.message() : "it is not a regular file");
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
-  if (size > kLargestFile) throw failure("it is larger than 256 MiB");
-  std::string bytes(size, '\0');
-  if (!std::ifstream(path, std::ios::binary).read(bytes.data(), size)) throw failure(std::strerror(errno));
-  return bytes;
+  auto bytes = read_regular_file(path, kLargestFile);
+  if (bytes) return std::move(*bytes);
+  throw std::invalid_argument(
+      fmt::format("cannot read the policy {}: {}", escape_terminal(path), bytes.error()));
 }
 
 std::string cache_folder() {

@@ -1,6 +1,7 @@
 // A read or a write of a page that was seen lately takes two bytes, which name its slot in a table that
 // writer and reader keep alike. The same page always gives the same bytes, so zstd folds a loop to nothing.
 #include "tools/reference_strings/recording.hpp"
+#include "tools/support/bytes.hpp"
 
 #include <fmt/core.h>
 
@@ -24,10 +25,6 @@ constexpr std::size_t kEncodedBytes = std::size_t{128} << 10;
 constexpr std::size_t slot_of(PageId page) {
   return (page.value + (page.value >> 36) * 10125) % kRecentSlots;
 }
-
-// Small differences of either sign become small numbers.
-constexpr u64 zigzag(u64 difference) { return difference << 1 ^ (0 - (difference >> 63)); }
-constexpr u64 unzigzag(u64 code) { return code >> 1 ^ (0 - (code & 1)); }
 
 class RecordingReader final : public Reader {
  public:

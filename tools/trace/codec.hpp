@@ -7,6 +7,7 @@
 #include <cstring>
 #include <limits>
 
+#include "tools/support/bytes.hpp"
 #include "tools/trace/records.hpp"
 
 namespace faultline::trace {
@@ -32,10 +33,6 @@ struct Previous {
 };
 
 inline constexpr std::size_t kMostPhrases = 64;
-
-// Small distances in either direction become small numbers.
-constexpr u64 zigzag(u64 distance) { return distance << 1 ^ (0 - (distance >> 63)); }
-constexpr u64 unzigzag(u64 number) { return number >> 1 ^ (0 - (number & 1)); }
 
 class Encoder {
  public:

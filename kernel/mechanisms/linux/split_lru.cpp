@@ -1,7 +1,6 @@
 #include "kernel/mechanisms/linux/split_lru.hpp"
 
-#include <cmath>
-
+#include "kernel/policy/inactive_ratio.hpp"
 #include "kernel/vm/vm.hpp"
 
 namespace faultline {
@@ -155,10 +154,8 @@ double SplitLru::share_of(const Kind& kind, unsigned priority, bool desperate) c
 
 bool SplitLru::wants_deactivation(const Kind& kind) const { return kind.refaulted || inactive_is_low(kind); }
 
-// Half of a small memory is kept inactive, and less of a large one: a quarter of 1 GiB, an eleventh of 10.
 bool SplitLru::inactive_is_low(const Kind& kind) const {
-  const u64 gibibytes = kind.size() * vm_.machine.page_size.bytes() >> 30;
-  const u64 ratio = gibibytes == 0 ? 1 : static_cast<u64>(std::sqrt(10 * gibibytes));
+  const u64 ratio = policy::inactive_ratio(kind.size() * vm_.machine.page_size.bytes());
   return kind.inactive.size() * ratio < kind.active.size();
 }
 
