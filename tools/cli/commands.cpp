@@ -29,6 +29,7 @@ Command program() {
   root.subcommands = {
       run,
       sweep_command(),
+      merge_command(),
       replay_command(),
       translate_command(),
       access_time_command(),

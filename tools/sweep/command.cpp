@@ -9,13 +9,11 @@
 #include <memory>
 #include <set>
 
-#include "tools/support/atomic_file.hpp"
-#include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
-#include "tools/sweep/request.hpp"
-#include "tools/sweep/results.hpp"
+#include "tools/sweep/publish.hpp"
 #include "tools/sweep/runner.hpp"
+#include "tools/sweep/shard.hpp"
 
 namespace faultline::sweep {
 namespace {
@@ -31,12 +29,12 @@ bool may_be_cut_short(const Figures& figures, const Words& arguments) {
 
 class Sweep {
  public:
-  explicit Sweep(const Request& request)
-      : request_(request), grid_(request.grid), points_(grid_.size()), x_(request.x_axis()) {}
+  explicit Sweep(const Request& request) : request_(request), grid_(request.grid), points_(grid_.size()) {}
 
   int run() {
+    if (request_.is_shard) unlink(shard_path().c_str());  // If this is cut short, no older one stands for it.
     const std::size_t failures = run_jobs(jobs_left(), input_, request_.jobs, request_.quiet);
-    publish();
+    gather();
     return failures == 0 ? 0 : 1;
   }
 
@@ -52,15 +50,16 @@ class Sweep {
       if (known && !may_be_cut_short(*known, arguments)) {
         ++kept;
       } else if (stems.insert(stem).second) {
-        jobs.push_back({arguments, stem, grid_.axes.empty() ? grid_.command[0] : grid_.describe(point)});
+        jobs.push_back({arguments, stem, grid_.label(point)});
       }
     }
-    if (kept > 0) tell(fmt::format("{} done already, and {} left", counted(kept, "run"), jobs.size()));
+    if (kept > 0)
+      request_.tell(fmt::format("{} done already, and {} left", counted(kept, "run"), jobs.size()));
     return jobs;
   }
 
   // Shards take turns here, so the last to finish leaves the whole grid's results.
-  void publish() {
+  void gather() {
     const HostFd lock(open((request_.folder + "/runs/lock").c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666));
     flock(lock.get(), LOCK_EX);
     Results results{grid_};
@@ -68,44 +67,25 @@ class Sweep {
       if (auto figures = read_figures(store_.stem_for(grid_.arguments_at(point))))
         results.by_point[point] = std::move(*figures);
     }
-    write_atomically(request_.folder + "/results.csv", results.csv());
-    if (results.by_point.empty()) return;
-
-    const Words shown = figures_to_show(results);
-    for (const std::string& key : x_ != nullptr ? shown : Words{})
-      write_atomically(fmt::format("{}/{}.svg", request_.folder, key), to_svg(results.plot(key, *x_)));
-    fmt::print("{}", results.table(shown));
-    std::fflush(stdout);
-    tell(fmt::format("{} of {} runs are in {}/results.csv{}", results.by_point.size(), points_,
-                     request_.folder,
-                     x_ == nullptr   ? "; a plot needs a numeric axis"
-                     : shown.empty() ? ""
-                                     : ", with plots beside it"));
+    if (request_.is_shard) write_shard(shard_path(), own_part_of(results));
+    publish(results, request_);
   }
 
-  // A name that no run has may be a mistake, or the counter of something that never happened.
-  Words figures_to_show(const Results& results) const {
-    if (request_.figures.empty()) return {"faults.total", "virtual_time_ns", "time.cpu_use"};
-    const Words keys = results.keys();
-    Words shown;
-    for (const std::string& key : request_.figures) {
-      if (std::ranges::count(keys, key) > 0) {
-        shown.push_back(key);
-      } else {
-        fmt::print(stderr, "faultline: --show: no run has {}{}\n", in_quotes(key), did_you_mean(key, keys));
-      }
+  std::string shard_path() const {
+    return request_.folder + "/" + shard_file_name(request_.shard, request_.shards);
+  }
+
+  Shard own_part_of(const Results& results) {
+    Shard shard{request_.shard, request_.shards, grid_, store_.fingerprint(grid_), environment_fingerprint()};
+    for (const auto& run : results.by_point) {
+      if (run.first % shard.count == shard.index) shard.by_point.insert(run);
     }
-    return shown;
-  }
-
-  void tell(const std::string& text) const {
-    if (!request_.quiet) fmt::print(stderr, "faultline: {}\n", escape_terminal(text));
+    return shard;
   }
 
   const Request& request_;
   const Grid& grid_;
   std::size_t points_;
-  const Axis* x_;
   SharedInput input_;
   Store store_{request_.folder, input_.checksum()};
 };

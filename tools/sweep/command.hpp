@@ -5,5 +5,6 @@
 namespace faultline {
 
 Command sweep_command();
+Command merge_command();
 
 }  // namespace faultline

@@ -20,6 +20,7 @@ struct Axis {
 
   std::optional<double> number(const std::string& value) const;
   bool is_numeric() const;
+  bool operator==(const Axis&) const = default;
 };
 
 // Reads "a,b,c", where an item may be a range: 1-8, 16-256:16 or 16-256:x2. Throws std::invalid_argument.
@@ -38,6 +39,9 @@ struct Grid {
   Words arguments_at(std::size_t point) const;
   // "frames=8 policy=lru", without the axis `left_out`.
   std::string describe(std::size_t point, const Axis* left_out = nullptr) const;
+  // The same for a message, where a grid with no axes goes by its program.
+  std::string label(std::size_t point) const { return axes.empty() ? command[0] : describe(point); }
+  bool operator==(const Grid&) const = default;
 };
 
 }  // namespace faultline::sweep

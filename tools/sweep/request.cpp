@@ -9,6 +9,7 @@
 #include "tools/support/suggest.hpp"
 #include "tools/support/text.hpp"
 #include "tools/support/units.hpp"
+#include "tools/sweep/shard.hpp"
 
 namespace faultline::sweep {
 namespace {
@@ -45,21 +46,17 @@ void add_setting(Grid& grid, const Option& of_run, Text text) {
 void set_shard(Request& request, Text text) {
   const Words parts = split(text, '/');
   if (parts.size() != 2) throw std::invalid_argument(in_quotes(text) + " is not K/N, such as 2/8");
-  request.shards = parse_count(parts[1], 1, 1'000'000);
+  request.shards = parse_count(parts[1], 1, kMostShards);
+  request.is_shard = true;
   request.shard = parse_count(parts[0], 1, request.shards) - 1;
 }
 
 }  // namespace
 
-std::vector<Option> Request::options() {
-  std::vector<Option> all{
-      {"-o,--output", "DIR", "Where the CSV, the plots and the finished runs go (default sweep)",
+std::vector<Option> Request::output_options() {
+  return {
+      {"-o,--output", "DIR", "The folder for the results (default sweep)",
        [this](Text text) { folder = text; }},
-      {.names = "--vary",
-       .value = "NAME=LIST",
-       .help = "Also vary {NAME}, wherever it stands in the program's arguments or an option's value",
-       .take = [this](Text text) { add_variable(grid, text); },
-       .repeats = true},
       {.names = "--show",
        .value = "LIST",
        .help = "The figures of --stats to print and plot (default faults.total,virtual_time_ns,time.cpu_use)",
@@ -67,13 +64,25 @@ std::vector<Option> Request::options() {
        .repeats = true},
       {"--against", "NAME", "The plots' x axis (default: the numeric setting with most values)",
        [this](Text text) { x_name = text; }},
-      {"-j,--jobs", "N", "Runs at once (default: one for each core)",
-       [this](Text text) { jobs = static_cast<unsigned>(parse_count(text, 1, 4096)); }},
-      {"--shard", "K/N", "Make only every Nth run, from the Kth on",
-       [this](Text text) { set_shard(*this, text); }},
-      {"--fresh", "", "Make again the runs that DIR already has", [this](Text) { fresh = true; }},
       {"-q,--quiet", "", "Show no progress", [this](Text) { quiet = true; }},
   };
+}
+
+std::vector<Option> Request::options() {
+  std::vector<Option> all{
+      {.names = "--vary",
+       .value = "NAME=LIST",
+       .help = "Also vary {NAME}, wherever it stands in the program's arguments or an option's value",
+       .take = [this](Text text) { add_variable(grid, text); },
+       .repeats = true},
+      {"-j,--jobs", "N", "Runs at once (default: one for each core)",
+       [this](Text text) { jobs = static_cast<unsigned>(parse_count(text, 1, 4096)); }},
+      {"--shard", "K/N", "Make only every Nth run, from the Kth on, for `faultline merge`",
+       [this](Text text) { set_shard(*this, text); }},
+      {"--fresh", "", "Make again the runs that DIR already has", [this](Text) { fresh = true; }},
+  };
+  const std::vector<Option> output = output_options();
+  all.insert(all.begin(), output.begin(), output.end());
   const auto run = std::make_shared<const Command>(run_command());
   for (const Option& of_run : run->options) {
     if (of_run.group == "Output" && of_run.names != "--audit") continue;
@@ -93,6 +102,7 @@ void Request::check() const {
     if (!axis.is_option && words.find("{" + axis.name + "}") == std::string::npos)
       throw std::invalid_argument(fmt::format("--vary: {{{}}} stands nowhere in the command", axis.name));
   }
+  x_axis();
 }
 
 const Axis* Request::x_axis() const {
@@ -107,6 +117,10 @@ const Axis* Request::x_axis() const {
   if (!x_name.empty())
     throw std::invalid_argument("--against: " + unknown_name("numeric axis", x_name, names));
   return best;
+}
+
+void Request::tell(const std::string& text) const {
+  if (!quiet) fmt::print(stderr, "faultline: {}\n", escape_terminal(text));
 }
 
 }  // namespace faultline::sweep

@@ -8,6 +8,8 @@
 #include <fstream>
 #include <nlohmann/json.hpp>
 
+#include "tools/support/bytes.hpp"
+#include "tools/support/files.hpp"
 #include "tools/support/installed.hpp"
 #include "tools/support/text.hpp"
 #include "tools/sweep/input.hpp"
@@ -15,12 +17,7 @@
 namespace faultline::sweep {
 namespace {
 
-// 64-bit FNV-1a.
-std::uint64_t hash_of(std::string_view bytes) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const unsigned char byte : bytes) hash = (hash ^ byte) * 0x100000001b3;
-  return hash;
-}
+std::string hash_of(std::string_view bytes) { return fmt::format("{:016x}", fnv1a(bytes)); }
 
 std::string find_on_path(const std::string& program) {
   const char* folders = std::getenv("PATH");
@@ -56,9 +53,7 @@ std::string Figures::operator[](const std::string& key) const {
 }
 
 Store::Store(const std::string& folder, const std::string& input_checksum) : runs_(folder + "/runs") {
-  std::error_code error;
-  std::filesystem::create_directories(runs_, error);
-  if (error) throw std::system_error(error, "cannot make the folder " + in_quotes(runs_));
+  make_folder(runs_);
   common_ = contents_of(executable_path()) + " " + input_checksum;
 }
 
@@ -69,7 +64,14 @@ std::string Store::stem_for(const Words& arguments) {
     identity += '\0' + *word;
     if (word <= program) identity += '\0' + contents_of(file_named_by(*word, word == program));
   }
-  return fmt::format("{}/{:016x}", runs_, hash_of(identity));
+  return runs_ + "/" + hash_of(identity);
+}
+
+std::string Store::fingerprint(const Grid& grid) {
+  std::string names;
+  for (std::size_t point = 0; point < grid.size(); ++point)
+    names += stem_for(grid.arguments_at(point)).substr(runs_.size());
+  return hash_of(names);
 }
 
 const std::string& Store::contents_of(const std::string& path) {
@@ -80,14 +82,25 @@ const std::string& Store::contents_of(const std::string& path) {
   return known->second;
 }
 
+std::string environment_fingerprint() {
+  Words variables;
+  for (char** variable = environ; *variable != nullptr; ++variable) variables.emplace_back(*variable);
+  std::ranges::sort(variables);
+  return hash_of(join(variables, "\n"));
+}
+
+std::optional<Figures> figures_in(const nlohmann::ordered_json& statistics) {
+  const auto status = statistics.find("exit_code");
+  if (status == statistics.end() || !status->is_number_integer()) return std::nullopt;
+  Figures figures{.status = status->get<int>()};
+  add_figures(figures, "", statistics);
+  std::erase_if(figures.values, [](const auto& figure) { return figure.first == "schema"; });
+  return figures;
+}
+
 std::optional<Figures> read_figures(const std::string& stem) {
   std::ifstream file(stem + ".json");
-  auto json = nlohmann::ordered_json::parse(file, nullptr, false);
-  if (!json.is_object() || !json["exit_code"].is_number_integer()) return std::nullopt;
-  json.erase("schema");
-  Figures figures{.status = json["exit_code"].get<int>()};
-  add_figures(figures, "", json);
-  return figures;
+  return figures_in(nlohmann::ordered_json::parse(file, nullptr, false));
 }
 
 }  // namespace faultline::sweep

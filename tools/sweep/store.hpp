@@ -3,6 +3,7 @@
 #pragma once
 
 #include <map>
+#include <nlohmann/json_fwd.hpp>
 
 #include "tools/sweep/grid.hpp"
 
@@ -24,6 +25,8 @@ class Store {
 
   // Where the files of the run with these arguments go, less ".json" or ".err".
   std::string stem_for(const Words& arguments);
+  // The same for two grids only if they have the same runs, in the same order.
+  std::string fingerprint(const Grid& grid);
 
  private:
   const std::string& contents_of(const std::string& path);
@@ -33,7 +36,11 @@ class Store {
   std::map<std::string, std::string> checksums_;
 };
 
-// Gives nothing if the run has left no statistics.
+// A hash of the variables that guests inherit.
+std::string environment_fingerprint();
+
+// These give nothing if the run has left no statistics.
+std::optional<Figures> figures_in(const nlohmann::ordered_json& statistics);
 std::optional<Figures> read_figures(const std::string& stem);
 
 }  // namespace faultline::sweep
