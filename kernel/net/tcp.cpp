@@ -40,6 +40,8 @@ class TcpSocket : public InternetSocket {
   State state_ = State::Closed;
   bool connect_unreported_ = false;  // connect() has begun, and has not yet told how it went.
   bool was_connected_ = false;
+  bool abandoned_ = false;  // It was shut down before connect() could tell of a failure.
+  bool end_sent_ = false;
   bool end_received_ = false;
   std::weak_ptr<TcpSocket> peer_;
   ByteQueue inbox_;
@@ -64,6 +66,7 @@ Result<> TcpSocket::connect(Caller& call, const std::string& address) {
     return {};
   }
   if (listening_ || was_connected_) return fail(EISCONN);
+  if (abandoned_) return fail(EINVAL);
   if (!connect_unreported_) {
     TRY(start_connecting(TRY(destination(call, address))));
     if (!blocks()) return fail(EINPROGRESS);
@@ -83,7 +86,6 @@ Result<> TcpSocket::start_connecting(Endpoint target) {
   remote_ = target;
   state_ = State::Connecting;
   connect_unreported_ = true;
-  reading_shut_ = writing_shut_ = false;
   error_ = 0;
   if (const auto listener = std::static_pointer_cast<TcpSocket>(receiver(local_, target))) {
     listener->callers_.push_back(self());
@@ -114,7 +116,7 @@ void TcpSocket::admit_callers() {
 }
 
 Result<> TcpSocket::listen(u32 backlog) {
-  if (was_connected_ || connect_unreported_) return fail(EINVAL);
+  if (was_connected_ || connect_unreported_ || abandoned_) return fail(EINVAL);
   TRY(ensure_port());
   if (!listening_ && conflicts(local_)) return fail(EADDRINUSE);
   listening_ = true;
@@ -148,7 +150,8 @@ void TcpSocket::disconnect() {
   inbox_.discard(inbox_.size());
   remote_.reset();
   state_ = State::Closed;
-  connect_unreported_ = was_connected_ = end_received_ = reading_shut_ = writing_shut_ = false;
+  connect_unreported_ = was_connected_ = abandoned_ = false;
+  end_sent_ = end_received_ = reading_shut_ = writing_shut_ = false;
   bell_.ring();
 }
 
@@ -163,7 +166,7 @@ void TcpSocket::reset(int error) {
 
 void TcpSocket::receive_end() {
   end_received_ = reading_shut_ = true;
-  if (writing_shut_) state_ = State::Closed;
+  if (end_sent_) state_ = State::Closed;
   bell_.ring();
 }
 
@@ -172,12 +175,15 @@ Result<> TcpSocket::shut_down(bool reading, bool writing) {
     if (reading || !listening_) disconnect();
     return {};
   }
-  if (state_ == State::Closed) return fail(ENOTCONN);
+  if (std::exchange(connect_unreported_, false))
+    (state_ == State::Closed ? abandoned_ : was_connected_) = true;
   reading_shut_ |= reading;
   writing_shut_ |= writing;
-  if (writing_shut_ && end_received_) state_ = State::Closed;
-  if (const TcpRef peer = peer_.lock(); peer && writing) peer->receive_end();
   bell_.ring();
+  if (state_ == State::Closed) return fail(ENOTCONN);
+  end_sent_ |= writing;
+  if (end_sent_ && end_received_) state_ = State::Closed;
+  if (const TcpRef peer = peer_.lock(); peer && writing) peer->receive_end();
   return {};
 }
 
@@ -192,7 +198,9 @@ Result<u64> TcpSocket::send(Caller&, IoBuffer& buffer, Envelope&) {
   if (state_ == State::Connecting) return fail(EAGAIN);
   if (buffer.left() == 0) return 0;
   const TcpRef peer = peer_.lock();
-  if (!peer) {  // Only by sending does an end learn that the other has closed, and not just shut down.
+  // Only by sending does an end learn that the other reads no more.
+  if (!peer || (peer->reading_shut_ && peer->end_sent_)) {
+    if (peer) peer->reset(ECONNRESET);
     reset(EPIPE);
     return buffer.left();
   }

@@ -43,6 +43,33 @@ Result<NodeRef> make_socket_file(Caller& call, const std::string& path) {
 UnixSocket::UnixSocket(Caller& call, Network& network, int type)
     : Socket(call.fs, network, {AF_UNIX, type, 0}), owner_{call.process.pid, geteuid(), getegid()} {}
 
+// Closing resets each connection whose bytes were not all read, or that was never accepted.
+UnixSocket::~UnixSocket() {
+  for (const Ref& end : backlog_) end->reset_peer();
+  if (kind.type != SOCK_DGRAM && !inbox_.empty()) reset_peer();
+  UnixSocket::shut_down(true, true);
+}
+
+void UnixSocket::reset_peer() {
+  const Ref peer = peer_.lock();
+  if (!peer || (kind.type == SOCK_DGRAM && peer->peer_.lock().get() != this)) return;
+  peer->error_ = ECONNRESET;
+  peer->bell_.ring();
+}
+
+// A datagram socket that leaves its peer drops what it has not read.
+void UnixSocket::change_peer(const Ref& target) {
+  if (connected_ && (!target || target != peer_.lock()) && !inbox_.empty()) {
+    reset_peer();
+    queued_ = 0;
+    std::exchange(inbox_, {});
+    bell_.ring();
+  }
+  peer_ = target;
+  peer_name_ = target ? target->name_ : "";
+  connected_ = target != nullptr;
+}
+
 Result<> UnixSocket::bind(Caller& call, const std::string& address) {
   const std::string name = TRY(name_in(address));
   if (!name_.empty()) return fail(EINVAL);
@@ -92,13 +119,13 @@ Result<> UnixSocket::connect(Caller& call, const std::string& address) {
   const Ref target = TRY(socket_at(call, address));
   if (target->kind.type != kind.type) return fail(EPROTOTYPE);
   if (kind.type == SOCK_DGRAM) {
-    peer_ = target;
-    peer_name_ = target->name_;
-    connected_ = true;
+    if (!target->hears(*this)) return fail(EPERM);
+    change_peer(target);
     return {};
   }
+  if (!target->listening_ || target->reading_shut_ || target->backlog_.size() >= SOMAXCONN)
+    return fail(ECONNREFUSED);
   if (connected_ || listening_) return fail(connected_ ? EISCONN : EINVAL);
-  if (!target->listening_ || target->backlog_.size() >= SOMAXCONN) return fail(ECONNREFUSED);
   const auto far_end = std::make_shared<UnixSocket>(call, network_, kind.type);
   far_end->name_ = target->name_;
   join(*this, *far_end);
@@ -110,7 +137,7 @@ Result<> UnixSocket::connect(Caller& call, const std::string& address) {
 
 Result<SocketRef> UnixSocket::accept() {
   if (kind.type == SOCK_DGRAM) return fail(EOPNOTSUPP);
-  if (!listening_ || (reading_shut_ && backlog_.empty())) return fail(EINVAL);
+  if (!listening_ || (reading_shut_ && backlog_.empty() && blocks())) return fail(EINVAL);
   if (backlog_.empty()) return fail(EAGAIN);
   SocketRef socket = std::move(backlog_.front());
   backlog_.pop_front();
@@ -135,10 +162,14 @@ u64 UnixSocket::room() const {
 
 Result<u64> UnixSocket::send(Caller& call, IoBuffer& buffer, Envelope& envelope) {
   const bool addressed = kind.type == SOCK_DGRAM && !envelope.address.empty();
-  const Ref target = addressed ? TRY(socket_at(call, envelope.address)) : peer_.lock();
+  if (kind.type != SOCK_STREAM && error_ != 0) return take_error();
+  if (kind.type != SOCK_DGRAM && !connected_) return fail(ENOTCONN);
   if (writing_shut_) return fail(EPIPE);
-  if (!target) return fail(connected_ ? ECONNREFUSED : ENOTCONN);
+  const Ref target = addressed ? TRY(socket_at(call, envelope.address)) : peer_.lock();
+  if (!connected_ && !target) return fail(ENOTCONN);
+  if (!target) return change_peer(nullptr), fail(ECONNREFUSED);
   if (target->kind.type != kind.type) return fail(EPROTOTYPE);
+  if (!target->hears(*this)) return fail(EPERM);
   if (target->reading_shut_) return fail(EPIPE);
   if (kind.type == SOCK_STREAM && buffer.left() == 0) return 0;
   if (kind.type != SOCK_STREAM && buffer.left() > kCapacity) return fail(EMSGSIZE);
@@ -166,7 +197,10 @@ Result<u64> UnixSocket::deliver(IoBuffer& buffer, Envelope& envelope, const std:
 Result<u64> UnixSocket::receive(IoBuffer& buffer, Envelope& envelope, int how) {
   const bool peek = (how & MSG_PEEK) != 0;
   if (kind.type != SOCK_DGRAM && !connected_) return fail(kind.type == SOCK_STREAM ? EINVAL : ENOTCONN);
-  if (inbox_.empty()) return reading_shut_ ? Result<u64>(0) : fail(EAGAIN);
+  if (error_ != 0 && (kind.type != SOCK_STREAM || inbox_.empty())) return take_error();
+  const bool would_wait = blocks() && (how & MSG_DONTWAIT) == 0;
+  if (inbox_.empty())
+    return reading_shut_ && (kind.type != SOCK_DGRAM || would_wait) ? Result<u64>(0) : fail(EAGAIN);
   const u64 count = TRY(kind.type == SOCK_STREAM ? receive_stream(buffer, envelope, peek)
                                                  : receive_message(buffer, envelope, peek));
   if (peek) return count;
@@ -208,17 +242,18 @@ Result<u64> UnixSocket::receive_message(IoBuffer& buffer, Envelope& envelope, bo
 }
 
 Result<u64> UnixSocket::unread() {
+  if (listening_) return fail(EINVAL);
   return kind.type == SOCK_DGRAM && !inbox_.empty() ? inbox_.front().data.size() : queued_;
 }
 
 u32 UnixSocket::ready(Caller&, u32) {
-  if (listening_) return backlog_.empty() ? 0 : kReadable;
   const Ref peer = peer_.lock();
-  u32 events = !peer || peer->room() > 0 ? kWritable : 0;
-  if (!inbox_.empty()) events |= kReadable;
+  u32 events = !listening_ && (!peer || peer->room() > 0) ? kWritable : 0;
+  if (!inbox_.empty() || !backlog_.empty()) events |= kReadable;
   if (reading_shut_) events |= kReadable | POLLRDHUP;
-  if ((reading_shut_ && writing_shut_) || (kind.type != SOCK_DGRAM && !connected_)) events |= POLLHUP;
-  return events;
+  if ((reading_shut_ && writing_shut_) || (kind.type != SOCK_DGRAM && !connected_ && !listening_))
+    events |= POLLHUP;
+  return events | (error_ != 0 ? POLLERR : 0);
 }
 
 void UnixSocket::watch(Caller& call, u32 wanted) {

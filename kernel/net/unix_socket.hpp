@@ -11,7 +11,7 @@ namespace faultline {
 class UnixSocket : public Socket {
  public:
   UnixSocket(Caller& call, Network& network, int type);
-  ~UnixSocket() override { UnixSocket::shut_down(true, true); }
+  ~UnixSocket() override;
 
   static void join(UnixSocket& a, UnixSocket& b);
 
@@ -38,6 +38,9 @@ class UnixSocket : public Socket {
 
   Ref self() { return std::static_pointer_cast<UnixSocket>(shared_from_this()); }
   Result<Ref> socket_at(Caller& call, const std::string& address) const;
+  bool hears(const UnixSocket& sender) const { return !connected_ || peer_.lock().get() == &sender; }
+  void change_peer(const Ref& target);
+  void reset_peer();
   u64 room() const;
   Result<u64> deliver(IoBuffer& buffer, Envelope& envelope, const std::string& sender);
   Result<u64> receive_stream(IoBuffer& buffer, Envelope& envelope, bool peek);

@@ -31,6 +31,23 @@ TEST_CASE("inotify and getdents behave as on Linux") { check_calls_as_on_linux("
 TEST_CASE("locks behave as on Linux") { check_calls_as_on_linux("locks"); }
 TEST_CASE("changes move the times that they do on Linux") { check_calls_as_on_linux("stamps"); }
 
+TEST_CASE("random calls on sockets behave as on Linux") {
+  for (const u64 seed : fuzz_seeds(3)) {
+    CAPTURE(seed);
+    const Arguments command{fs_guest("conversations"), std::to_string(seed), "100"};
+    const RunResult emulated = emulate({"--frames", "64"}, command, {.cwd = TempFolder().path()});
+    REQUIRE_MESSAGE(emulated.status == 0, emulated.err);
+    // A busy Linux may deliver a moment after the call that sent.
+    RunResult native;
+    for (int tries = 0; tries < 5 && native.out != emulated.out; ++tries)
+      native = run(command, {.cwd = TempFolder().path()});
+    if (native.status == kSkippedStatus) return skip("the host has no loopback");
+    check_same_lines(emulated.out, native.out);
+    CHECK(contains(emulated.out, "accept = 0"));
+    CHECK(contains(emulated.out, "vwxyz\n"));
+  }
+}
+
 TEST_CASE("no arguments to a file system call upset the emulator") {
   for (const u64 seed : fuzz_seeds()) {
     CAPTURE(seed);
