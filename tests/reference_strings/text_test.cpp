@@ -185,6 +185,14 @@ std::vector<std::string> sound_inputs() {
                                      "Read 0x1000\nwrite 0x2000\nload 0x3000\n",
                                      "0172327103",
                                      "A/1 B/2",
+                                     "0 2 tick 0 1 tick // mine",
+                                     "Reference string: <1, 2, ..., 9> and 1 to 5",
+                                     "\uff17\uff0c\uff10\u20131\u3002",
+                                     "| R/W | Virtual Address | size |\n|--|--|--|\n| W | 49152 | 9 |\n",
+                                     "i 40a000 4\nr 1000 8\nw 1ffc 8\n",
+                                     "0x7ffd1008:  8, w\n0x401000:  3, mov\n",
+                                     "0,16,4096,w,0.25\n1,7,512,r,0.5\n",
+                                     "7\n*\n8\n",
                                      "time,page,op\n1,7,R\n2,0,W\n3,7,R\n",
                                      "pid;skip;address\n1;;4096\n2;1.5;8192\n",
                                      "2 40a000\n0 1000\n2 40a004\n",
@@ -204,7 +212,9 @@ std::vector<std::string> sound_inputs() {
 TEST_CASE("a damaged input is read, or refused by name, and alike by both parsers") {
   const std::vector<std::string> inputs = sound_inputs();
   const auto pieces = split(
-      "! !\n!\n!\r!\t!,!:!#!(!)!*!-!.!==1==!0!9!a!f!0x!0X!R!W!L!I!\xef!\xff!\x80!12345678!ffffffff", '!');
+      "! !\n!\n!\r!\t!,!:!#!(!)!*!-!.!==1==!0!9!a!f!0x!0X!R!W!L!I!\xef!\xff!\x80!12345678!ffffffff"
+      "!/!|!;!\"!<!...! to !tick!\u2013!\uff11",
+      '!');
   const auto is_plain = [](char c) { return c == '\n' || c == '\t' || (c >= ' ' && c <= '~'); };
   for (const u64 seed : fuzz_seeds()) {
     Random random(seed);

@@ -1,4 +1,5 @@
 #include "tests/report/traced_run.hpp"
+#include "tests/support/fuzz.hpp"
 
 namespace faultline::testing {
 
@@ -29,6 +30,18 @@ TEST_CASE("a damaged or huge map costs a warning") {
   const TracedRun huge({}, {guest("report/jit"), "huge"});
   CHECK(contains(huge.warnings, ".map is not read"));
   CHECK(huge.faults_in("functions", "name", "[generated code]") == 450);
+}
+
+TEST_CASE("a map of random and damaged lines names the code as a naive search of it does") {
+  for (const u64 seed : fuzz_seeds(6)) {
+    CAPTURE(seed);
+    const TempFolder folder;
+    const TracedRun run({}, {guest("report/renaming"), std::to_string(seed)}, {.cwd = folder.path()});
+    Figures reported;
+    for (const json& row : run.report["scripts"]) reported[row["name"]] += row["faults"].get<long>();
+    CHECK(reported == figures_of(read_file(folder / "expected.json")));
+    CHECK(reported.size() > 3);
+  }
 }
 
 TEST_CASE("node's top function is the planted one") {

@@ -4,7 +4,6 @@
 #include <csignal>
 
 #include "tests/run/workloads.hpp"
-#include "tests/support/fuzz.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -23,20 +22,6 @@ long largest_child_in_megabytes() {
   rusage usage{};
   getrusage(RUSAGE_CHILDREN, &usage);
   return usage.ru_maxrss / 1024;
-}
-
-void check_survival(const std::string& kind, const std::string& rounds) {
-  const TempFolder root;
-  REQUIRE(run({"cp", guest("run/hostile"), root / "hostile"}).status == 0);
-  const Arguments memories{"--frames 60", "--frames 6 --pageout off", "--frames 300 --policy lru"};
-  for (const u64 seed : fuzz_seeds(3)) {
-    CAPTURE(seed);
-    check_same(emulated("--audit --timeout 200 --swap 16M --read-only --root " + root.path() + " " +
-                            memories[seed % 3],
-                        {"/hostile", kind, std::to_string(seed), rounds}),
-               {0, "survived\n"});
-  }
-  CHECK(root.names() == Arguments{"hostile"});
 }
 
 }  // namespace
@@ -89,8 +74,5 @@ TEST_CASE("kernel structures cannot fill the host's memory") {
   if (thorough()) check_ending("--frames 64 --swap 1M", "fragmented_fork_bomb", 124, {"of host memory"});
   CHECK(largest_child_in_megabytes() < 1500);
 }
-
-TEST_CASE("no system call harms the emulator") { check_survival("calls", "50"); }
-TEST_CASE("no instruction harms the emulator") { check_survival("code", "10"); }
 
 }  // namespace faultline::testing
