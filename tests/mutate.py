@@ -1,4 +1,4 @@
-"""Breaks the kernel in one line at a time, and checks that a test notices: python3 tests/mutate.py [NAME...]
+"""Breaks faultline in one line at a time, and checks that a test notices: python3 tests/mutate.py [NAME...]
 
 All the breaks are compiled into one copy of the tree, in build/mutants, and FAULTLINE_MUTANT chooses one.
 """
@@ -12,7 +12,7 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parent.parent
 COPY = CHECKOUT / "build" / "mutants"
-SUITES = ["kernel", "emulator", "run"]
+CORE_SUITES = ("kernel", "emulator", "run")
 SKIPPED = 77  # The status of a suite that lacked a program, and passed the rest.
 
 SWITCH = """#pragma once
@@ -36,6 +36,7 @@ class Mutant:
     after: str
     expression: str
     instead: str = ""
+    suites: tuple[str, ...] = CORE_SUITES  # The folders of tests/ that should notice.
 
     def applied_to(self, source: str) -> str:
         start = source.find(self.after)
@@ -111,6 +112,77 @@ MUTANTS = [
         "::enter_handlers(",
         "set_blocked(thread, thread.blocked | action.mask | itself)",
     ),
+    Mutant(
+        "stale-fast-tlb-write",
+        "emulator/cpu/block_cache.cpp",
+        "::page_for(",
+        "fast_tlb_.withdraw_writes(id)",
+        suites=("emulator", "kernel"),
+    ),
+    Mutant(
+        "reservation-not-awaited",
+        "emulator/cpu/engine_blocks.cpp",
+        "A switch of threads",
+        "processor_->holds_reservation()",
+        "false",
+        ("emulator", "kernel"),
+    ),
+    Mutant(
+        "aarch64-vectors-not-restored",
+        "kernel/abi/aarch64/signal_frame.cpp",
+        "::pop_signal_frame(",
+        "state.v = vectors.v",
+    ),
+    Mutant(
+        "sv39-has-four-levels",
+        "emulator/mmu/table_shape.cpp",
+        "TableMode::Sv48) {",
+        "levels = 3",
+        suites=("emulator", "kernel"),
+    ),
+    Mutant(
+        "gather-keeps-its-mask",
+        "emulator/x86/vector/masked.cpp",
+        " gather(",
+        "emit.put(mask + i * lane_bytes, lane_bytes, emit.constant(0))",
+        suites=("vector", "cpu"),
+    ),
+    Mutant(
+        "tcp-peek-consumes",
+        "kernel/net/tcp.cpp",
+        "::receive(IoBuffer",
+        "(how & MSG_PEEK) != 0",
+        "false",
+        ("fs",),
+    ),
+    Mutant(
+        "close-resets-nobody",
+        "kernel/net/unix_socket.cpp",
+        "::reset_peer(",
+        "peer->error_ = ECONNRESET",
+        suites=("fs",),
+    ),
+    Mutant(
+        "old-code-name-lost",
+        "tools/trace/perf_maps.cpp",
+        "class NamedRanges",
+        "names_[line.end] = after",
+        suites=("report",),
+    ),
+    Mutant(
+        "fork-counts-blocks-again",
+        "tools/report/heap.cpp",
+        "::apply(",
+        "block.is_held = false",
+        suites=("report",),
+    ),
+    Mutant(
+        "missing-shard-ignored",
+        "tools/sweep/merge.cpp",
+        "int finish(",
+        "check_none_is_missing()",
+        suites=("sweep",),
+    ),
 ]
 
 
@@ -130,42 +202,50 @@ def write_copy() -> None:
         (COPY / "mutant.hpp").write_text(SWITCH)
 
 
-def build() -> None:
+def build(suites: set[str]) -> None:
     cache = (CHECKOUT / "build" / "CMakeCache.txt").read_text().splitlines()
     archive = [f"-D{line}" for line in cache if line.startswith("FAULTLINE_UNICORN_ARCHIVE")]
-    subprocess.run(["cmake", "--preset", "release", "-DFAULTLINE_WERROR=OFF", *archive], cwd=COPY, check=True)
-    targets = [f"{suite}_tests" for suite in SUITES]
-    subprocess.run(["cmake", "--build", "build", "--target", *targets], cwd=COPY, check=True)
+    settings = ["-DFAULTLINE_WERROR=OFF", "-DFAULTLINE_GUESTS=all", *archive]
+    subprocess.run(["cmake", "--preset", "release", *settings], cwd=COPY, check=True)
+    targets = [f"{suite}_tests" for suite in sorted(suites)]
+    subprocess.run(["cmake", "--build", "build", "--target", "product", *targets], cwd=COPY, check=True)
 
 
-def first_failure(mutant: str) -> str | None:
+def first_failure(suite: str, mutant: str, cases: str = "*") -> str | None:
     """The name of the first test that fails."""
-    for suite in SUITES:
-        result = subprocess.run(
-            [COPY / "build" / "tests" / suite / f"{suite}_tests", "--abort-after=1"],
-            env={**os.environ, "FAULTLINE_MUTANT": mutant},
-            capture_output=True,
-            text=True,
-            errors="replace",
-        )
-        if result.returncode not in (0, SKIPPED):
-            return f"{suite}: " + result.stdout.partition("TEST CASE:")[2].strip().partition("\n")[0]
+    result = subprocess.run(
+        [COPY / "build" / "tests" / suite / f"{suite}_tests", "--abort-after=1", f"--test-case={cases}"],
+        env={**os.environ, "FAULTLINE_MUTANT": mutant},
+        capture_output=True,
+        text=True,
+        errors="replace",
+    )
+    if result.returncode in (0, SKIPPED):
+        return None
+    return result.stdout.partition("TEST CASE:")[2].strip().partition("\n")[0] or "*"
+
+
+def witness_against(mutant: Mutant) -> str | None:
+    """A test that fails with the mutant, and passes without it."""
+    for suite in mutant.suites:
+        if failure := first_failure(suite, mutant.name):
+            if first_failure(suite, "", failure.replace(",", "?")):
+                sys.exit(f"a test fails with no mutant: {suite}: {failure}")
+            return f"{suite}: {failure}"
     return None
 
 
 def main() -> int:
-    names = sys.argv[1:] or [mutant.name for mutant in MUTANTS]
-    if unknown := set(names) - {mutant.name for mutant in MUTANTS}:
+    if unknown := set(sys.argv[1:]) - {mutant.name for mutant in MUTANTS}:
         sys.exit(f"there is no mutant called {', '.join(sorted(unknown))}")
+    chosen = [mutant for mutant in MUTANTS if mutant.name in sys.argv[1:]] or MUTANTS
     write_copy()
-    build()
-    if failure := first_failure(""):
-        sys.exit(f"a test fails with no mutant: {failure}")
+    build({suite for mutant in chosen for suite in mutant.suites})
     survivors = 0
-    for name in names:
-        failure = first_failure(name)
-        survivors += failure is None
-        print(f"{name:32} {failure or 'NOT NOTICED'}", flush=True)
+    for mutant in chosen:
+        witness = witness_against(mutant)
+        survivors += witness is None
+        print(f"{mutant.name:32} {witness or 'NOT NOTICED'}", flush=True)
     return 1 if survivors > 0 else 0
 
 
