@@ -39,6 +39,18 @@ TEST_CASE("the first format still opens, and gives partial credit") {
   CHECK(lab::lab_of_submission(sample("submission")).name == "replacement");
 }
 
+TEST_CASE("a lab in the second format keeps each student's variant") {
+  const std::string folder = source_path("tests/samples/lab-v2");
+  const nlohmann::json grade = Work(folder, {"--variant", "ada"}).write("mine.c", fifo()).grade();
+  CHECK(grade["variant"] == "ada");
+  CHECK(grade["score"] == 5);
+  std::string chosen;
+  for (const char* student : {"ada", "bob", "cy", "di", "ed", "flo"})
+    chosen +=
+        Work(folder, {"--variant", student}).read("README.md").substr(sizeof "Evict the page that came", 1);
+  CHECK(chosen == "lfffff");
+}
+
 TEST_CASE("other programs can read the grade") {
   const TempFolder folder;
   Work(sample())

@@ -109,6 +109,13 @@ def policy_evict(): return fl_next_held((sum(mix) + fl_random(fl_capacity())) % 
   CHECK(counts_under(in_python) == counts_under(in_c));
 }
 
+TEST_CASE("a Python policy of version 1 still works") {
+  if (!host_program("python3")) return;
+  const Workshop workshop;
+  CHECK(counts_under(source_path("tests/samples/plugin-v1/everything.py")) ==
+        counts_under(source_path("tests/samples/plugin-v1/everything.c")));
+}
+
 TEST_CASE("a mistake in Python is told with the student's line") {
   if (!host_program("python3")) return;
   const std::string evict = "def policy_evict():\n";
@@ -123,6 +130,7 @@ TEST_CASE("a mistake in Python is told with the student's line") {
       {evict + "  return 2**32", {"returned 4294967296, which is not a frame number"}},
       {evict + "  pass", {"returned None, which is not a frame number"}},
       {evict + "  import os; os._exit(0)", {"policy_evict() could not finish"}},
+      {evict + "  import os; os.kill(os.getpid(), 9)", {"policy_evict() could not finish"}},
       {"def policy_evict(:", {"cannot be loaded", "\"mine.py\", line 2", "SyntaxError"}},
       {evict + "  import mine", {"import mine at the top", "\"mine.py\", line 3"}},
       {"", {"does not define policy_evict()"}},

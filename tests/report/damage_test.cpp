@@ -41,7 +41,9 @@ TEST_CASE("a damaged trace with right checksums is reported or refused") {
                          "--miss-curve", "sampled", build_path("tests/report/patterns"), "fork"})
               .status == 0);
   const std::array originals{blocks_of(folder / "real"),
-                             blocks_of(source_path("tests/samples/records-v1.trace"))};
+                             blocks_of(source_path("tests/samples/records-v1.trace")),
+                             blocks_of(source_path("tests/samples/traces-v2/x86-64.trace")),
+                             blocks_of(source_path("tests/samples/traces-v2/riscv64-late.trace"))};
   const std::vector<Arguments> forms{{},
                                      {"--json"},
                                      {"--format", "csv"},
@@ -54,7 +56,7 @@ TEST_CASE("a damaged trace with right checksums is reported or refused") {
   std::map<int, int> statuses;
   for (const u64 seed : fuzz_seeds(20)) {
     Random random(seed);
-    write_damaged(folder / "damaged", originals[seed % 2], random);
+    write_damaged(folder / "damaged", originals[seed % originals.size()], random);
     for (Arguments arguments : forms) {
       arguments.insert(arguments.begin(), {"report", folder / "damaged"});
       const RunResult result = run_faultline(arguments);

@@ -31,6 +31,13 @@ TEST_CASE("a machine file of version 1 gives the run that its flags give") {
                          "--disk=hdd", "--quantum=2500us", "--tlb=64"}));
 }
 
+TEST_CASE("so does one with the keys of Linux's mechanisms") {
+  CHECK(statistics_with({"--config", source_path("tests/samples/machine-v1-linux.toml")}) ==
+        statistics_with({"--frames=64", "--page-size=16K", "--policy=active-inactive", "--swappiness=100",
+                         "--fault-around=4", "--read-ahead=8", "--swap-read-ahead=4", "--zero-page=on",
+                         "--lazy-free=on", "--charge-tables=on", "--dirty-limit=10%", "--warm-cache=on"}));
+}
+
 TEST_CASE("a machine file as editors save it, and as word processors paste it") {
   const std::string plain = "version = 1\nframes = 32\npolicy = 'fifo'\n";
   std::string utf16 = "\xff\xfe";
