@@ -1,3 +1,3 @@
 faultline_test(run)
-faultline_test_guests(run)
+faultline_test_guests(run FOREIGN hostile)
 add_dependencies(run_tests emulator_guest_counted emulator_guest_straddle kernel_guest_advice)

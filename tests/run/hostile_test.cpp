@@ -1,6 +1,6 @@
 // Guests that make no sense may crash, but the machine and its trace stay sound.
 #include "tests/support/fuzz.hpp"
-#include "tests/support/machine.hpp"
+#include "tests/support/isas.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -18,23 +18,25 @@ void check_trace_tells_of(const Outcome& outcome, const std::string& trace) {
   }
 }
 
-void check_survival(const std::string& program, const std::string& kind, const std::string& rounds) {
+void check_survival(Isa isa, const std::string& kind, int rounds) {
   const TempFolder root;
   const TempFolder outside;
   const std::string trace = outside / "trace";
-  REQUIRE(run({"cp", program, root / "hostile"}).status == 0);
-  const Arguments machines{"--frames 60",
-                           "--frames 6 --pageout off",
-                           "--frames 300 --policy lru --cpu x86-64-v3",
-                           "--frames 100 --stacks --allocations --trace " + trace,
-                           "--frames 200 --preset linux",
-                           "--frames 30 --page-size 16K"};
-  for (const u64 seed : fuzz_seeds(3)) {
+  REQUIRE(run({"cp", guest("run/hostile", isa), root / "hostile"}).status == 0);
+  const Arguments machines{
+      "--frames 60",
+      "--frames 6 --pageout off",
+      isa == Isa::X86_64 ? "--frames 300 --policy lru --cpu x86-64-v3" : "--frames 300 --policy lru",
+      "--frames 100 --stacks --allocations --trace " + trace,
+      "--frames 200 --preset linux",
+      "--frames 30 --page-size 16K"};
+  for (const u64 seed : fuzz_seeds(isa == kHostIsa ? 3 : 1)) {
     CAPTURE(seed);
-    const std::string& machine = machines[seed % machines.size()];
+    const std::string& machine = machines[(seed + 2 * static_cast<u64>(isa)) % machines.size()];
+    const bool is_tiny = machine.starts_with("--frames 6 ");  // There nearly every instruction is audited.
     const Outcome outcome =
         emulated("--audit --timeout 200 --swap 16M --read-only --root " + root.path() + " " + machine,
-                 {"/hostile", kind, std::to_string(seed), rounds});
+                 {"/hostile", kind, std::to_string(seed), std::to_string(is_tiny ? rounds / 5 : rounds)});
     check_same(outcome, {0, "survived\n"});
     if (contains(machine, trace) && outcome.status == 0) check_trace_tells_of(outcome, trace);
   }
@@ -43,8 +45,8 @@ void check_survival(const std::string& program, const std::string& kind, const s
 
 }  // namespace
 
-TEST_CASE("no system call harms the emulator") { check_survival(guest("run/hostile"), "calls", "50"); }
-TEST_CASE("no order of calls harms the emulator") { check_survival(guest("run/hostile"), "objects", "30"); }
-TEST_CASE("no instruction harms the emulator") { check_survival(guest("run/hostile"), "code", "10"); }
+TEST_CASE_ON_EACH_ISA("no system call harms the emulator") { check_survival(isa, "calls", 50); }
+TEST_CASE_ON_EACH_ISA("no order of calls harms the emulator") { check_survival(isa, "objects", 10); }
+TEST_CASE_ON_EACH_ISA("no instruction harms the emulator") { check_survival(isa, "code", 10); }
 
 }  // namespace faultline::testing

@@ -9,6 +9,7 @@
 
 #include "tests/run/workloads.hpp"
 #include "tests/support/fuzz.hpp"
+#include "tests/support/isas.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -113,6 +114,21 @@ TEST_CASE("no damaged program harms the emulator") {
     CAPTURE(seed);
     check_same(outcome, {137, "survived\n"});
     CHECK(outcome["processes.execs"] > 30);
+  }
+}
+
+// The first program chooses the machine, so here each has one of its own.
+TEST_CASE_ON_EACH_ISA("a damaged first program runs or is refused") {
+  const TempFolder folder;
+  for (const u64 seed : fuzz_seeds(15)) {
+    std::mt19937_64 random(seed);
+    std::string image = read_file(userland("touch", isa));
+    for (u64 hits = 1 + seed % 4; hits > 0; --hits) damage(image, random);
+    const Outcome outcome = emulated("--audit --read-only --frames 16 --max-instructions 100k",
+                                     {write_program(folder, "damaged", image), "3"});
+    INFO("seed ", seed, ": ", outcome.err);
+    CHECK(outcome.status != 125);
+    CHECK((outcome.status == 126 ? contains(outcome.err, "cannot run") : !outcome.stats.empty()));
   }
 }
 

@@ -178,8 +178,8 @@ TEST_CASE("a damaged shard is merged, or refused by name") {
     if (!is_alone) files.push_back(sample_shard(2));
     const RunResult result = merge_in(folder, files);
     CAPTURE(seed);
-    CHECK_MESSAGE((result.status < 2 || (result.status == 2 && contains(result.err, "damaged'"))),
-                  result.err);
+    const bool is_named = contains(result.err, "damaged'") || contains(result.err, "missing or unfinished");
+    CHECK_MESSAGE((result.status < 2 || (result.status == 2 && is_named)), result.err);
     CHECK_FALSE(contains(result.out + result.err, "\x1b"));
     ++statuses[result.status];
   }

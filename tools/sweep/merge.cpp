@@ -68,7 +68,7 @@ class Merger {
   int finish(Request& request) {
     check_none_is_missing();
     request.grid = whole_.grid;
-    request.check();
+    request.x_axis();  // A wrong --against is told before the folder is made.
     make_folder(request.folder);
     const Words failed = runs_without_statistics();
     publish({request.grid, std::move(whole_.by_point)}, request);
