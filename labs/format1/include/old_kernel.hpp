@@ -44,7 +44,7 @@ inline constexpr u64 kPagesPerHugePage = 512;
 constexpr Vpn huge_page_of(Vpn vpn) { return vpn - vpn.value % kPagesPerHugePage; }
 inline constexpr PageRange kAllPages{Vpn(0), Vpn(u64{1} << 36)};
 namespace layout {
-inline constexpr PageRange kUser{Vpn(0x10), Vpn(0x7'ffff'ffff)};
+inline constexpr PageRange kUser{Vpn(0x10), kAllPages.end};  // AArch64's programs have them all.
 }
 
 // ---- Pages and regions
