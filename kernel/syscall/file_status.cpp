@@ -10,11 +10,13 @@ namespace {
 
 constexpr int kStatFlags = AT_SYMLINK_NOFOLLOW | AT_EMPTY_PATH | AT_NO_AUTOMOUNT | AT_STATX_SYNC_TYPE;
 
-// A file that is not the host's has blocks of one page.
+// A file that is not the host's has blocks of one page. Programs size their buffers by that, so a host's
+// large pages or blocks must not show.
 Result<FileStatus> status_of(const Call& call, const NodeRef& node) {
   FileStatus status = TRY(node->status());
-  if (status.st_blksize == 0)
-    status.st_blksize = static_cast<decltype(status.st_blksize)>(call.page_size.bytes());
+  const u64 block = status.st_blksize == 0 ? call.page_size.bytes()
+                                           : std::min<u64>(status.st_blksize, kSmallestPage.bytes());
+  status.st_blksize = static_cast<decltype(status.st_blksize)>(block);
   return status;
 }
 
