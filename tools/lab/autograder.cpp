@@ -7,6 +7,7 @@
 #include <algorithm>
 #include <filesystem>
 
+#include "emulator/isa.hpp"
 #include "tools/lab/zip.hpp"
 #include "tools/plugin/files.hpp"
 #include "tools/support/installed.hpp"
@@ -25,6 +26,10 @@ constexpr std::string_view kSetUp = R"(#!/usr/bin/env bash
 # Gradescope runs this once, when it builds the image.
 set -euo pipefail
 cd /autograder/source
+if [[ $(uname -m) != {3} ]]; then
+  echo "This autograder was made on {3}, and cannot run on $(uname -m). Make it on that architecture." >&2
+  exit 1
+fi
 if ! command -v c++ || ! command -v python3; then
   apt-get update
   DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends g++ python3
@@ -121,7 +126,7 @@ void write_autograder(const Lab& lab, const std::string& hidden, const Words& op
   }
   arguments = arguments + options;
   for (std::string& word : arguments) word = escape_shell(word);
-  zip.add("setup.sh", fmt::format(kSetUp, kLibraries, loader, kLoaderLink), true);
+  zip.add("setup.sh", fmt::format(kSetUp, kLibraries, loader, kLoaderLink, name_of(kHostIsa)), true);
   zip.add("run_autograder", fmt::format(kRun, join(arguments, " ")), true);
   zip.commit();
 }
