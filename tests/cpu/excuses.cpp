@@ -89,6 +89,10 @@ void excuse_riscv64(u32 word, Results& expected, const Results& ours) {
   // A conditional store needs the right to write even when it fails, but not in qemu 7.
   if (Pattern("00011.. ..... ..... 01. ..... 0101111").matches(word)) allow_fault(expected, ours);
 
+  // Without V there are no loads and stores of whole vector registers, but qemu 7 lets some through.
+  if (Pattern("...0001 01000 ..... ... ..... 0.00111").matches(word) && (word >> 13 & 3) != 1)
+    expect_only(expected, SIGILL, ILL_ILLOPC, 0);
+
   // The counters belong to the machine. Naming a source is an attempt to write one, even if the source holds
   // 0.
   if (Pattern("1100000000.. ..... .1. ..... 1110011").matches(word) && !ended_with(expected, SIGILL))

@@ -50,8 +50,8 @@ std::vector<std::string> disassemble(Isa isa, const std::vector<u32>& words) {
 // Whether it is refused for something other than its extension, such as a reserved rounding mode.
 bool needs_no_name(Isa isa, u32 word, const std::string& text) {
   const bool rounds_dynamically = isa == Isa::RiscV64 && text.starts_with('f') && (word >> 12 & 7) == 7;
-  return text.starts_with("udf") || text.starts_with("c.unimp") || contains(text, "unknown") ||
-         rounds_dynamically;
+  return text == "c.addi16sp\tsp,0" || text.starts_with("udf") || text.starts_with("c.unimp") ||
+         contains(text, "unknown") || rounds_dynamically;
 }
 
 // `name` is like "sdot/udot, 0x4e829420". objdump may add to a mnemonic, and is not asked for aliases such as

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include "tests/support/testing.hpp"
+#include "tests/support/isas.hpp"
 #include "tools/support/text.hpp"
 
 namespace faultline::testing {
@@ -56,13 +56,38 @@ TEST_CASE("a translation agrees with the fault that made it") {
   CHECK(contains(second, fmt::format("physical    {:#x}", frame * 4096 + 0x123)));
 }
 
-TEST_CASE("the registers are those of the instruction that faulted") {
+TEST_CASE_ON_EACH_ISA("the registers are those of the instruction that faulted") {
   const std::string shown =
-      debug("break symbol stamp; continue; registers; quit", {userland("touch"), "3"}).err;
-  const std::string pc = split(shown.substr(shown.find("running\n") + 14), ' ').at(0);
-  CHECK_MESSAGE(contains(shown, " " + word_after(shown, "writes page ") + "000"), shown);
-  if (host_program("addr2line"))
-    CHECK(run({"addr2line", "-fe", userland("touch"), pc}).out.starts_with("stamp\n"));
+      debug("break symbol stamp; continue; registers; quit", {userland("touch", isa), "3"}).err;
+  const std::string registers = shown.substr(shown.find("running\n"));
+  CHECK(contains(registers, (isa == Isa::X86_64 ? "rip   " : "pc    ") +
+                                word_after(shown.substr(shown.find("writes page")), "at pc ") + " "));
+  CHECK_MESSAGE(contains(registers, " " + word_after(shown, "writes page ") + "000"), shown);
+}
+
+TEST_CASE("a program swaps under each page table, and its walk is that table's") {
+  struct Table {
+    Isa isa;
+    std::string flags;
+    std::string title;
+    std::string stack_path;  // To the last page of the address space.
+  };
+  for (const Table& table :
+       std::vector<Table>{{Isa::RiscV64, "", "Sv39", "[255][511][511]"},
+                          {Isa::RiscV64, "--page-table sv48", "Sv48", "[255][511][511][511]"},
+                          {Isa::AArch64, "", "AArch64, 4K granule", "[511][511][511][511]"},
+                          {Isa::AArch64, "--page-size 16K", "AArch64, 16K granule", "[1][2047][2047][2047]"},
+                          {Isa::AArch64, "--page-size 64K", "AArch64, 64K granule", "[63][8191][8191]"}}) {
+    if (!has_guests_for(table.isa)) continue;
+    const u64 top = u64{1} << (table.isa == Isa::AArch64 ? 48 : table.title == "Sv39" ? 38 : 47);
+    const Arguments rest =
+        words(table.flags + " --frames 6 --audit " + userland("fork_cow", table.isa) + " 40 200");
+    const RunResult result = debug(fmt::format("translate {}; detach", top - 1), rest);
+    CAPTURE(result.err);
+    CHECK(result.status == 0);
+    CHECK(contains(result.err, "page table  " + table.stack_path + ": frame "));
+    CHECK(contains(result.err, "walk        " + table.title + "\n"));
+  }
 }
 
 TEST_CASE("symbols are where nm says") {

@@ -1,6 +1,7 @@
 // Opens pages in headless Chromium. The scripts beside this file press the keys and check what is shown.
 #include "tests/report/toy_trace.hpp"
 #include "tests/report/traced_run.hpp"
+#include "tests/support/isas.hpp"
 
 namespace faultline::testing {
 namespace {
@@ -45,6 +46,15 @@ TEST_CASE("a live run's page has the bits, the TLB, the hand's sweep, and parent
   const TempFolder folder;
   drive_page(folder,
              {"run", "--frames", "8", "--pageout", "off", "--tlb", "4", userland("fork_cow"), "4", "4"},
+             "drive_live.js");
+}
+
+TEST_CASE("a live run's page walks RISC-V's three levels") {
+  if (!has_guests_for(Isa::RiscV64)) return;
+  const TempFolder folder;
+  drive_page(folder,
+             {"run", "--frames", "8", "--pageout", "off", "--tlb", "4", userland("fork_cow", Isa::RiscV64),
+              "4", "4"},
              "drive_live.js");
 }
 
