@@ -153,8 +153,8 @@ TEST_CASE("Debian's arm64 programs are right in a tenth of their memory") {
     const Outcome ample = emulated("--root " + image, command, options);
     check_same(ample, expected);
     const long tenth = ample["peak_frames"] / 10;
-    for (const std::string option : {" --root ", " -L "}) {
-      const Outcome tight = emulated("--frames " + std::to_string(tenth) + option + image, command, options);
+    for (const std::string& option : {" --root " + image, " -L " + image}) {
+      const Outcome tight = emulated("--frames " + std::to_string(tenth) + option, command, options);
       check_same(tight, expected);
       CHECK(tight["swap.reads"] > 0);
     }

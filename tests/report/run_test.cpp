@@ -56,9 +56,9 @@ int main(int argc, char** argv) { outer(argc * 120); return 0; }
   if (isa == Isa::AArch64) styles.emplace_back("-mbranch-protection=standard");
   for (const std::string& style : styles) {
     CAPTURE(style);
-    REQUIRE(run(words(compiler_for(isa) + " -O1 -fno-inline " + style + " -o " + (folder / "deep") + " " +
-                      source))
-                .status == 0);
+    Arguments compile = words(style);
+    compile.insert(compile.begin(), {compiler_for(isa), "-O1", "-fno-inline", "-o", folder / "deep", source});
+    REQUIRE(run(compile).status == 0);
     const std::string stacks = TracedRun({"--stacks"}, {folder / "deep"}).printed("folded");
     CAPTURE(stacks.substr(std::min(stacks.find(";main"), stacks.size()), 600));
     // With no table, a function that has no frame hides its caller.

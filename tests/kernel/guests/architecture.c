@@ -15,6 +15,9 @@
 
 #include "tests/kernel/guests/check.h"
 
+// Registers hold addresses as numbers, and each handler knows what it has interrupted.
+// NOLINTBEGIN(performance-no-int-to-ptr, bugprone-signal-handler)
+
 #if defined(__aarch64__)
 #define MACHINE "aarch64"
 #define PC(context) (context)->uc_mcontext.pc
@@ -263,3 +266,4 @@ CASE(flushing_the_instruction_cache_knows_one_flag) {
   EXPECT_ERROR(EINVAL, syscall(SYS_riscv_flush_icache, 0, 0, 2));
 }
 #endif
+// NOLINTEND(performance-no-int-to-ptr, bugprone-signal-handler)

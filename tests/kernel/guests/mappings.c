@@ -170,7 +170,7 @@ CASE(a_mapping_can_grow_down) {
 #ifdef __aarch64__
 enum { kFunctionBytes = 8, kBytesBeforeBoundary = 4 };
 #else
-enum { kFunctionBytes = 8, kBytesBeforeBoundary = 2 };  // The boundary cuts the first instruction.
+enum { kFunctionBytes = 8, kBytesBeforeBoundary = 2 };     // The boundary cuts the first instruction.
 #endif
 
 // Writes a function that returns `value`, which is below 2048.
