@@ -13,7 +13,8 @@ packages+=(libbz2-1.0 libgmp10 liblzma5 libstdc++6 libxxhash0)
 for package in "${packages[@]}"; do
   # shellcheck disable=SC2016
   source=$(dpkg-query --admindir "$sysroot/var/lib/dpkg" --show --showformat '${source:Package}=${source:Version}' \
-    "$package" 2>/dev/null) || continue # This release does without it.
+    "$package" 2>/dev/null) || true
+  [[ $source == *=?* ]] || continue # This release does without it.
   cp "$sysroot/usr/share/doc/$package/copyright" "$folder/licences/${source%=*}"
   echo "$source"
 done | sort -u >"$folder/source/debian-sources.txt"
