@@ -19,8 +19,8 @@ PACKAGES = ("gzip", "perl-base", "python3-minimal", "sqlite3", "xz-utils")
 def compiled(context: Context, compiler: str) -> dict[str, Job]:
     def job(name: str, size: int, *flags: str) -> Job:
         program = context.scratch / name
-        command = [compiler, "-O2", "-static", "-I", SOURCE, programs.WORKLOADS / f"{name}.c", "-o", program]
-        context.time_once(Job([*command, *flags]))
+        source = programs.WORKLOADS / f"{name}.c"
+        context.time_once(Job([compiler, "-O2", "-static", "-I", SOURCE, source, "-o", program, *flags]))
         return Job([program, context.scaled(size)])
 
     return {
