@@ -22,6 +22,13 @@ TEST_CASE("each finding has a program that shows it, and a mended twin that has 
   }
 }
 
+TEST_CASE("quicksort's scans from both ends are no strides, and its array is named after its maker") {
+  const json report = TracedRun({"--frames", "64"}, {userland("sort"), "256"}).report;
+  REQUIRE_FALSE(report["findings"].empty());
+  for (const json& finding : report["findings"]) CHECK_MESSAGE(finding["kind"] == "scan", finding["text"]);
+  CHECK(report["data"][0]["name"].get<std::string>().starts_with("anon fresh_pages (common.h:"));
+}
+
 TEST_CASE("the three figures for memory hold when the program runs there") {
   for (const Arguments& program :
        {Arguments{guest("report/patterns"), "scan"}, {userland("random"), "1500", "200000"}}) {

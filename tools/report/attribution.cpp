@@ -19,7 +19,8 @@ std::string region_name(const trace::Region& region) {
 bool only_maps_memory(const CodeSite& code) {
   const std::string name = lower_case(trace::bare_name(code.function));
   const auto has = [&](const char* word) { return name.find(word) != std::string::npos; };
-  return !code.is_named() || has("alloc") || has("mmap") || has("reserve") || has("commit") || has("virtual");
+  return !code.is_named() || has("alloc") || has("mmap") || has("reserve") || has("commit") ||
+         has("virtual") || name == "syscall" || name == "system_call";
 }
 
 }  // namespace

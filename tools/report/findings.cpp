@@ -125,7 +125,9 @@ void Detective::see_refault(const Seen& seen, const event::Fault& fault, const S
   if (is_new) return;
   const i64 shift = i64{fault.offset} - std::exchange(last->second, fault.offset);
   ++walk.returns;
-  walk.even_shifts += std::exchange(walk.shift, shift) == shift && shift != 0 ? 1 : 0;
+  // A scan that follows one in the other direction enters each page at its far end.
+  const bool is_near = shift != 0 && 2 * static_cast<u64>(std::abs(shift)) <= seen.sites.page_size.bytes();
+  walk.even_shifts += std::exchange(walk.shift, shift) == shift && is_near ? 1 : 0;
   walk.usual_shift.add(shift);
 }
 
