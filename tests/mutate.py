@@ -75,6 +75,7 @@ MUTANTS = [
         FRAMES,
         "::unmap(",
         "info.referenced = info.referenced || pte.referenced",
+        suites=("run",),
     ),
     Mutant("no-write-back", SWAPPING, " page_out(", "is_dirty(vm, frame)", "false"),
     Mutant("clean-page-written", SWAPPING, " page_out(", "is_dirty(vm, frame)", "true"),
@@ -138,7 +139,7 @@ MUTANTS = [
         "emulator/mmu/table_shape.cpp",
         "TableMode::Sv48) {",
         "levels = 3",
-        suites=("emulator", "kernel"),
+        suites=("debug",),
     ),
     Mutant(
         "gather-keeps-its-mask",

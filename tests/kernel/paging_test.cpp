@@ -108,9 +108,12 @@ TEST_CASE_ON_EACH_ISA("the daemon works between its watermarks and --pageout off
 }
 
 TEST_CASE_ON_EACH_ISA("a program can use nearly all of memory and swap together") {
-  const Outcome outcome =
-      emulated("--audit --frames 100 --swap 400K", {userland("scan", isa), "160", "3", "write"});
-  CHECK_MESSAGE(outcome.status == 0, outcome.err);
+  // A page that is only read is clean when another takes its slot.
+  for (const char* access : {"write", "read"}) {
+    const Outcome outcome =
+        emulated("--audit --frames 100 --swap 400K", {userland("scan", isa), "160", "3", access});
+    CHECK_MESSAGE(outcome.status == 0, outcome.err);
+  }
 }
 
 TEST_CASE_ON_EACH_ISA("pages that a full swap held back leave once it has room") {

@@ -144,4 +144,14 @@ TEST_CASE("the heap's peak agrees with a copy of the whole heap at each new high
   }
 }
 
+TEST_CASE("a child of fork has its parent's blocks, which count once") {
+  report::Heap heap(kSmallestPage);
+  const Moment parent{.pid = 2, .tid = 2};
+  heap.allocate(parent, {VirtAddr(0x1000), 100}, 0, report::Heap::Share::Counted);
+  heap.consider_peak();
+  heap.apply(parent, event::Fork{ForkKind::Fork, 3});
+  CHECK(heap.site_at(3, VirtAddr(0x1010)) == 0U);
+  CHECK(heap.uses().at(0).peak_bytes == 100);
+}
+
 }  // namespace faultline::testing

@@ -60,6 +60,12 @@ TEST_CASE("pages freed lazily fault live as in replay") {
                        words("clock esc opt"), 70);
 }
 
+// Each exec unmaps the C library's pages, which stay in memory with the reference bits that they had.
+TEST_CASE("pages that outlive their mappings fault live as in replay") {
+  for (const int frames : {80, 120})
+    check_against_replay({words("env env env env true")}, words("clock"), frames);
+}
+
 TEST_CASE("AVX2 code faults live as in replay") {
   check_against_replay(sort_workload(), main_policies(), 12, "--cpu x86-64-v3");
 }

@@ -232,16 +232,19 @@ CASE(code_changes_in_the_copy_that_a_write_makes) {
 }
 
 #ifdef __x86_64__
-// The first calls link the two blocks, and a linked jump looks up no page.
-CASE(code_that_patches_its_own_page_jumps_into_the_copy) {
+// With the jump, the first calls link two blocks, and a linked jump looks up no page. Without it, the store
+// changes the block that is running.
+CASE(code_that_patches_its_own_page_goes_on_in_the_copy) {
   const char store_then_jump[] = {0xc6, 0x07, 2, 0xeb, 0};  // movb $2, (%rdi); jmp to what follows
-  int fd = scratch_file(kPage);
-  char* file = map_pages(1, kReadWrite, MAP_SHARED, fd);
-  emit((char*)memcpy(file, store_then_jump, 5) + 5, 1);
-  char* code = map_pages(1, kReadWrite | PROT_EXEC, MAP_PRIVATE, fd);
-  int (*patch)(char*) = (int (*)(char*))code;
-  char elsewhere = 0;
-  EXPECT(patch(&elsewhere) == 1 && patch(&elsewhere) == 1 && patch(code + 6) == 2);
+  for (int length = 3; length <= 5; length += 2) {
+    int fd = scratch_file(kPage);
+    char* file = map_pages(1, kReadWrite, MAP_SHARED, fd);
+    emit((char*)memcpy(file, store_then_jump, length) + length, 1);
+    char* code = map_pages(1, kReadWrite | PROT_EXEC, MAP_PRIVATE, fd);
+    int (*patch)(char*) = (int (*)(char*))code;
+    char elsewhere = 0;
+    EXPECT(patch(&elsewhere) == 1 && patch(&elsewhere) == 1 && patch(code + length + 1) == 2);
+  }
 }
 #endif
 
