@@ -34,7 +34,7 @@ wheel=$(echo "$scratch"/tagged/*.whl)
 glibc=${BASH_REMATCH[1]}
 if ((glibc > 35)); then
   [[ $(</etc/debian_version) != 12.* ]] || die "the program needs glibc 2.$glibc, and must need no more than 2.35"
-  echo "package.sh: these packages need glibc 2.$glibc. Those made on Debian 12 need only 2.35." >&2
+  echo "package.sh: these packages need glibc 2.$glibc. Make them on Debian 12 to serve older systems." >&2
 fi
 
 cpack --config "$build/CPackConfig.cmake" -B "$scratch" \
