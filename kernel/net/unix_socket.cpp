@@ -43,11 +43,27 @@ Result<NodeRef> make_socket_file(Caller& call, const std::string& path) {
 UnixSocket::UnixSocket(Caller& call, Network& network, int type)
     : Socket(call.fs, network, {AF_UNIX, type, 0}), owner_{call.process.pid, geteuid(), getegid()} {}
 
-// Closing resets each connection whose bytes were not all read, or that was never accepted.
 UnixSocket::~UnixSocket() {
-  for (const Ref& end : backlog_) end->reset_peer();
-  if (kind.type != SOCK_DGRAM && !inbox_.empty()) reset_peer();
+  drop_queues();
   UnixSocket::shut_down(true, true);
+  passed_->collect_garbage();
+}
+
+// This resets each connection whose bytes were not all read, or that was never accepted.
+void UnixSocket::drop_queues() {
+  for (const Ref& end : std::exchange(backlog_, {})) end->reset_peer();
+  if (kind.type != SOCK_DGRAM && !inbox_.empty()) reset_peer();
+  queued_ = 0;
+  std::exchange(inbox_, {});
+}
+
+std::vector<const File*> UnixSocket::waiting_files() const {
+  std::vector<const File*> files;
+  for (const Message& message : inbox_) {
+    for (const PassedFile& passed : message.envelope.files) files.push_back(passed.file.get());
+  }
+  for (const Ref& end : backlog_) std::ranges::copy(end->waiting_files(), std::back_inserter(files));
+  return files;
 }
 
 void UnixSocket::reset_peer() {
@@ -61,8 +77,7 @@ void UnixSocket::reset_peer() {
 void UnixSocket::change_peer(const Ref& target) {
   if (connected_ && (!target || target != peer_.lock()) && !inbox_.empty()) {
     reset_peer();
-    queued_ = 0;
-    std::exchange(inbox_, {});
+    drop_queues();
     bell_.ring();
   }
   peer_ = target;
@@ -186,6 +201,9 @@ Result<u64> UnixSocket::deliver(IoBuffer& buffer, Envelope& envelope, const std:
   const u64 count = TRY((continues ? inbox_.back() : message).data.fill_from(buffer, size));
   if (kind.type != SOCK_STREAM && count < size) return fail(EFAULT);
   if (!continues) {
+    for (const PassedFile& passed : envelope.files) {
+      if (const Ref socket = std::dynamic_pointer_cast<UnixSocket>(passed.file)) passed_->add(socket);
+    }
     message.envelope = {std::exchange(envelope.files, {}), sender};
     inbox_.push_back(std::move(message));
   }

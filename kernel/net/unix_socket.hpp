@@ -29,6 +29,10 @@ class UnixSocket : public Socket {
   u32 ready(Caller& call, u32 wanted) override;
   void watch(Caller& call, u32 wanted) override;
 
+  // Those that have been sent to it, or to a connection that it has not accepted.
+  std::vector<const File*> waiting_files() const;
+  void drop_queues();
+
  private:
   using Ref = std::shared_ptr<UnixSocket>;
   struct Message {
@@ -47,6 +51,7 @@ class UnixSocket : public Socket {
   Result<u64> receive_message(IoBuffer& buffer, Envelope& envelope, bool peek);
 
   const ucred owner_;
+  const std::shared_ptr<PassedSockets> passed_ = network_.passed;
   std::string name_;   // The bytes of sun_path, or none.
   NodeRef name_node_;  // Held so that its inode is not given to another.
   std::string peer_name_;

@@ -38,6 +38,7 @@ Result<Envelope> read_control(Call& call, const MessageHeader& header) {
     for (u64 next = sizeof item; passes_files && next + sizeof(int) <= item.size; next += sizeof(int)) {
       const int fd = TRY(call.user.read<int>(header.control + offset + next));
       const std::shared_ptr<void>& tickets = call.kernel.network.tickets;
+      if (tickets.use_count() > kMostInFlight) call.kernel.network.passed->collect_garbage();
       if (tickets.use_count() > kMostInFlight) return fail(ETOOMANYREFS);
       envelope.files.push_back({TRY(call.process.files.descriptors->find(fd))->file, tickets});
     }

@@ -64,6 +64,27 @@ static void passing(void) {
   show_read(passed[0], 10);
 }
 
+static int send_files(int socket_fd, int first, int second) {
+  const struct {
+    size_t length;
+    int level, type, fds[2];
+  } rights = {sizeof rights, SOL_SOCKET, SCM_RIGHTS, {first, second}};
+  return sendmsg(socket_fd,
+                 &(struct msghdr){NULL, 0, &(struct iovec){"x", 1}, 1, (void*)&rights, sizeof rights}, 0);
+}
+
+// Each end of a pair waits in the other's queue, beside the only writing end of a pipe.
+static void cycles(void) {
+  int ends[2], held[2];
+  SHOW(socketpair(AF_UNIX, SOCK_STREAM, 0, ends) + pipe(held));
+  SHOW(send_files(ends[0], ends[0], held[1]) + send_files(ends[1], ends[1], held[1]));
+  SHOW(close(held[1]) + close(ends[0]) + close(socket(AF_UNIX, SOCK_STREAM, 0)));
+  SHOW(poll(&(struct pollfd){held[0], POLLIN}, 1, 50));
+  SHOW(close(ends[1]) + close(socket(AF_UNIX, SOCK_STREAM, 0)));
+  SHOW(poll(&(struct pollfd){held[0], POLLIN}, 1, 10000));
+  close(held[0]);
+}
+
 static void names(void) {
   const struct sockaddr_un address = {AF_UNIX, "door"};
   const struct sockaddr* const name = (const struct sockaddr*)&address;
@@ -97,5 +118,6 @@ int main(void) {
   long_send();
   passing();
   names();
+  cycles();
   return 0;
 }
