@@ -1,4 +1,6 @@
 // A question may be typed wrongly in any way.
+#include <map>
+
 #include "tests/support/fuzz.hpp"
 #include "tests/support/testing.hpp"
 #include "tools/support/text.hpp"
@@ -6,6 +8,7 @@
 namespace faultline::testing {
 
 TEST_CASE("a damaged question is answered, or refused in one line") {
+  // NOLINTBEGIN(bugprone-suspicious-missing-comma): a long question takes two lines.
   const Arguments questions{
       "translate|--page-size=4K|--page-table=0:5 1:3:rd 2:-|--free=7 8|--refs=4669 W9000 2227",
       "translate|--page-size=16|--levels=2,2|--page-table=1.3:7 0:1|--frames=9|--tlb=4|--tlb-ways=2|"
@@ -17,6 +20,7 @@ TEST_CASE("a damaged question is answered, or refused in one line") {
       "access-time|--memory-time=200ns|--fault-time=8ms|--goal=220ns",
       "replay|--per-process|--frames=2,3|--policy=lru,opt|--preload=A/7|--refs=A/1 B/1 A/2 A/3 B/1",
       "replay|--frames=3|--policy=aging,nfu,gclock|--tick=2|--preload=4-5|--refs=0 2 W4 5 tick 0 1 tick"};
+  // NOLINTEND(bugprone-suspicious-missing-comma)
   const Arguments pieces =
       split("! !,!:!.!-!/!%!0!1!9!64!0x!e9!e-9!e999!nan!K!T!r!A!\x1b!\xff!18446744073709551615", '!');
   std::map<int, int> statuses;

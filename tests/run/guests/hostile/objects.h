@@ -110,7 +110,7 @@ static void use_socket(void) {
     case 9:
       return (void)sendmsg(fd, &message, PICK(0, MSG_DONTWAIT));
     default:
-      recvmsg(fd, &message, PICK(0, MSG_PEEK, MSG_TRUNC, MSG_WAITALL));
+      (void)recvmsg(fd, &message, PICK(0, MSG_PEEK, MSG_TRUNC, MSG_WAITALL));
   }
 }
 
@@ -125,7 +125,7 @@ static void use_terminal(void) {
     }
     case 1:
       if (tcgetattr(fd, &modes) != 0) return;
-      *(tcflag_t*)PICK((long)&modes.c_iflag, (long)&modes.c_oflag, (long)&modes.c_lflag) ^= 1 << below(16);
+      *(tcflag_t*[]){&modes.c_iflag, &modes.c_oflag, &modes.c_lflag}[below(3)] ^= 1 << below(16);
       modes.c_lflag ^= PICK(0, ICANON);
       modes.c_cc[below(17)] = below(3);
       return (void)tcsetattr(fd, below(3), &modes);
@@ -268,8 +268,7 @@ static void lie_to_tracer(void) {
     case 3:
       dprintf(fd, "\n%lx %lx ", PICK((long)area, any_number()), size);
       for (long left = below(7); left > 0; left--)
-        dprintf(fd, "%s",
-                (char*)PICK((long)"JS:", (long)"py::", (long)" /", (long)":7", (long)"\xff", (long)"\n"));
+        dprintf(fd, "%s", (const char*[]){"JS:", "py::", " /", ":7", "\xff", "\n"}[below(6)]);
       return;
     case 4:
       return faultline_phase((char*)any_argument());  // NOLINT(performance-no-int-to-ptr)
