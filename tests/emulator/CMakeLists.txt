@@ -1,3 +1,3 @@
-faultline_test(emulator USES faultline_emulator)
+faultline_test(emulator USES faultline_emulator ZLIB::ZLIB)
 faultline_test_guests(emulator)
 target_link_options(emulator_guest_counted PRIVATE -nostdlib)

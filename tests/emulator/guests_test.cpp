@@ -1,4 +1,7 @@
 // The engine with no kernel, running AArch64 and RISC-V code.
+#include <dlfcn.h>
+#include <zlib.h>
+
 #include "tests/emulator/bare_machine.hpp"
 
 namespace faultline::testing {
@@ -167,6 +170,12 @@ TEST_CASE("only AArch64 ignores the top byte of an address") {
           (ignores ? Stop::Reason::SystemCall : Stop::Reason::RefusedAccess));
     CHECK(bare.data() == (ignores ? 1 : 0));
   });
+}
+
+TEST_CASE("Unicorn does not displace zlib's checksum") {
+  Dl_info home{};
+  REQUIRE(dladdr(reinterpret_cast<void*>(&crc32), &home) != 0);
+  CHECK(contains(home.dli_fname, "libz."));
 }
 
 }  // namespace faultline::testing

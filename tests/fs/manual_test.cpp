@@ -27,15 +27,21 @@ TEST_CASE("the manual's lists of system calls match the kernel") {
   for (const std::string& name : calls_under("Partly supported"))
     CHECK_MESSAGE(present.insert(name).second, name);
   std::set<std::string> absent = calls_under("Absent");
-  const auto kernel = std::make_unique<Kernel>(Config());
-  const SyscallTable& table = kernel->system_calls.table;
-  for (u64 number = 0; number < 512; ++number) {
-    const std::string name = table.name_of(number);
-    const bool implemented = table.find(number) != nullptr;
-    CHECK_MESSAGE((present.erase(name) == 1) == implemented, name);
-    if (!implemented) absent.erase(name);
+  std::set<std::string> unseen = present;
+  for (const Isa isa : kIsas) {
+    if (!is_built(isa)) return skip("this build has only the host's processor");
+    Config config;
+    config.machine.isa = isa;
+    const auto kernel = std::make_unique<Kernel>(config);
+    const SyscallTable& table = kernel->system_calls.table;
+    for (u64 number = 0; number < 512; ++number) {
+      const std::string name = table.name_of(number);
+      const bool implemented = table.find(number) != nullptr;
+      CHECK_MESSAGE(present.contains(name) == implemented, name, " on ", name_of(isa));
+      (implemented ? unseen : absent).erase(name);
+    }
   }
-  for (const std::string& name : present) FAIL_CHECK(name, " is no system call");
+  for (const std::string& name : unseen) FAIL_CHECK(name, " is no system call");
   for (const std::string& name : absent) FAIL_CHECK(name, " is not absent");
 }
 

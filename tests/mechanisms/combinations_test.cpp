@@ -25,6 +25,7 @@ std::vector<std::string> values_for(const Option& option) {
       {"--tlb-ways", "1|4"},
       {"--quantum", "20us|500us"},
       {"--page-size", "4K|8K|16K|64K"},
+      {"--page-table", "radix|inverted"},  // The others are for RISC-V programs.
       {"--seed", "2|3"},
       {"--compress", "5|20|50"},
       {"--kernel-memory", "8M"},
@@ -50,7 +51,12 @@ std::vector<std::string> values_for(const Option& option) {
   };
   if (kValues.contains(option.names)) return split(kValues.at(option.names), '|');
   if (option.value == "TIME") return {"0", "3us"};
-  if (option.completions) return option.completions();
+  if (option.completions) {
+    std::vector<std::string> names = option.completions();
+    std::erase_if(names,
+                  [](const std::string& name) { return name == "sv39" || name == "sv48"; });  // RISC-V's.
+    return names;
+  }
   REQUIRE_MESSAGE(option.value == lower_case(option.value), "give ", option.names, " values to try");
   return split(option.value, '|');
 }
