@@ -22,7 +22,9 @@ class Surroundings {
 
 // What our own instructions work on begins with this.
 struct ProcessorState {
-  static constexpr u64 kMostBytes = 4096;
+  // Enough for x86-64. It also places the fuel and the gates, and with 2048 or 4096 python3 ran a tenth
+  // slower.
+  static constexpr u64 kMostBytes = 1856;
 
   // Why an instruction that has finished wants the kernel.
   enum class Trap : u8 { None, SystemCall, Exception };
