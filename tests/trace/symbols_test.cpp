@@ -167,7 +167,7 @@ TEST_CASE("the unwinder finds the callers that the C library does") {
     const trace::CallStack callers = unwinder.unwind(0, registers, [](VirtAddr at) {
       // NOLINTNEXTLINE(performance-no-int-to-ptr)
       return *reinterpret_cast<const u64*>(at.value);
-    });  // NOLINT(performance-*)
+    });
     ours.assign(callers.begin(), callers.end());
     void* frames[64];
     theirs.clear();
