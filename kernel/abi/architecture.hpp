@@ -18,6 +18,8 @@ struct SyscallNumber {
   u64 number;
   std::string_view name;
 };
+// Adds the calls from 424 on, which every architecture numbers alike.
+std::vector<SyscallNumber> with_universal_calls(std::span<const SyscallNumber> older);
 
 // What a handler finds in its frame about the thread's last exception, whichever signal it handles.
 struct LastException {

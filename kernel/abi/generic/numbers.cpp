@@ -4,7 +4,7 @@
 namespace faultline {
 
 GenericArchitecture::GenericArchitecture(Machine& machine, std::initializer_list<SyscallNumber> own_calls)
-    : machine_(machine), numbers_(own_calls) {
+    : machine_(machine) {
   // clang-format off
   static constexpr SyscallNumber kNumbers[] = {
       {0, "io_setup"}, {1, "io_destroy"}, {2, "io_submit"},
@@ -99,19 +99,11 @@ GenericArchitecture::GenericArchitecture(Machine& machine, std::initializer_list
       {284, "mlock2"}, {285, "copy_file_range"}, {286, "preadv2"},
       {287, "pwritev2"}, {288, "pkey_mprotect"}, {289, "pkey_alloc"},
       {290, "pkey_free"}, {291, "statx"}, {292, "io_pgetevents"},
-      {293, "rseq"}, {294, "kexec_file_load"}, {424, "pidfd_send_signal"},
-      {425, "io_uring_setup"}, {426, "io_uring_enter"}, {427, "io_uring_register"},
-      {428, "open_tree"}, {429, "move_mount"}, {430, "fsopen"},
-      {431, "fsconfig"}, {432, "fsmount"}, {433, "fspick"},
-      {434, "pidfd_open"}, {435, "clone3"}, {436, "close_range"},
-      {437, "openat2"}, {438, "pidfd_getfd"}, {439, "faccessat2"},
-      {440, "process_madvise"}, {441, "epoll_pwait2"}, {442, "mount_setattr"},
-      {443, "quotactl_fd"}, {444, "landlock_create_ruleset"}, {445, "landlock_add_rule"},
-      {446, "landlock_restrict_self"}, {447, "memfd_secret"}, {448, "process_mrelease"},
-      {449, "futex_waitv"}, {450, "set_mempolicy_home_node"},
+      {293, "rseq"}, {294, "kexec_file_load"},
   };
   // clang-format on
-  numbers_.insert(numbers_.end(), std::begin(kNumbers), std::end(kNumbers));
+  numbers_ = with_universal_calls(kNumbers);
+  numbers_.insert(numbers_.end(), own_calls);
 }
 
 }  // namespace faultline
