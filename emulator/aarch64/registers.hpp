@@ -24,7 +24,6 @@ enum class Exception : u8 {
   InstructionAbort = 0x20,
   PcAlignment = 0x22,
   DataAbort = 0x24,  // As a Stop, it is a misaligned access, with its address.
-  SpAlignment = 0x26,
   Breakpoint = 0x3c,
 };
 

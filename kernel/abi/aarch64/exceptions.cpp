@@ -23,8 +23,6 @@ ExceptionSignal AArch64::signal_for(const Stop& stop) const {
       return {SIGTRAP, TRAP_BRKPT, true, "a breakpoint"};
     case PcAlignment:
       return {SIGBUS, BUS_ADRALN, true, "a jump to a misaligned address"};
-    case SpAlignment:
-      return {SIGBUS, BUS_ADRALN, false, "a misaligned stack pointer", stack_pointer()};
     case DataAbort:
       return {SIGBUS, BUS_ADRALN, false, "a misaligned access", stop.address};
     default:
